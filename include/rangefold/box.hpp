@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "rangefold/cell.hpp"
+#include "rangefold/schema.hpp"
+
+namespace rangefold {
+
+/// How a stored box [min, max] must relate to the query's [a, b], in every interval that is named.
+enum class Relation : std::uint8_t {
+  intersects,  ///< min <= b and max >= a
+  overlaps,    ///< min < b and max > a
+  within,      ///< min >= a and max <= b
+  contains,    ///< min <= a and max >= b
+};
+
+[[nodiscard]] std::string_view name_of(Relation relation);
+[[nodiscard]] Relation relation_named(std::string_view name);
+
+/// Conditions that must all hold. A new box has none, and matches every row.
+///
+/// A name is that of a key or an interval. The two columns of an interval can be named too, as plain keys.
+/// A NaN bound is an error, and so is a time on a numeric key or a finite number on a time key.
+class Box {
+ public:
+  /// Snapshot::box() is the usual way to get one.
+  explicit Box(std::shared_ptr<const Schema> schema) : schema_(std::move(schema)) {}
+
+  /// Both ends included. `low` above `high` is an error, unless the dimension wraps.
+  Box& between(std::string_view name, Bound low, Bound high);
+  Box& equal(std::string_view name, Bound bound) { return between(name, bound, bound); }
+  Box& at_least(std::string_view name, Bound bound);
+  Box& at_most(std::string_view name, Bound bound);
+  Box& above(std::string_view name, Bound bound);
+  Box& below(std::string_view name, Bound bound);
+  /// A condition as the command spells it: `k=a..b`, `k=a..`, `k=..b`, `k=a`, `k>a`, `k>=a`, `k<b`, `k<=b`.
+  Box& where(std::string_view condition);
+  /// Conditions separated by spaces, or `*` for none: a line of a batch file.
+  Box& where_all(std::string_view line);
+  Box& relation(Relation relation) {
+    relation_ = relation;
+    return *this;
+  }
+  /// Drops the conditions, and keeps the relation and the memory.
+  Box& clear() {
+    conditions_.clear();
+    return *this;
+  }
+
+  /// One condition, as it was given. A side with no bound is infinite and not strict.
+  struct Condition {
+    long double low;
+    long double high;  ///< Below `low` for a range that wraps round.
+    bool low_is_strict;
+    bool high_is_strict;
+    bool on_interval;
+    std::uint8_t index;  ///< In Schema::dimensions() if on_interval, else in Schema::keys().
+  };
+  [[nodiscard]] const std::vector<Condition>& conditions() const { return conditions_; }
+  [[nodiscard]] Relation relation() const { return relation_; }
+  [[nodiscard]] const Schema& schema() const { return *schema_; }
+  /// The type of the bounds that `name` takes.
+  [[nodiscard]] Type type_of(std::string_view name) const;
+
+ private:
+  std::shared_ptr<const Schema> schema_;
+  std::vector<Condition> conditions_;
+  Relation relation_ = Relation::intersects;
+};
+
+}  // namespace rangefold

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <chrono>
+#include <concepts>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <variant>
+
+namespace rangefold {
+
+using RowId = std::int64_t;
+/// Microseconds since 1970, UTC.
+using Time = std::chrono::sys_time<std::chrono::microseconds>;
+__extension__ using Int128 = __int128;
+
+/// Keys are integer, floating or time; values integer or floating; other columns may be any of these.
+enum class Type : std::uint8_t { integer, floating, time, text, boolean };
+
+/// One cell of a row. `Cell{}` is a blank. Text is UTF-8, and a view: the cell does not own it.
+using Cell = std::variant<std::monostate, std::int64_t, double, Time, std::string_view, bool>;
+
+/// The type that stores a C++ type.
+template <class T>
+constexpr Type type_of() {
+  if constexpr (std::same_as<T, bool>) {
+    return Type::boolean;
+  } else if constexpr (std::integral<T>) {
+    return Type::integer;
+  } else if constexpr (std::floating_point<T>) {
+    return Type::floating;
+  } else if constexpr (std::same_as<T, Time>) {
+    return Type::time;
+  } else {
+    static_assert(std::convertible_to<T, std::string_view>, "a column holds numbers, times, text or booleans");
+    return Type::text;
+  }
+}
+
+/// One column of many rows, borrowed for the length of a call.
+struct ColumnData {
+  /// For a time column, integers are microseconds since 1970; for a boolean one, 0 is false.
+  std::variant<std::span<const std::int64_t>, std::span<const double>, std::span<const Time>,
+               std::span<const std::string_view>>
+      cells;
+  /// Nonzero where the cell is blank; empty if none is.
+  std::span<const std::uint8_t> blank = {};
+};
+
+/// One end of a condition. It holds any 64-bit integer, double or time exactly, and is compared exactly
+/// with a key of any numeric type: `x < 2.5` on an integer key means what it says.
+class Bound {
+ public:
+  template <class Number>
+    requires(std::integral<Number> || std::floating_point<Number>)
+  constexpr Bound(Number number) : number_(number) {}
+  template <class Duration>
+  constexpr Bound(std::chrono::sys_time<Duration> time)
+      : number_(std::chrono::duration<long double, std::micro>(time.time_since_epoch()).count()),
+        is_time_(true) {}
+
+  /// For a time, its microseconds.
+  [[nodiscard]] constexpr long double number() const { return number_; }
+  [[nodiscard]] constexpr bool is_time() const { return is_time_; }
+
+ private:
+  long double number_;
+  bool is_time_ = false;
+};
+
+}  // namespace rangefold

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+namespace rangefold {
+
+enum class ErrorCode {
+  invalid_argument,  ///< An unknown column, a bad condition, a schema or layout that cannot be.
+  bad_input,         ///< A row or file that cannot be read or stored.
+  duplicate_id,      ///< Error::id() says which.
+  not_found,
+  already_exists,
+  permission_denied,
+  io,              ///< The operating system refused: a full disk, a failed read or write.
+  commit_unknown,  ///< A commit's last sync failed: it is stored whole or not at all. Reopen to see which.
+  damaged,         ///< The index contradicts its checksums or itself.
+  newer_format,    ///< Written by a later version of rangefold.
+  out_of_memory,
+  cancelled,  ///< The progress callback returned false.
+  misuse,     ///< A finished transaction, a snapshot from before a fork, a handle that must be reopened.
+};
+
+/// Every failure of the library. The message names the cause and, where there is one, the cure.
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorCode code, const std::string& message, std::optional<std::int64_t> id = {})
+      : std::runtime_error(message), code_(code), id_(id) {}
+
+  [[nodiscard]] ErrorCode code() const noexcept { return code_; }
+  /// The row that the failure is about, where it is known by its id.
+  [[nodiscard]] std::optional<std::int64_t> id() const noexcept { return id_; }
+
+ private:
+  ErrorCode code_;
+  std::optional<std::int64_t> id_;
+};
+
+}  // namespace rangefold

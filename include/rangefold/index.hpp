@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "rangefold/options.hpp"
+#include "rangefold/schema.hpp"
+#include "rangefold/snapshot.hpp"
+#include "rangefold/transaction.hpp"
+
+namespace rangefold {
+
+namespace detail {
+class IndexState;
+}
+
+struct RebuildOptions {
+  /// Unset: as it is. Otherwise the same columns in the same order, with other names, types or roles. A cell
+  /// that its new column cannot hold exactly is an error. Ids stay, unless another column becomes the id.
+  std::optional<Schema> schema = {};
+  /// Unset: as it is, but for trees and sums that the new schema has no use for, which go back to defaults.
+  std::optional<Layout> layout = {};
+  Resources resources = {};
+};
+
+/// An open index: one directory on a local file system. Copies share the handle, which is safe to use from
+/// many threads and after a fork. Snapshots, streams and transactions may outlive it.
+class Index {
+ public:
+  [[nodiscard]] static Index open(const std::filesystem::path& path, const OpenOptions& options = {});
+
+  [[nodiscard]] const std::filesystem::path& path() const;
+  /// The newest commit.
+  [[nodiscard]] Snapshot read() const;
+  /// Waits for any other writer, in this process or another.
+  [[nodiscard]] Transaction write(const Resources& resources = {}) const;
+  /// Rewrites the index compactly and atomically. Readers finish undisturbed; writers wait.
+  WriteCost rebuild(const RebuildOptions& options = {}) const;
+
+ private:
+  explicit Index(std::shared_ptr<detail::IndexState> state) : state_(std::move(state)) {}
+
+  std::shared_ptr<detail::IndexState> state_;
+};
+
+}  // namespace rangefold

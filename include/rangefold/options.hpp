@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rangefold {
+
+/// How rows are grouped on disk: the split rule of the row tree.
+enum class Cluster : std::uint8_t { kd, trie, quad, cells, sorted, none };
+
+[[nodiscard]] std::string_view name_of(Cluster cluster);
+[[nodiscard]] Cluster cluster_named(std::string_view name);
+
+/// Changes speed and size, never an answer.
+struct Layout {
+  Cluster cluster = Cluster::kd;
+  /// Range trees, each a list of keys, outermost first; an interval's name stands for its two keys.
+  /// Unset: one on all keys if there are at most three, and for 2-D boxes the four that count intersections.
+  std::optional<std::vector<std::vector<std::string>>> trees = {};
+  /// Values whose sums the range trees carry. Unset: the first two.
+  std::optional<std::vector<std::string>> sums = {};
+  /// Children of a node on a range tree's outer keys: 2 to 64, or to 16 with `overlap`.
+  unsigned fanout = 8;
+  /// Gives every run of children its own structure: fewer probes for much more space.
+  bool overlap = false;
+  /// Caps the rows or children on a page (4 or more), which makes small tables grow deep trees. For tests
+  /// and experiments; 0 fills the pages.
+  unsigned node_size = 0;
+
+  bool operator==(const Layout&) const = default;
+};
+
+struct Progress {
+  std::string_view stage;   ///< "reading", "indexing", "checking"... or `waiting_stage`.
+  std::uint64_t done = 0;   ///< In the stage's own unit.
+  std::uint64_t total = 0;  ///< 0 if unknown.
+};
+/// The stage that is reported, again and again, while another writer holds the index.
+inline constexpr std::string_view waiting_stage = "waiting for another writer";
+
+/// Returns false to cancel. Called often, one call at a time, and only on the thread that began the work.
+using ProgressCallback = std::function<bool(const Progress&)>;
+
+inline constexpr std::size_t min_memory_bytes = std::size_t{32} << 20;
+
+/// What long work may use.
+struct Resources {
+  /// Private memory; the kernel's page cache is not counted. Lowered to fit RLIMIT_DATA.
+  std::size_t memory_bytes = std::size_t{1} << 30;
+  /// 0: every core, as far as the memory allows.
+  unsigned threads = 0;
+  /// For spill files, which have no name and so never outlive the process. Empty: beside the index.
+  std::filesystem::path temp = {};
+  ProgressCallback progress = {};
+};
+
+struct BuildOptions {
+  Layout layout = {};
+  Resources resources = {};
+  /// Replaces an index at the path, atomically. Anything else there is still refused.
+  bool force = false;
+};
+
+struct OpenOptions {
+  /// Reads without write permission and without locks, on the promise that nobody is writing.
+  bool frozen = false;
+};
+
+/// `tree` uses a range tree for every part of the question that one can answer; `rows` uses none.
+enum class Plan : std::uint8_t { automatic, rows, tree };
+
+/// What reads did. Each read adds to it.
+struct ReadCost {
+  std::uint64_t row_tree_searches = 0;
+  std::uint64_t range_tree_searches = 0;
+  std::uint64_t pages_read = 0;  ///< Visits: a page that is visited twice counts twice.
+};
+
+struct ReadOptions {
+  Plan plan = Plan::automatic;
+  /// Must outlive the read, and a stream of rows that it returns.
+  ReadCost* cost = nullptr;
+  /// For batches of boxes; 0 is every core.
+  unsigned threads = 1;
+};
+
+/// What a build or a commit did.
+struct WriteCost {
+  std::uint64_t pages_written = 0;
+  std::uint64_t pages_reused = 0;      ///< Of those written, how many took the place of freed ones.
+  std::uint64_t subtrees_rebuilt = 0;  ///< Parts that left their weight bounds.
+  std::uint64_t rows_rebuilt = 0;      ///< The rows in those parts.
+  std::uint64_t runs_merged = 0;
+};
+
+}  // namespace rangefold

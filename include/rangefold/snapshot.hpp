@@ -1,0 +1,165 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "rangefold/box.hpp"
+#include "rangefold/options.hpp"
+#include "rangefold/rows.hpp"
+
+namespace rangefold {
+
+/// One value over the matching rows that have it.
+struct Summary {
+  std::uint64_t count = 0;
+  /// Exact for an integer value. For a float, within 1e-12 of the sum of the matched magnitudes.
+  std::variant<Int128, double> sum = Int128{0};
+  /// Blank if there is nothing to summarise, or if they were not asked for.
+  Cell min;
+  Cell max;
+  std::optional<double> mean;
+};
+
+/// The parts of a summary to compute. Count and mean come with the sum.
+struct Parts {
+  bool sum = true;
+  bool min = true;
+  bool max = true;
+};
+
+struct Stats {
+  std::uint64_t count = 0;
+  std::vector<Summary> values;  ///< In the order of Schema::values().
+};
+
+struct QueryOptions {
+  /// Names, among which may be `_id`. Unset: the schema's columns. Ids come with every row regardless.
+  std::optional<std::vector<std::string>> columns = {};
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
+  ReadOptions read = {};
+};
+
+enum class Order : std::uint8_t { largest, smallest };
+
+struct Coordinate {
+  std::string key;
+  Bound at;
+};
+
+struct Neighbourhood {
+  std::vector<Coordinate> centre;
+  std::uint64_t count = 1;
+  double radius = std::numeric_limits<double>::infinity();
+  /// Great-circle kilometres from a latitude and a longitude in degrees, in that order. Otherwise Euclidean,
+  /// with times in seconds.
+  bool geographic = false;
+};
+
+struct Bins {
+  std::string key;
+  std::size_t count = 0;
+};
+
+inline constexpr std::size_t max_grid_cells = std::size_t{1} << 26;
+
+/// A cell owns its lower edges, and the last cell of an axis its upper one too.
+struct Grid {
+  struct Axis {
+    Column key;
+    /// One more than the bins; microseconds for a time key.
+    std::vector<long double> edges;
+  };
+  std::vector<Axis> axes;
+  std::vector<std::uint64_t> counts;  ///< The last axis varies fastest.
+};
+
+struct Info {
+  struct Range {
+    Cell min;  ///< Blank in an empty index.
+    Cell max;
+  };
+  struct Part {
+    std::string name;  ///< "rows", "other columns", "id map", "tree x,y"..., "free", "catalog"
+    std::uint64_t bytes = 0;
+  };
+
+  unsigned format_version = 0;
+  std::uint64_t rows = 0;
+  std::uint64_t commit = 0;
+  std::vector<Range> bounds;            ///< In the order of Schema::keys().
+  std::vector<std::uint64_t> run_rows;  ///< Largest first; the newest few rows are in none.
+  std::vector<Part> parts;
+  std::uint64_t file_bytes = 0;  ///< What the files take on the disk.
+};
+
+namespace detail {
+struct SnapshotState;
+}
+
+/// The index as one commit left it. It never blocks and never changes, and may serve many threads.
+/// Copies are cheap. While one lives, pages that later commits free cannot be reused, so do not keep it idle.
+class Snapshot {
+ public:
+  explicit Snapshot(std::shared_ptr<const detail::SnapshotState> state) : state_(std::move(state)) {}
+
+  [[nodiscard]] const Schema& schema() const;
+  /// With the defaults filled in.
+  [[nodiscard]] const Layout& layout() const;
+  [[nodiscard]] std::uint64_t size() const;
+  [[nodiscard]] Info info() const;
+  /// A box with no conditions. It serves every snapshot and transaction with the same schema.
+  [[nodiscard]] Box box() const;
+
+  [[nodiscard]] std::uint64_t count(const Box& box, const ReadOptions& options = {}) const;
+  /// Faster than one at a time: the boxes' cache misses overlap.
+  [[nodiscard]] std::vector<std::uint64_t> count(std::span<const Box> boxes,
+                                                 const ReadOptions& options = {}) const;
+  [[nodiscard]] Summary summary(const Box& box, std::string_view value, Parts parts = {},
+                                const ReadOptions& options = {}) const;
+  /// The count and every value's summary.
+  [[nodiscard]] Stats stats(const Box& box, Parts parts = {}, const ReadOptions& options = {}) const;
+  [[nodiscard]] std::vector<Stats> stats(std::span<const Box> boxes, Parts parts = {},
+                                         const ReadOptions& options = {}) const;
+
+  /// The matching rows, in no set order.
+  [[nodiscard]] Rows query(const Box& box, const QueryOptions& options = {}) const;
+  /// The row with this id, or no row.
+  [[nodiscard]] Rows fetch(RowId id, const QueryOptions& options = {}) const;
+
+  /// The `count` rows with the largest or smallest value, best first. Rows without the value are left out.
+  [[nodiscard]] Rows top(const Box& box, std::string_view value, std::uint64_t count,
+                         Order order = Order::largest, const QueryOptions& options = {}) const;
+  /// The ceil(share * n)-th smallest key of the n matching rows, the first for 0; blank if n is 0.
+  [[nodiscard]] Cell quantile(const Box& box, std::string_view key, double share,
+                              const ReadOptions& options = {}) const;
+  /// The share of matching rows that are at most `point` in every key named; nothing if no row matches.
+  [[nodiscard]] std::optional<double> ecdf(const Box& box, const std::vector<Coordinate>& point,
+                                           const ReadOptions& options = {}) const;
+  /// The matching rows that no other dominates in `keys`, or in all keys if it is empty.
+  [[nodiscard]] Rows maxima(const Box& box, const std::vector<std::string>& keys = {},
+                            const QueryOptions& options = {}) const;
+  /// Nearest first, with distances.
+  [[nodiscard]] Rows nearest(const Box& box, const Neighbourhood& around,
+                             const QueryOptions& options = {}) const;
+  /// Spans the box's bounds where it has them, and the data's elsewhere. Every matching row is in one cell.
+  [[nodiscard]] Grid grid(const Box& box, const std::vector<Bins>& bins,
+                          const ReadOptions& options = {}) const;
+
+  /// Verifies every checksum, order, balance bound and stored summary, and that each page is used once or
+  /// free. Throws ErrorCode::damaged at the first fault.
+  void check(const Resources& resources = {}) const;
+  /// Writes a backup that restore() reads. The file appears whole or not at all; `-` is standard output.
+  void dump(const std::filesystem::path& file, const Resources& resources = {}) const;
+
+ private:
+  std::shared_ptr<const detail::SnapshotState> state_;
+};
+
+}  // namespace rangefold

@@ -1,0 +1,1 @@
+# The page store: see store.hpp.

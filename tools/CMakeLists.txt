@@ -1,0 +1,1 @@
+rangefold_add_folders()
