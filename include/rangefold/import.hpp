@@ -1,0 +1,142 @@
+#pragma once
+
+/// Tables from files as people save them: CSV in any common dialect, or JSON Lines; plain, gzip or zstd.
+/// docs/input.md says what is detected, and how. Wherever a path is taken, `-` is standard input.
+///
+/// A role or option that makes no sense, or names no column, is ErrorCode::invalid_argument. A file that
+/// cannot be read is not_found, permission_denied, io or bad_input.
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "rangefold/index.hpp"
+
+namespace rangefold {
+
+enum class DateOrder : std::uint8_t { day_first, month_first };
+
+/// What is unset is detected.
+struct InputOptions {
+  /// Any name that iconv knows.
+  std::string encoding = {};
+  /// A space stands for runs of spaces and tabs.
+  std::optional<char> separator = {};
+  /// '.' or ','.
+  std::optional<char> decimal = {};
+  std::optional<bool> header = {};
+  std::optional<DateOrder> date_order = {};
+  /// A row with a blank key is an error, instead of being skipped.
+  bool strict = false;
+  /// A row that cannot be read or stored is skipped, instead of being an error.
+  bool skip_bad = false;
+  /// Cells beyond the header, and columns that the index lacks, are dropped instead of being an error.
+  bool drop_extra = false;
+};
+
+/// One ASCII character, `\t`, or "comma", "semicolon", "tab", "pipe" or "space".
+[[nodiscard]] char separator_named(std::string_view name);
+/// ".", ",", "point" or "comma".
+[[nodiscard]] char decimal_named(std::string_view name);
+/// "dmy" or "mdy".
+[[nodiscard]] DateOrder date_order_named(std::string_view name);
+
+/// The roles of columns, as users spell them. Each string is one item, or several with commas between.
+/// COLUMN is a header name or a number from 1; TYPE is int, float or time.
+struct Roles {
+  std::vector<std::string> keys = {};    ///< `[NAME=]COLUMN[:TYPE]`
+  std::vector<std::string> values = {};  ///< `[NAME=]COLUMN[:TYPE]`
+  std::string id = {};                   ///< `[NAME=]COLUMN`
+  std::vector<std::string> boxes = {};   ///< `NAME=COLUMN..COLUMN[:TYPE]`
+  std::vector<std::string> wrap = {};    ///< `NAME[=START..END]`
+};
+
+/// Its sentences are ready to print: users' text in them is shortened and safe for a terminal.
+struct ImportReport {
+  std::uint64_t rows_kept = 0;
+  std::uint64_t rows_skipped = 0;
+  /// One for each kind of skipped row or dropped cell, with their number and first lines.
+  std::vector<std::string> warnings;
+  /// What was detected and is not the plain case, such as "semicolons between cells" or "day-first dates".
+  std::vector<std::string> guesses;
+  /// Of all commits together.
+  WriteCost cost;
+};
+
+/// Creates an index whose columns are those of the first file, in its order. Later files are matched to them
+/// by name. Nothing appears at the path unless all of the input was read.
+ImportReport build_from_files(const std::filesystem::path& path,
+                              const std::vector<std::filesystem::path>& files, const Roles& roles,
+                              const InputOptions& input = {}, const BuildOptions& options = {});
+
+struct InsertOptions {
+  /// A row takes the place of any with the same id. An index without an id column needs `_id` in the files.
+  bool replace = false;
+  /// Commits after this many kept rows, and holds the write lock only while it writes them; a failure keeps
+  /// the earlier commits. 0: one transaction.
+  std::uint64_t commit_every = 0;
+  /// Called after each durable commit, with the number of rows committed so far.
+  std::function<void(std::uint64_t)> committed = {};
+  Resources resources = {};
+};
+
+/// Columns are matched by name, or by position in a file without a header.
+ImportReport insert_from_files(const Index& index, const std::vector<std::filesystem::path>& files,
+                               const InputOptions& input = {}, const InsertOptions& options = {});
+
+/// Rows drawn uniformly from files, the same ones on every run.
+struct Sample {
+  /// What build_from_files would make, less the columns that have no role.
+  Schema schema;
+  /// Row after row, each with a cell for every column of `schema`.
+  std::vector<Cell> cells;
+  /// Of the whole input.
+  ImportReport report;
+
+  [[nodiscard]] std::size_t size() const { return cells.size() / schema.columns().size(); }
+  [[nodiscard]] std::span<const Cell> row(std::size_t number) const {
+    return std::span(cells).subspan(number * schema.columns().size(), schema.columns().size());
+  }
+};
+
+/// Reads all of the input, and keeps at most `max_rows` rows, in input order.
+[[nodiscard]] Sample sample_files(const std::vector<std::filesystem::path>& files, const Roles& roles,
+                                  std::size_t max_rows, const InputOptions& input = {},
+                                  const Resources& resources = {});
+
+/// The snapshot's schema with other roles, names or types, for RebuildOptions::schema. A role that is left
+/// empty stays as it is, and the item `none` clears it. A text column that gets a role but no type is typed
+/// from its rows.
+[[nodiscard]] Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles);
+
+namespace detail {
+class LineReaderState;
+}
+
+/// The lines of a file of conditions or ids, in UTF-8, whatever its encoding, line ends and compression.
+class LineReader {
+ public:
+  explicit LineReader(const std::filesystem::path& file, const std::string& encoding = {});
+  LineReader(LineReader&&) noexcept;
+  LineReader& operator=(LineReader&&) noexcept;
+  ~LineReader();
+
+  /// The next line without its surrounding spaces, valid until the next call; nothing at the end. Blank lines
+  /// and lines that start with `#` are passed over.
+  [[nodiscard]] std::optional<std::string_view> next();
+  /// The next line as an id. A column name on the first line is passed over, and so are quotes.
+  [[nodiscard]] std::optional<RowId> next_id();
+  /// "FILE, line N" of the line that was read last, for messages.
+  [[nodiscard]] std::string place() const;
+
+ private:
+  std::unique_ptr<detail::LineReaderState> state_;
+};
+
+}  // namespace rangefold

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace rangefold::text {
+
+/// The name that equals `wanted`; failing that, the only one that does when case and surrounding spaces are
+/// ignored.
+[[nodiscard]] std::optional<std::size_t> match_name(std::string_view wanted,
+                                                    std::span<const std::string_view> names);
+
+/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists them.
+[[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
+                                               std::span<const std::string_view> names);
+
+}  // namespace rangefold::text
