@@ -12,15 +12,15 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "rangefold/index.hpp"
+#include "rangefold/text.hpp"
 
 namespace rangefold {
-
-enum class DateOrder : std::uint8_t { day_first, month_first };
 
 /// What is unset is detected.
 struct InputOptions {

@@ -20,6 +20,9 @@ void append_time(std::string& out, Time time);
 void append_cell(std::string& out, const Cell& cell);
 [[nodiscard]] std::string to_text(const Cell& cell);
 
+/// How `01/02/2020` is read.
+enum class DateOrder : std::uint8_t { day_first, month_first };
+
 /// Which moment of its day a bare date stands for.
 enum class DayEnd : std::uint8_t { first, last };
 

@@ -8,13 +8,20 @@
 
 namespace rangefold::text {
 
+/// Trimmed and in lower case: what names are compared by when none matches exactly.
+[[nodiscard]] std::string fold_name(std::string_view name);
+
 /// The name that equals `wanted`; failing that, the only one that does when case and surrounding spaces are
 /// ignored.
 [[nodiscard]] std::optional<std::size_t> match_name(std::string_view wanted,
                                                     std::span<const std::string_view> names);
 
-/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists them.
+/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists
+/// them.
 [[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
                                                std::span<const std::string_view> names);
+
+/// The first few names, quoted, and the number of the rest.
+[[nodiscard]] std::string list_names(std::span<const std::string_view> names);
 
 }  // namespace rangefold::text
