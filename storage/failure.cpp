@@ -1,0 +1,53 @@
+#include "storage/failure.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "storage/page.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+ErrorCode code_of_errno(int error_number) {
+  switch (error_number) {
+    case ENOENT:
+    case ENOTDIR:
+      return ErrorCode::not_found;
+    case EEXIST:
+      return ErrorCode::already_exists;
+    case EACCES:
+    case EPERM:
+    case EROFS:
+      return ErrorCode::permission_denied;
+    case ENOMEM:
+      return ErrorCode::out_of_memory;
+    default:
+      return ErrorCode::io;
+  }
+}
+
+}  // namespace
+
+Error system_failure(std::string_view action, const std::filesystem::path& path, int error_number) {
+  return {code_of_errno(error_number), fmt::format("cannot {} {}: {}", action, path.native(),
+                                                   std::generic_category().message(error_number))};
+}
+
+void throw_damaged(std::string_view place, std::string_view fault) {
+  throw Error(ErrorCode::damaged,
+              fmt::format("{} is damaged: {}. Restore a backup, or save what is readable with "
+                          "`rangefold salvage`",
+                          place, fault));
+}
+
+void require_known_format(const std::filesystem::path& file, unsigned version) {
+  if (version <= format_version) return;
+  throw Error(ErrorCode::newer_format,
+              fmt::format("{} has format version {}, and this rangefold reads up to version {}: use a newer "
+                          "rangefold",
+                          file.parent_path().native(), version, format_version));
+}
+
+}  // namespace rangefold::storage

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "storage/page.hpp"
+#include "storage/page_set.hpp"
+#include "storage/write_transaction.hpp"
+
+namespace rangefold::storage {
+
+/// One thread's lane of writes. Several may serve one transaction at once. The destructor writes nothing: a
+/// transaction cannot commit once a sink with unflushed pages is gone.
+class PageSink {
+ public:
+  /// The buffer grows as pages are written, up to `buffer_bytes` (64 KiB to 2 MiB).
+  PageSink(WriteTransaction& transaction, std::size_t buffer_bytes);
+  PageSink(PageSink&& other) noexcept;
+  PageSink& operator=(PageSink&&) = delete;
+
+  /// Copies the page, and fills in its checksum and commit. Consecutive calls get consecutive pages where
+  /// there is room.
+  PageRef write(const PageBuffer& page);
+  /// Writes what is buffered, and hands back the pages that were reserved and not used. The sink can go on.
+  void flush();
+
+ private:
+  WriteTransaction::State* transaction_;
+  std::uint64_t max_run_pages_;
+  std::uint64_t pages_written_ = 0;
+  PageRun reserved_;
+  std::uint64_t commit_ = 0;
+  std::vector<PageBuffer> buffer_;  ///< The first pages of `reserved_`.
+};
+
+}  // namespace rangefold::storage

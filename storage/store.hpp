@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+#include "storage/read_transaction.hpp"
+#include "storage/write_transaction.hpp"
+
+namespace rangefold::storage {
+
+class Attachment;
+
+/// A handle on an index's directory: a file of copy-on-write pages, and a catalog that says which of them
+/// make up the newest commit. docs/durability.md argues why a commit is safe.
+///
+/// Safe from many threads. It stands for the path: after a fork, or once another index has taken the place of
+/// this one, it opens what is there. Transactions may outlive it.
+class Store {
+  struct Key {};
+
+ public:
+  /// `frozen` takes no lock and writes nothing, on the promise that nobody else writes either.
+  [[nodiscard]] static std::shared_ptr<Store> open(const std::filesystem::path& directory, bool frozen);
+  Store(Key, std::filesystem::path directory, bool frozen);
+
+  /// Absolute.
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  [[nodiscard]] ReadTransaction begin_read();
+  /// `waiting` is called every few milliseconds while another writer holds the lock, and may throw to give
+  /// up. A thread that itself began the open transaction gets ErrorCode::misuse, not a deadlock.
+  [[nodiscard]] WriteTransaction begin_write(const std::function<void()>& waiting);
+
+ private:
+  [[nodiscard]] std::shared_ptr<Attachment> attachment();
+  std::shared_ptr<Attachment> attach();
+
+  const std::filesystem::path path_;
+  const bool frozen_;
+  std::shared_ptr<Attachment> attachment_;  ///< Guarded by brief_mutex().
+};
+
+}  // namespace rangefold::storage
