@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -41,4 +42,20 @@ void append_printable(std::string& out, std::string_view text);
 /// Users' text for a message: printable, cut short if it is long, and in single quotes.
 [[nodiscard]] std::string excerpt(std::string_view text);
 
+namespace text {
+
+struct Character {
+  char32_t code = 0;
+  std::size_t size_bytes = 0;  ///< 0 if the bytes are not UTF-8.
+};
+
+/// `text` must not be empty.
+[[nodiscard]] Character first_character(std::string_view text);
+
+/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists
+/// them.
+[[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
+                                               std::span<const std::string_view> names);
+
+}  // namespace text
 }  // namespace rangefold

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "rangefold/text.hpp"
+
 namespace rangefold::text {
 
 inline constexpr std::string_view byte_order_mark = "\uFEFF";
@@ -70,14 +72,6 @@ constexpr std::string_view take_while(std::string_view& text, Test test) {
 
 /// Trimmed, and without one pair of single or double quotes around all of it.
 [[nodiscard]] std::string_view unquote(std::string_view text);
-
-struct Character {
-  char32_t code = 0;
-  std::size_t size_bytes = 0;  ///< 0 if the bytes are not UTF-8.
-};
-
-/// `text` must not be empty.
-[[nodiscard]] Character first_character(std::string_view text);
 
 inline constexpr std::size_t max_character_bytes = 4;
 

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "rangefold/text.hpp"
+
 namespace rangefold::text {
 
 /// Trimmed and in lower case: what names are compared by when none matches exactly.
@@ -15,11 +17,6 @@ namespace rangefold::text {
 /// ignored.
 [[nodiscard]] std::optional<std::size_t> match_name(std::string_view wanted,
                                                     std::span<const std::string_view> names);
-
-/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists
-/// them.
-[[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
-                                               std::span<const std::string_view> names);
 
 /// The first few names, quoted, and the number of the rest.
 [[nodiscard]] std::string list_names(std::span<const std::string_view> names);
