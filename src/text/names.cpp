@@ -9,8 +9,10 @@
 #include <numeric>
 #include <vector>
 
+#include "rangefold/error.hpp"
 #include "rangefold/text.hpp"
 #include "text/characters.hpp"
+#include "text/limits.hpp"
 
 namespace rangefold::text {
 namespace {
@@ -119,6 +121,12 @@ std::string unknown_name_message(std::string_view what, std::string_view wanted,
     return fmt::format("{}; did you mean {}?", unknown, excerpt(*nearest));
   }
   return fmt::format("{}; choose from {}", unknown, list_names(names));
+}
+
+void require_short_name(std::string_view name) {
+  if (name.size() <= max_name_bytes) return;
+  throw Error(ErrorCode::bad_input, fmt::format("the column name {} is longer than the limit of {} bytes",
+                                                excerpt(name), max_name_bytes));
 }
 
 std::string list_names(std::span<const std::string_view> names) {

@@ -18,6 +18,9 @@ namespace rangefold::text {
 [[nodiscard]] std::optional<std::size_t> match_name(std::string_view wanted,
                                                     std::span<const std::string_view> names);
 
+/// Throws ErrorCode::bad_input if a file's name for a column is beyond the limit.
+void require_short_name(std::string_view name);
+
 /// The first few names, quoted, and the number of the rest.
 [[nodiscard]] std::string list_names(std::span<const std::string_view> names);
 

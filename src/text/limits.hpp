@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstddef>
+
+namespace rangefold::text {
+
+/// The longest row or line, as UTF-8. It leaves room for a cell of 16 MiB and the rest of its row.
+inline constexpr std::size_t max_row_mebibytes = 17;
+inline constexpr std::size_t max_row_bytes = max_row_mebibytes << 20;
+
+inline constexpr std::size_t max_name_bytes = 1024;
+
+}  // namespace rangefold::text

@@ -1,0 +1,1 @@
+rangefold_test(text USES rangefold_text)
