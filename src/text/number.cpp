@@ -103,7 +103,8 @@ std::optional<Number> read_magnitude(std::string_view text, Notation notation) {
   if (text.starts_with(decimal_mark(notation))) {
     text.remove_prefix(1);
     const std::string_view decimals = take_while(text, is_digit);
-    if (decimals.empty() && notation == Notation::comma) return {};
+    // "1," is a number and a separator.
+    if (decimals.empty() && text.empty() && notation == Notation::comma) return {};
     digits += decimals;
     exponent = -std::ssize(decimals);
     number.is_written_whole = false;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "rangefold/text.hpp"
@@ -42,44 +43,50 @@ std::string_view unmarked_utf16(std::string_view head) {
 
 }  // namespace
 
-TextFile::TextFile(std::unique_ptr<Source> bytes, std::string name, const TextOptions& options)
-    : name_(std::move(name)) {
+TextFile::TextFile(std::unique_ptr<Source> bytes, std::string name, TextOptions options)
+    : name_(std::move(name)), options_(std::move(options)) {
   try {
-    Buffer plain = decompressed(Buffer(std::move(bytes)), options.max_window_bytes);
-    refuse_known_formats(plain.head());
-    buffer_.emplace(decoded(std::move(plain), options));
-    if (!wide_encoding_.empty()) refuse_binary(buffer_->head());
+    Buffer plain = decompressed(Buffer(std::move(bytes)), options_.max_window_bytes);
+    if (!options_.settled_mode) refuse_known_formats(plain.head());
+    buffer_.emplace(decoded(std::move(plain)));
+    if (!options_.settled_mode && !wide_encoding_.empty()) refuse_binary(buffer_->head());
   } catch (const Error& error) {
     rethrow(error);
   }
 }
 
-std::unique_ptr<Source> TextFile::decoded(Buffer bytes, const TextOptions& options) {
+std::unique_ptr<Source> TextFile::decoded(Buffer bytes) {
   const std::string_view head = bytes.head();
-  for (const Mark& mark : wide_marks) {
-    if (!head.starts_with(mark.bytes)) continue;
-    bytes.consume(mark.bytes.size());
-    wide_encoding_ = mark.encoding;
-    return std::make_unique<IconvSource>(std::move(bytes), std::string(mark.encoding));
-  }
-  Utf8Mode mode = options.is_windows_1252 ? Utf8Mode::windows_1252 : Utf8Mode::lenient;
-  const std::string declared = bare_encoding_name(options.encoding);
-  if (head.starts_with(byte_order_mark)) {
+  const auto mark =
+      std::ranges::find_if(wide_marks, [&](const Mark& one) { return head.starts_with(one.bytes); });
+  const bool is_declared_utf8 = bare_encoding_name(options_.encoding).starts_with("utf8");
+  if (mark != wide_marks.end()) {
+    bytes.consume(mark->bytes.size());
+    wide_encoding_ = mark->encoding;
+  } else if (head.starts_with(byte_order_mark)) {
     bytes.consume(byte_order_mark.size());
-  } else if (options.encoding.empty()) {
+  } else if (!options_.encoding.empty() && !is_declared_utf8) {
+    return std::make_unique<IconvSource>(std::move(bytes), options_.encoding);
+  } else if (options_.encoding.empty() && !options_.settled_mode) {
     wide_encoding_ = unmarked_utf16(head);
-    if (!wide_encoding_.empty())
-      return std::make_unique<IconvSource>(std::move(bytes), std::string(wide_encoding_));
-    refuse_binary(head);
-  } else if (!declared.starts_with("utf8")) {
-    return std::make_unique<IconvSource>(std::move(bytes), options.encoding);
+    if (wide_encoding_.empty()) refuse_binary(head);
   }
-  if (declared.starts_with("utf8")) mode = Utf8Mode::strict;
+  if (!wide_encoding_.empty())
+    return std::make_unique<IconvSource>(std::move(bytes), std::string(wide_encoding_));
+  const Utf8Mode mode =
+      is_declared_utf8 ? Utf8Mode::strict : options_.settled_mode.value_or(Utf8Mode::lenient);
   return std::make_unique<Utf8Source>(std::move(bytes), mode, evidence_);
 }
 
+TextOptions TextFile::options_for_rereading() const {
+  TextOptions options = options_;
+  if (!wide_encoding_.empty()) options.encoding = wide_encoding_;
+  options.settled_mode = evidence_.is_windows_1252() ? Utf8Mode::windows_1252 : Utf8Mode::lenient;
+  return options;
+}
+
 void TextFile::refuse_other_encodings() const {
-  if (!evidence_.is_other_script()) return;
+  if (options_.settled_mode || !evidence_.is_other_script()) return;
   rethrow(Error(ErrorCode::bad_input, fmt::format("the text near {} is neither UTF-8 nor Windows-1252; {}",
                                                   excerpt(evidence_.example), name_the_encoding)));
 }

@@ -34,7 +34,7 @@ text::DialectHints hints_by(std::uint8_t choice) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size == 0) return 0;
   const std::string_view bytes = testing::as_text(data + 1, size - 1);
-  const text::TextOptions options{.max_window_bytes = 1 << 20};
+  text::TextOptions options{.max_window_bytes = 1 << 20};
   std::optional<testing::TextTable> table;
   text::Dialect dialect;
   try {
@@ -42,6 +42,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                              hints_by(data[0]));
     table.emplace(reader);
     dialect = reader.dialect();
+    options = reader.file().options_for_rereading();
+    // The first reading took for UTF-8 what the second, by the whole file, does not.
+    const text::EncodingEvidence& evidence = reader.file().evidence();
+    if (evidence.utf8_characters != 0) options.settled_mode = text::Utf8Mode::lenient;
   } catch (const Error& error) {
     require(error.code() == ErrorCode::bad_input, "only the input is at fault");
     require(printable(error.what()) == error.what(), "a message is printable");

@@ -124,8 +124,7 @@ TEST(RoundTrip, EveryDialectGivesItsTableBackWhereverTheBuffersEnd) {
 
       // Detection reads ahead, so only a second reading meets the buffers' ends in the first rows.
       text::TableReader second(std::make_unique<Dribble>(file.bytes, piece_bytes, seed), "t.csv",
-                               {.is_windows_1252 = first.file().evidence().is_windows_1252()},
-                               first.dialect());
+                               first.file().options_for_rereading(), first.dialect());
       ASSERT_TRUE(TextTable(second) == table);
     }
   }
