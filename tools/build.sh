@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+set -euo pipefail
+
+usage="Usage: tools/build.sh [--bench] [CMAKE_ARGUMENT...]
+
+Installs what is missing and leaves an optimised build/rangefold; with --bench, build/rangefold-bench too.
+CMAKE_BUILD_PARALLEL_LEVEL sets the number of jobs."
+
+root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+# shellcheck source=tools/packages.sh
+source "$root/tools/packages.sh"
+
+# One job for each core, as far as the free memory of the machine and of its container allows.
+job_count() {
+  local kib_per_job=1200000 kib limit
+  kib=$(awk '/^MemAvailable:/ { print $2 }' /proc/meminfo)
+  limit=$(cat /sys/fs/cgroup/memory.max 2>/dev/null || true)
+  if [[ $limit =~ ^[0-9]+$ ]] && ((limit / 1024 < kib)); then kib=$((limit / 1024)); fi
+
+  local cores jobs=$((kib / kib_per_job))
+  cores=$(nproc)
+  ((jobs <= cores)) || jobs=$cores
+  echo $((jobs > 0 ? jobs : 1))
+}
+
+packages=("${build_packages[@]}")
+# CMake remembers its options, so those that are not asked for are switched off.
+options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON -DRANGEFOLD_TESTS=OFF -DRANGEFOLD_BENCH=OFF)
+if command -v ccache >/dev/null; then options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
+for argument in "$@"; do
+  case $argument in
+    -h | --help)
+      echo "$usage"
+      exit
+      ;;
+    --bench)
+      packages+=("${bench_packages[@]}")
+      options+=(-DRANGEFOLD_BENCH=ON)
+      ;;
+    *) options+=("$argument") ;;
+  esac
+done
+
+install_packages "${packages[@]}"
+# A folder that is configured already keeps its generator.
+if [[ ! -e $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then options+=(-G Ninja); fi
+cmake -S "$root" -B "$root/build" --log-level=WARNING "${options[@]}"
+cmake --build "$root/build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(job_count)}"

@@ -1,0 +1,39 @@
+# shellcheck shell=bash
+# The Debian packages that each job needs, and how the other scripts install them. Sourced, not run.
+
+# shellcheck disable=SC2034  # The scripts that source this file use the lists.
+{
+  build_packages=(
+    g++ cmake ninja-build pkgconf
+    libboost-dev libcli11-dev libfast-float-dev libfmt-dev libhwy-dev liblmdb-dev libpng-dev libxxhash-dev
+    libzstd-dev nlohmann-json3-dev zlib1g-dev
+  )
+  test_packages=(libgmock-dev libgtest-dev librapidcheck-dev)
+  demo_packages=(libtimezonemap-data)
+  bench_packages=(gmt gmt-gshhg-full libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
+}
+
+is_installed() {
+  dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep --quiet --line-regexp installed
+}
+
+# install_packages PACKAGE...: installs those that are missing. Where it cannot, it lists them and carries
+# on, because they may have been installed in another way.
+install_packages() {
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  ((EUID == 0)) || as_root=(sudo)
+  if command -v apt-get >/dev/null && { ((EUID == 0)) || command -v sudo >/dev/null; }; then
+    echo "Installing ${missing[*]}" >&2
+    # One unreachable source fails the update, although the packages may come from another.
+    "${as_root[@]}" apt-get update -qq >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -qq --no-install-recommends "${missing[@]}" </dev/null >&2 && return 0
+  fi
+  printf '%s\n' "Cannot install packages here. If the next step fails, install these or their equivalents:" \
+    "  apt-get install ${missing[*]}" >&2
+}
