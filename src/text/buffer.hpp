@@ -16,8 +16,8 @@ namespace rangefold::text {
 /// Offsets count from the first such byte, so they survive extend(); pointers do not.
 class Buffer {
  public:
-  /// This many line feeds follow the bytes, so that a scan by words needs no other test for the end.
-  static constexpr std::size_t padding_bytes = 8;
+  /// This many line feeds follow the bytes, so that a scan by blocks needs no other test for the end.
+  static constexpr std::size_t padding_bytes = 16;
 
   explicit Buffer(std::unique_ptr<Source> source);
 

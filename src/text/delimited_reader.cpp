@@ -13,25 +13,41 @@ namespace rangefold::text {
 
 bool DelimitedReader::next(Record& record) {
   if (!lines_.begin_row()) return false;
+  if (!read_plain_row(record)) read_any_row(record);
+  return true;
+}
+
+/// Most rows have no quote and lie whole in the buffer. Returns false, having consumed nothing, for any
+/// other.
+bool DelimitedReader::read_plain_row(Record& record) {
+  if (delimiters_.is_padded || delimiters_.separator == ' ') return false;
+  const std::string_view bytes = buffer_.view();
+  MarkScanner marks(bytes.data(), delimiters_.separator, '"');
+  record.cells.clear();
+  for (std::size_t start = 0; record.cells.size() < max_columns;) {
+    const std::size_t end = marks.next();
+    if (end == bytes.size() || bytes[end] == '"') return false;
+    record.cells.emplace_back(bytes.data() + start, end - start);
+    if (is_line_end(bytes[end])) {
+      lines_.end_row(end);
+      return true;
+    }
+    start = end + 1;
+  }
+  return false;
+}
+
+void DelimitedReader::read_any_row(Record& record) {
   extents_.clear();
   inner_line_ends_ = 0;
-  was_padded_ = true;
-
   std::size_t end = read_cell(0);
   while (!is_line_end(buffer_[end])) {
-    std::size_t start = end + 1;
-    if (buffer_.has(start) && buffer_[start] == ' ') {
-      if (delimiters_.is_padded) ++start;
-    } else if (buffer_[start] != delimiters_.separator && !is_line_end(buffer_[start])) {
-      was_padded_ = false;
-    }
-    end = read_cell(start);
+    const bool has_padding = delimiters_.is_padded && buffer_.has(end + 1) && buffer_[end + 1] == ' ';
+    end = read_cell(end + (has_padding ? 2 : 1));
   }
-
   record.cells.clear();
   for (const Extent& extent : extents_) record.cells.push_back(text_of(extent));
   lines_.end_row(end, inner_line_ends_);
-  return true;
 }
 
 std::size_t DelimitedReader::read_cell(std::size_t offset) {
@@ -41,11 +57,11 @@ std::size_t DelimitedReader::read_cell(std::size_t offset) {
   }
   if (delimiters_.separator != ' ') {
     const std::size_t end = lines_.find(first_visible, delimiters_.separator);
-    add({offset, end});
+    add(offset, end);
     return end;
   }
   const std::size_t end = lines_.find(first_visible, ' ', '\t');
-  if (end != first_visible) add({first_visible, end});
+  if (end != first_visible) add(first_visible, end);
   return end;
 }
 
@@ -68,7 +84,7 @@ std::optional<std::size_t> DelimitedReader::read_quoted_cell(std::size_t offset)
   const std::size_t line_ends = count_line_ends(text);
   if (may_be_text && looks_like_rows(text, line_ends)) return {};
   inner_line_ends_ += line_ends;
-  add(*quoted);
+  add(quoted->begin, quoted->end, quoted->escape);
   return end;
 }
 
@@ -130,10 +146,11 @@ std::size_t DelimitedReader::skip_blanks(std::size_t offset) {
   return offset;
 }
 
-void DelimitedReader::add(Extent extent) {
+void DelimitedReader::add(std::size_t begin, std::size_t end, char escape) {
   if (extents_.size() < max_columns) {
-    extents_.push_back(extent);
-  } else if (extent.begin != extent.end) {
+    Extent& extent = extents_.emplace_back();
+    extent = {begin, end, escape};
+  } else if (begin != end) {
     throw Error(ErrorCode::bad_input,
                 fmt::format("the row has more than the limit of {} columns", max_columns));
   }

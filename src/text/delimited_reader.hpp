@@ -27,8 +27,8 @@ class DelimitedReader : public RecordReader {
   DelimitedReader(Buffer& buffer, Delimiters delimiters) : RecordReader(buffer), delimiters_(delimiters) {}
 
   bool next(Record& record) override;
-  /// Whether in the last record a space came after each separator that text follows.
-  [[nodiscard]] bool was_padded() const { return was_padded_; }
+  /// Of a cell of the last record, but not its first.
+  [[nodiscard]] static bool was_quoted(std::string_view cell) { return *(cell.data() - 1) == '"'; }
 
  private:
   /// A cell as it lies in the buffer.
@@ -39,6 +39,9 @@ class DelimitedReader : public RecordReader {
     char escape = 0;
   };
 
+  bool read_plain_row(Record& record);
+  void read_any_row(Record& record);
+
   // These take the offset at which a cell starts, add its extent, and return that of the byte that ends it.
   std::size_t read_cell(std::size_t offset);
   std::optional<std::size_t> read_quoted_cell(std::size_t offset);
@@ -48,13 +51,12 @@ class DelimitedReader : public RecordReader {
   [[nodiscard]] bool looks_like_rows(std::string_view text, std::size_t line_ends) const;
   void refuse_open_quote(std::size_t offset, const std::optional<Extent>& reach) const;
   std::size_t skip_blanks(std::size_t offset);
-  void add(Extent extent);
+  void add(std::size_t begin, std::size_t end, char escape = 0);
   std::string_view text_of(Extent extent);
 
   Delimiters delimiters_;
   std::vector<Extent> extents_;
   std::size_t inner_line_ends_ = 0;
-  bool was_padded_ = false;
 };
 
 }  // namespace rangefold::text

@@ -1,38 +1,61 @@
 #include "text/evidence.hpp"
 
+#include <cstring>
+
 #include "text/characters.hpp"
 #include "text/time.hpp"
 
 namespace rangefold::text {
 namespace {
 
-/// Digits with at most one mark among them, as nearly every number is written. Telling that needs no
+/// How nearly every number is written: digits with at most one mark among them. Telling that needs no
 /// conversion.
-struct SimpleNumber {
-  /// `point` or `comma`; `plain` for a whole number.
-  Notation mark = Notation::plain;
-  /// The mark could also be a thousands separator.
-  bool is_doubtful = false;
+enum class Simple : std::uint8_t {
+  no,
+  whole,
+  point,
+  comma,
+  doubtful_point,  ///< The mark could also be a thousands separator.
+  doubtful_comma,
 };
 
-std::optional<SimpleNumber> as_simple_number(std::string_view cell) {
+bool are_digits(std::string_view text) {
+  std::uint64_t word = 0;
+  if (text.size() < sizeof word) return !text.empty() && std::ranges::all_of(text, is_digit);
+  // A byte is a digit if its high half is 3, and still is after 6 is added. The last word overlaps the
+  // others.
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const auto has_others = [&](std::size_t offset) {
+    std::memcpy(&word, text.data() + offset, sizeof word);
+    return (((word ^ 0x30 * ones) | ((word + 6 * ones) ^ 0x30 * ones)) & 0xF0 * ones) != 0;
+  };
+  for (std::size_t offset = 0; offset + sizeof word < text.size(); offset += sizeof word) {
+    if (has_others(offset)) return false;
+  }
+  return !has_others(text.size() - sizeof word);
+}
+
+bool has_digits_and_exponent(std::string_view text) {
+  if (take_while(text, is_digit).empty() || (!take(text, "e") && !take(text, "E"))) return false;
+  if (!take(text, "-")) take(text, "+");
+  return are_digits(text);
+}
+
+Simple simple_form(std::string_view cell) {
   take(cell, "-");
   const std::string_view whole = take_while(cell, is_digit);
-  if (whole.empty()) return {};
-  if (cell.empty()) return SimpleNumber{};
+  if (whole.empty()) return Simple::no;
+  if (cell.empty()) return Simple::whole;
+  const bool is_point = cell.front() == '.';
+  if (!is_point && cell.front() != ',') return Simple::no;
 
-  const Notation mark = take(cell, ".")   ? Notation::point
-                        : take(cell, ",") ? Notation::comma
-                                          : Notation::plain;
-  const std::string_view decimals = take_while(cell, is_digit);
-  if (decimals.empty()) return {};
-  if (cell.empty())
-    return SimpleNumber{mark, decimals.size() == 3 && whole.size() <= 3 && whole.front() != '0'};
-
-  if (!take(cell, "e") && !take(cell, "E")) return {};
-  if (!take(cell, "-")) take(cell, "+");
-  if (take_while(cell, is_digit).empty() || !cell.empty()) return {};
-  return SimpleNumber{mark};
+  const std::string_view decimals = cell.substr(1);
+  if (!are_digits(decimals)) {
+    if (!has_digits_and_exponent(decimals)) return Simple::no;
+  } else if (decimals.size() == 3 && whole.size() <= 3 && whole.front() != '0') {
+    return is_point ? Simple::doubtful_point : Simple::doubtful_comma;
+  }
+  return is_point ? Simple::point : Simple::comma;
 }
 
 }  // namespace
@@ -45,24 +68,26 @@ void Occurrence::add(std::string_view cell, std::uint64_t cell_line) {
 
 bool ColumnEvidence::observe(std::string_view cell, std::uint64_t line) {
   cell = trim(cell);
-  if (times > numbers) return observe_time(cell, line) || observe_number(cell, line);
-  return observe_number(cell, line) || observe_time(cell, line);
+  const Simple form = simple_form(cell);
+  if (form == Simple::no) {
+    if (times > numbers) return observe_time(cell, line) || observe_number(cell, line);
+    return observe_number(cell, line) || observe_time(cell, line);
+  }
+  ++numbers;
+  if (form == Simple::whole) return true;
+  const Notation mark =
+      form == Simple::point || form == Simple::doubtful_point ? Notation::point : Notation::comma;
+  by_notation[slot_of(mark)].has_floats = true;
+  if (form == Simple::point || form == Simple::comma) {
+    notations.add(mark);
+  } else {
+    by_notation[1 - slot_of(mark)].has_groups = true;
+    (mark == Notation::point ? doubtful_points : doubtful_commas).add(cell, line);
+  }
+  return true;
 }
 
 bool ColumnEvidence::observe_number(std::string_view cell, std::uint64_t line) {
-  if (const std::optional<SimpleNumber> simple = as_simple_number(cell)) {
-    ++numbers;
-    if (simple->mark == Notation::plain) return true;
-    by_notation[slot_of(simple->mark)].has_floats = true;
-    if (simple->is_doubtful) {
-      by_notation[1 - slot_of(simple->mark)].has_groups = true;
-      (simple->mark == Notation::point ? doubtful_points : doubtful_commas).add(cell, line);
-    } else {
-      notations.add(simple->mark);
-    }
-    return true;
-  }
-
   const std::array readings = {read_number(cell, Notation::point), read_number(cell, Notation::comma)};
   const auto& [with_point, with_comma] = readings;
   if (!with_point && !with_comma) return false;
@@ -109,10 +134,10 @@ std::optional<Notation> notation_shown_by(std::string_view cell) {
   cell = trim(cell);
   if (cell.empty() || cell.size() > max_number_bytes || !is_digit(cell.back()) || is_letter(cell.front()))
     return {};
-  if (const std::optional<SimpleNumber> simple = as_simple_number(cell)) {
-    if (simple->mark == Notation::plain || simple->is_doubtful) return {};
-    return simple->mark;
-  }
+  const Simple form = simple_form(cell);
+  if (form == Simple::point) return Notation::point;
+  if (form == Simple::comma) return Notation::comma;
+  if (form != Simple::no) return {};
   // With both marks. Points alone would take 192.168.100.200 for a number.
   if (cell.find(',') == std::string_view::npos || cell.find('.') == std::string_view::npos) return {};
   if (read_number(cell, Notation::point)) return Notation::point;

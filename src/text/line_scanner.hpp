@@ -1,13 +1,12 @@
 #pragma once
 
-#include <bit>
 #include <cstdint>
-#include <cstring>
 #include <optional>
 #include <string_view>
 
 #include "text/buffer.hpp"
 #include "text/characters.hpp"
+#include "text/mark_scanner.hpp"
 
 namespace rangefold::text {
 
@@ -42,16 +41,8 @@ class LineScanner {
 
   /// The first of the two bytes or of a line end from `offset` on; the buffer's size if the file ends first.
   std::size_t find(std::size_t offset, char one = '\n', char other = '\n') {
-    static_assert(std::endian::native == std::endian::little && Buffer::padding_bytes >= sizeof(Word));
     while (true) {
-      Word word = 0;
-      std::memcpy(&word, buffer_.data() + offset, sizeof word);
-      const Word hits = match(word, one) | match(word, other) | match(word, '\n') | match(word, '\r');
-      if (hits == 0) {
-        offset += sizeof word;
-        continue;
-      }
-      offset += static_cast<std::size_t>(std::countr_zero(hits)) / 8;
+      offset += MarkScanner(buffer_.data() + offset, one, other).next();
       if (offset < buffer_.size() || !buffer_.extend()) return offset;
     }
   }
@@ -69,15 +60,6 @@ class LineScanner {
   [[nodiscard]] std::uint64_t line() const { return line_; }
 
  private:
-  using Word = std::uint64_t;
-
-  /// Its lowest set bit lies in the first byte of `word` that equals `byte`; 0 if none does.
-  static Word match(Word word, char byte) {
-    constexpr Word ones = 0x0101010101010101;
-    const Word difference = word ^ (ones * static_cast<unsigned char>(byte));
-    return (difference - ones) & ~difference & (ones << 7);
-  }
-
   Buffer& buffer_;
   std::uint64_t line_ = 0;
   std::uint64_t next_line_ = 1;

@@ -175,8 +175,7 @@ std::optional<double> parse_float(std::string_view text) {
   return reading.value;
 }
 
-bool is_missing(std::string_view text) {
-  if (!text.empty() && is_digit(text.back())) return false;
+bool spells_missing(std::string_view text) {
   text = trim(text);
   return std::ranges::any_of(
       std::initializer_list<std::string_view>{"", "na", "n/a", "#n/a", "nan", "-nan", "null"},

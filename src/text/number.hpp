@@ -4,6 +4,8 @@
 #include <optional>
 #include <string_view>
 
+#include "text/characters.hpp"
+
 namespace rangefold::text {
 
 enum class Notation : std::uint8_t {
@@ -44,8 +46,12 @@ struct Reading {
 /// The nearest double to a number with a decimal point, or an infinity. Never NaN.
 [[nodiscard]] std::optional<double> parse_float(std::string_view text);
 
+[[nodiscard]] bool spells_missing(std::string_view text);
+
 /// Blank, `NA`, `N/A`, `NaN` or `null`, in any case.
-[[nodiscard]] bool is_missing(std::string_view text);
+[[nodiscard]] inline bool is_missing(std::string_view text) {
+  return text.empty() || (!is_digit(text.front()) && !is_digit(text.back()) && spells_missing(text));
+}
 
 /// `true` or `false`, in any case, and `1`, `0`, `yes`, `no`, `t` and `f`.
 [[nodiscard]] std::optional<bool> parse_boolean(std::string_view text);

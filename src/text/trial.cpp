@@ -32,7 +32,9 @@ struct LineShape {
   bool is_comment = false;
   bool hides_name = false;  ///< Its first cell is a hinted name, or nothing, behind a `#`.
   bool fits_hints = false;  ///< The columns that should hold numbers or times do, or are missing.
-  bool is_padded = false;
+  /// Whether some unquoted cell after the first starts with a space, and whether some does not.
+  bool has_padded_cell = false;
+  bool has_unpadded_cell = false;
 };
 
 class ShapeMeter {
@@ -47,6 +49,9 @@ class ShapeMeter {
     for (std::size_t column = 0; column < record.cells.size(); ++column) {
       const std::string_view cell = trim(record.cells[column]);
       if (cell.empty()) continue;
+      if (column != 0 && !DelimitedReader::was_quoted(record.cells[column])) {
+        (record.cells[column].starts_with(' ') ? shape.has_padded_cell : shape.has_unpadded_cell) = true;
+      }
       ++shape.filled;
       shape.filled_width = column + 1;
       shape.bytes += cell.size();
@@ -104,7 +109,6 @@ std::vector<LineShape> measure_lines(std::string_view sample, char separator, co
     for (std::size_t number = 0; reader.next(record); ++number) {
       LineShape shape = meter.measure(record);
       shape.record = number;
-      shape.is_padded = reader.was_padded();
       if (shape.filled != 0) lines.push_back(shape);
     }
   } catch (const Error&) {
@@ -226,8 +230,8 @@ Trial try_separator(std::string_view sample, char separator, const DialectHints&
   dialect.leading_records = table.front().record;
   dialect.titles = start.line;
   dialect.is_header_commented = start.is_header && table.front().hides_name;
-  dialect.delimiters.is_padded = separator != ' ' && table.size() > 1 && table.front().filled > 1 &&
-                                 std::ranges::all_of(table, &LineShape::is_padded);
+  dialect.delimiters.is_padded = table.size() > 1 && table.front().has_padded_cell &&
+                                 std::ranges::none_of(table, &LineShape::has_unpadded_cell);
   const std::size_t width = start.is_header ? table.front().cells : usual_width(table);
   dialect.delimiters.width =
       start.is_header ? width
