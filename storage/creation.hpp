@@ -33,8 +33,8 @@ class Creation {
   WriteCounts publish(std::span<const std::byte> root);
 
  private:
-  /// Whether there is an index to replace. Throws if the path is taken and may not be replaced.
-  [[nodiscard]] bool must_replace() const;
+  /// Throws if the path is taken by something that may not be replaced.
+  void require_room() const;
 
   std::filesystem::path target_;
   bool force_;

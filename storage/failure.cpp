@@ -10,6 +10,9 @@
 namespace rangefold::storage {
 namespace {
 
+constexpr std::string_view damage_advice =
+    ". Restore a backup, or save what is readable with `rangefold salvage`";
+
 ErrorCode code_of_errno(int error_number) {
   switch (error_number) {
     case ENOENT:
@@ -35,11 +38,17 @@ Error system_failure(std::string_view action, const std::filesystem::path& path,
                                                    std::generic_category().message(error_number))};
 }
 
+Error damage(std::string_view place, std::string_view fault) {
+  return {ErrorCode::damaged, fmt::format("{} is damaged: {}{}", place, fault, damage_advice)};
+}
+
+std::string_view without_advice(std::string_view message) {
+  if (message.ends_with(damage_advice)) message.remove_suffix(damage_advice.size());
+  return message;
+}
+
 void throw_damaged(std::string_view place, std::string_view fault) {
-  throw Error(ErrorCode::damaged,
-              fmt::format("{} is damaged: {}. Restore a backup, or save what is readable with "
-                          "`rangefold salvage`",
-                          place, fault));
+  throw damage(place, fault);
 }
 
 void require_known_format(const std::filesystem::path& file, unsigned version) {

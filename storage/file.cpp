@@ -104,7 +104,8 @@ FileStatus File::status() const {
 
 bool File::read(std::uint64_t offset, std::span<std::byte> into) const {
   while (!into.empty()) {
-    const ssize_t done = uninterrupted([&] { return ::pread(descriptor_, into.data(), into.size(), offset); });
+    const ssize_t done =
+        uninterrupted([&] { return ::pread(descriptor_, into.data(), into.size(), offset); });
     if (done < 0) throw system_failure("read", path_, errno);
     if (done == 0) return false;
     offset += done;
@@ -132,7 +133,8 @@ void File::start_writeback(std::uint64_t offset, std::uint64_t size_bytes) const
 }
 
 void File::sync() const {
-  if (uninterrupted([&] { return ::fdatasync(descriptor_); }) != 0) throw system_failure("sync", path_, errno);
+  if (uninterrupted([&] { return ::fdatasync(descriptor_); }) != 0)
+    throw system_failure("sync", path_, errno);
 }
 
 void File::truncate(std::uint64_t size_bytes) const {

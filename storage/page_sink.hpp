@@ -16,7 +16,7 @@ class PageSink {
  public:
   /// The buffer grows as pages are written, up to `buffer_bytes` (64 KiB to 2 MiB).
   PageSink(WriteTransaction& transaction, std::size_t buffer_bytes);
-  PageSink(PageSink&& other) noexcept;
+  PageSink(PageSink&&) noexcept = default;
   PageSink& operator=(PageSink&&) = delete;
 
   /// Copies the page, and fills in its checksum and commit. Consecutive calls get consecutive pages where
@@ -27,10 +27,10 @@ class PageSink {
 
  private:
   WriteTransaction::State* transaction_;
+  std::uint64_t commit_;
   std::uint64_t max_run_pages_;
   std::uint64_t pages_written_ = 0;
   PageRun reserved_;
-  std::uint64_t commit_ = 0;
   std::vector<PageBuffer> buffer_;  ///< The first pages of `reserved_`.
 };
 

@@ -16,7 +16,8 @@ class ProcessMark {
   [[nodiscard]] bool is_this_process() const { return made_after_ == forks.load(std::memory_order_relaxed); }
   /// Throws ErrorCode::misuse in a child.
   void require_this_process() const {
-    if (!is_this_process()) [[unlikely]] refuse_after_fork();
+    if (!is_this_process()) [[unlikely]]
+      refuse_after_fork();
   }
 
  private:

@@ -13,8 +13,8 @@ namespace rangefold::storage {
 
 class Attachment;
 
-/// Pins one commit: none of its pages is reused while this lives, and all that it returns stays valid as long.
-/// It may move between threads, and serve many at once.
+/// Pins one commit: none of its pages is reused while this lives, and all that it returns stays valid as
+/// long. It may move between threads, and serve many at once.
 class ReadTransaction {
  public:
   /// Pins the newest commit. See Store::begin_read.

@@ -57,9 +57,11 @@ void SpillFile::read(SpillBlock block, std::span<std::byte> into) const {
   const auto memory = std::make_unique_for_overwrite<std::byte[]>(block.stored_bytes);
   const std::span stored(memory.get(), block.stored_bytes);
   const auto frame = stored.subspan(spill_checksum_bytes);
-  if (!file_.read(block.offset, stored) || load<std::uint64_t>(stored.data()) != checksum(frame, block.offset) ||
+  if (!file_.read(block.offset, stored) ||
+      load<std::uint64_t>(stored.data()) != checksum(frame, block.offset) ||
       !decompress(frame, into.first(block.size_bytes))) {
-    throw Error(ErrorCode::io, file_.path().native() + " did not give back what was written: check that disk");
+    throw Error(ErrorCode::io,
+                file_.path().native() + " did not give back what was written: check that disk");
   }
 }
 

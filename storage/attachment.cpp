@@ -1,0 +1,115 @@
+#include "storage/attachment.hpp"
+
+#include <fmt/core.h>
+
+#include "storage/build_folder.hpp"
+#include "storage/directory.hpp"
+#include "storage/failure.hpp"
+
+namespace rangefold::storage {
+
+Attachment::Attachment(std::filesystem::path directory, OpenMode mode)
+    : directory_(std::move(directory)), catalog_path_(directory_ / catalog_name), mode_(mode) {
+  if (mode == OpenMode::create) {
+    catalog_ = Catalog::open(directory_, mode);
+    return;
+  }
+  require_index(directory_);
+  const CommitNote note = read_note(directory_);
+  catalog_ = Catalog::open(directory_, mode);
+  catalog_->guard(CatalogUse::reading);
+  static_cast<void>(pin(note));
+}
+
+bool Attachment::is_at_path() const {
+  return leads_to(catalog_path_, catalog_->id());
+}
+
+bool Attachment::was_replaced() const {
+  return !catalog_->file().status().has_name && status_of(catalog_path_);
+}
+
+Attachment::Pinned Attachment::pin(CommitNote note) {
+  constexpr int max_attempts = 100;
+  for (int attempt = 1;; ++attempt) {
+    CatalogTransaction catalog = catalog_->begin_read();
+    try {
+      const CommitRecord record = read_commit(catalog, catalog.id(), note);
+      auto file = page_file(catalog, record.header);
+      return {std::move(catalog), record, std::move(file)};
+    } catch (const Error& error) {
+      // A reader that stalls as it begins can find a later commit's record, or its page file gone after a
+      // rebuild. Neither is damage, and both need a later commit.
+      const bool may_be_a_race = error.code() == ErrorCode::damaged && attempt < max_attempts;
+      if (!may_be_a_race || catalog_->begin_read().id() == catalog.id()) throw;
+    }
+  }
+}
+
+std::shared_ptr<const PageFile> Attachment::page_file(const CatalogTransaction& catalog,
+                                                      const CommitHeader& commit) {
+  std::shared_ptr<const PageFile> pages;
+  {
+    const std::scoped_lock lock(brief_mutex());
+    pages = page_file_;
+  }
+  if (!pages || pages->description().identity != commit.identity) {
+    const auto path = page_file_path(directory_, commit.generation);
+    auto file =
+        File::open_if_present(path, mode_ == OpenMode::frozen ? File::Access::read : File::Access::write);
+    if (!file)
+      throw_damaged(directory_.native(),
+                    fmt::format("its page file, {}, is missing", path.filename().native()));
+    if (read_file_header(*file).identity != commit.identity) {
+      throw_damaged(path.native(), "page 0 says that it belongs to another index");
+    }
+    Description description = read_description(catalog);
+    if (description.identity != commit.identity) {
+      throw_damaged(catalog_path_.native(), "its description is that of another page file");
+    }
+    pages = std::make_shared<const PageFile>(std::move(*file), std::move(description));
+    adopt(pages);
+  }
+  pages->require_committed(commit.page_count);
+  return pages;
+}
+
+void Attachment::adopt(std::shared_ptr<const PageFile> file) {
+  const std::scoped_lock lock(brief_mutex());
+  page_file_.swap(file);
+}
+
+void Attachment::prepare_for_writing() {
+  if (is_prepared_) return;
+  static_cast<void>(catalog_->begin_write());  // Publishes a killed writer's last commit, if need be.
+  catalog_->guard(CatalogUse::writing);
+  const Pinned newest = pin(read_note(directory_));
+  // After a killed writer or a failed sync the disk may hold another commit than the cache, and need what is
+  // about to be cleared or overwritten.
+  try {
+    catalog_->file().sync();
+  } catch (const Error& error) {
+    refuse_writes();
+    throw Error(error.code(), fmt::format("{}. Nothing was changed: reopen the index", error.what()));
+  }
+  best_effort([&] {
+    const std::uint64_t committed_bytes = newest.record.header.page_count * page_bytes;
+    if (newest.file->file().status().size_bytes > committed_bytes)
+      newest.file->file().truncate(committed_bytes);
+    remove_other_generations(directory_, newest.record.header.generation);
+    BuildFolder::clear_abandoned(real_path(directory_));
+  });
+  is_prepared_ = true;
+}
+
+void Attachment::require_writable() const {
+  if (mode_ == OpenMode::frozen) {
+    throw Error(ErrorCode::misuse, directory_.native() + " was opened frozen, for reading only");
+  }
+  if (refuses_writes_) {
+    throw Error(ErrorCode::misuse, "a sync of " + directory_.native() +
+                                       " failed, so this handle no longer writes: reopen the index");
+  }
+}
+
+}  // namespace rangefold::storage

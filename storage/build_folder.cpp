@@ -1,0 +1,110 @@
+#include "storage/build_folder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <span>
+#include <string>
+
+#include "storage/checksum.hpp"
+#include "storage/directory.hpp"
+#include "storage/failure.hpp"
+#include "storage/file.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+std::filesystem::path build_folder_of(const std::filesystem::path& target) {
+  constexpr std::size_t max_name_bytes = 200;
+  std::string name = target.filename();
+  if (name.size() > max_name_bytes) name = fmt::format("{:016x}", checksum(std::as_bytes(std::span(name))));
+  return target.parent_path() / ("." + name + ".building");
+}
+
+/// False if something that rangefold did not make is at that path.
+bool is_ours_or_absent(const std::filesystem::path& folder) {
+  const auto status = status_of(folder, Links::keep);
+  return !status || (status->kind == FileStatus::Kind::folder && contents_of(folder).foreign.empty());
+}
+
+void remove_all_but_the_lock(const std::filesystem::path& folder) {
+  for (const auto& file : contents_of(folder).own) {
+    if (file.filename() != writer_lock_name) remove_file(file);
+  }
+}
+
+/// What a killed command left may be an index that it had just replaced. Until the exchange is durable, a
+/// power cut would bring that one back, so it must stay whole.
+void clear_leftovers(const std::filesystem::path& folder) {
+  if (!contents_of(folder).generations.empty()) sync_folder(folder.parent_path());
+  remove_all_but_the_lock(folder);
+}
+
+/// The lock file goes last: from then on the folder may be someone else's.
+void remove_build_folder(const std::filesystem::path& folder) {
+  remove_all_but_the_lock(folder);
+  remove_file(folder / writer_lock_name);
+  remove_empty_folder(folder);
+}
+
+}  // namespace
+
+BuildFolder::BuildFolder(const std::filesystem::path& target, const std::function<void()>& waiting)
+    : target_(target), path_(build_folder_of(target)) {
+  try {
+    while (!lock_) {
+      if (!is_ours_or_absent(path_)) {
+        throw Error(ErrorCode::already_exists,
+                    fmt::format("{} is in the way of building {}: move it", path_.native(), target.native()));
+      }
+      make_folder(path_);
+      try {
+        lock_ = WriterLock::acquire(path_, waiting);
+      } catch (const Error& error) {
+        // Its last owner has renamed or removed it meanwhile.
+        if (error.code() != ErrorCode::not_found) throw;
+      }
+    }
+    clear_leftovers(path_);
+  } catch (...) {
+    lock_.reset();
+    best_effort([&] { clear_abandoned(target); });
+    throw;
+  }
+}
+
+BuildFolder::~BuildFolder() {
+  if (lock_ && process_.is_this_process()) best_effort([&] { remove_build_folder(path_); });
+}
+
+void BuildFolder::publish(bool replace) {
+  const auto parent = target_.parent_path();
+  if (replace) {
+    exchange_folders(path_, target_);
+  } else {
+    rename_folder(path_, target_);
+  }
+  // Held to the end, so that nobody commits to an index whose name is not yet durable.
+  const auto lock = std::move(lock_);
+  try {
+    sync_folder(parent);
+  } catch (const std::exception& error) {
+    throw Error(
+        ErrorCode::commit_unknown,
+        fmt::format("{}. The new index is whole, but it is unknown whether it will keep its name after a "
+                    "power cut",
+                    error.what()));
+  }
+  if (replace) best_effort([&] { remove_build_folder(path_); });
+}
+
+void BuildFolder::clear_abandoned(const std::filesystem::path& target) {
+  const auto folder = build_folder_of(target);
+  if (!status_of(folder, Links::keep) || !is_ours_or_absent(folder)) return;
+  const auto lock = WriterLock::try_acquire(folder);
+  if (!lock) return;
+  clear_leftovers(folder);
+  remove_build_folder(folder);
+}
+
+}  // namespace rangefold::storage

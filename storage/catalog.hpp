@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "storage/catalog_guard.hpp"
+#include "storage/catalog_transaction.hpp"
+#include "storage/file.hpp"
+
+struct MDB_env;
+
+namespace rangefold::storage {
+
+enum class OpenMode : std::uint8_t {
+  shared,  ///< With other readers and writers.
+  frozen,  ///< Without locks, and without writing anything.
+  create,  ///< In a folder that has no catalog yet.
+};
+
+/// An index's LMDB environment: the commit point and the table of readers. Safe from many threads.
+class Catalog {
+ public:
+  static constexpr unsigned max_readers = 4096;
+
+  /// A process has one environment for each directory: opening a second would wipe the table of readers, and
+  /// closing either would drop the locks of both. Call guard() before reading any record.
+  [[nodiscard]] static std::shared_ptr<Catalog> open(const std::filesystem::path& directory, OpenMode mode);
+  /// Use open().
+  Catalog(File file, OpenMode mode);
+
+  /// Throws ErrorCode::damaged unless LMDB can safely use the newest commit in that way.
+  void guard(CatalogUse use);
+
+  [[nodiscard]] CatalogTransaction begin_read();
+  /// The caller holds the writer lock. Also publishes a commit whose writer was killed just before it could.
+  [[nodiscard]] CatalogTransaction begin_write();
+
+  /// Frees the slots of processes that died.
+  void forget_dead_readers();
+  /// Pages that were freed by a commit below this one may be overwritten, while `newest` is the newest
+  /// commit: neither a reader nor the commit before `newest` needs them.
+  [[nodiscard]] std::uint64_t reuse_horizon(std::uint64_t newest);
+
+  [[nodiscard]] FileId id() const { return id_; }
+  [[nodiscard]] const File& file() const { return file_; }
+
+ private:
+  using Environment = std::unique_ptr<MDB_env, void (*)(MDB_env*)>;
+
+  void open_environment();
+  void replace_environment(const MDB_env* failed);
+  [[nodiscard]] CatalogTransaction begin(unsigned flags);
+
+  const File file_;
+  const FileId id_;
+  const OpenMode mode_;
+  /// Closing any descriptor of this file drops the process's locks, so it outlives the environments.
+  std::optional<File> reader_lock_;
+  /// The last is in use. Any others have failed, and stay for the sake of their readers and locks.
+  std::vector<Environment> environments_;
+  std::atomic<MDB_env*> environment_ = nullptr;
+  std::atomic<unsigned> database_ = 0;
+};
+
+}  // namespace rangefold::storage

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "storage/file.hpp"
+
+// LMDB trusts its file: a bad offset in it is a signal, and a bad flag an abort. So the file is read here
+// first, with pread and bounds checks. Both functions throw ErrorCode::damaged, and are right while other
+// processes commit.
+namespace rangefold::storage {
+
+/// The address space that a catalog takes, and so the most that its file can hold.
+inline constexpr std::uint64_t catalog_map_bytes = std::uint64_t{32} << 30;
+
+/// What LMDB reads in order to open the file and to begin a transaction.
+void guard_catalog_header(const File& file);
+
+enum class CatalogUse : std::uint8_t {
+  reading,  ///< The tree of records.
+  writing,  ///< Also LMDB's own list of free pages, and that no page is in two places.
+};
+
+/// The trees of one commit. `pin` begins a read transaction, keeps it until it is called again or this
+/// returns, and gives its number.
+void guard_catalog_trees(const File& file, CatalogUse use, const std::function<std::uint64_t()>& pin);
+
+}  // namespace rangefold::storage

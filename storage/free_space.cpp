@@ -1,0 +1,155 @@
+#include "storage/free_space.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+#include <string>
+
+#include "storage/bytes.hpp"
+#include "storage/checksum.hpp"
+#include "storage/failure.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+constexpr std::string_view free_prefix = "free/";
+constexpr std::string_view reusable_prefix = "free/now/";
+constexpr std::string_view waiting_prefix = "free/after/";
+/// The reusable pages are recorded in slices of the file, so that a commit rewrites only some.
+constexpr std::uint64_t slice_pages = std::uint64_t{1} << 15;
+
+std::string free_key(std::string_view prefix, std::uint64_t number) {
+  return fmt::format("{}{:016x}", prefix, number);
+}
+
+std::vector<PageRun> runs_within(const PageSet& pages, std::uint64_t begin, std::uint64_t end) {
+  std::vector<PageRun> runs;
+  for (PageRun run = pages.next_run(begin, end); run; run = pages.next_run(run.end(), end))
+    runs.push_back(run);
+  return runs;
+}
+
+std::vector<std::byte> encode_runs(const std::vector<PageRun>& runs) {
+  ByteWriter writer;
+  std::uint64_t position = 0;
+  for (const PageRun run : runs) {
+    writer.put_varint(run.first - position);
+    writer.put_varint(run.count);
+    position = run.end();
+  }
+  return std::move(writer.bytes());
+}
+
+std::vector<PageRun> decode_runs(ByteReader reader, std::uint64_t page_count) {
+  std::vector<PageRun> runs;
+  for (std::uint64_t position = 0; !reader.at_end(); position = runs.back().end()) {
+    const std::uint64_t gap = reader.get_varint();
+    const std::uint64_t count = reader.get_varint();
+    const std::uint64_t room = page_count - position;
+    if (gap > room || count > room - gap || count == 0 || position + gap == 0) {
+      reader.fail("it lists free pages that the page file does not have");
+    }
+    runs.push_back({position + gap, count});
+  }
+  return runs;
+}
+
+}  // namespace
+
+FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& commit) {
+  const std::string& place = catalog.file().native();
+  std::uint64_t digest = 0;
+  PageSet listed;
+  for (const CatalogRecord& record : catalog.records(free_prefix)) {
+    digest += record.checksum;
+    std::vector<PageRun> runs = decode_runs({record.value, place}, commit.page_count);
+    for (const PageRun run : runs) {
+      if (!listed.insert_run(run)) throw_damaged(place, "it lists a page as free twice");
+    }
+    if (record.key.starts_with(waiting_prefix)) {
+      const std::string_view digits = record.key.substr(waiting_prefix.size());
+      WaitingList list{.runs = std::move(runs)};
+      std::from_chars(digits.data(), digits.data() + digits.size(), list.commit, 16);
+      waiting_.push_back(std::move(list));
+    } else {
+      for (const PageRun run : runs) reusable_.insert_run(run);
+    }
+  }
+  if (!checksums_agree(digest, commit.free_space_digest)) {
+    throw_damaged(place, "a record of free pages is missing or out of date");
+  }
+}
+
+std::uint64_t FreeSpace::waiting_pages() const {
+  std::uint64_t pages = 0;
+  for (const WaitingList& list : waiting_) {
+    for (const PageRun run : list.runs) pages += run.count;
+  }
+  return pages;
+}
+
+PageSet FreeSpace::all() const {
+  PageSet pages = reusable_;
+  for (const WaitingList& list : waiting_) {
+    for (const PageRun run : list.runs) pages.insert_run(run);
+  }
+  return pages;
+}
+
+void FreeSpace::add_waiting(std::uint64_t commit, const PageSet& freed) {
+  if (freed.size() == 0) return;
+  waiting_.push_back({commit, runs_within(freed, 0, PageSet::no_limit)});
+  if (waiting_.size() > max_waiting_lists) merge_shortest_neighbours();
+}
+
+/// The older list's pages then wait as long as the newer one's, which is always safe.
+void FreeSpace::merge_shortest_neighbours() {
+  const auto joint_length = [&](std::size_t newer) {
+    return waiting_[newer - 1].runs.size() + waiting_[newer].runs.size();
+  };
+  std::size_t best = 1;
+  for (std::size_t newer = 2; newer < waiting_.size(); ++newer) {
+    if (joint_length(newer) < joint_length(best)) best = newer;
+  }
+  PageSet merged;
+  for (const PageRun run : waiting_[best - 1].runs) merged.insert_run(run);
+  for (const PageRun run : waiting_[best].runs) merged.insert_run(run);
+  waiting_[best].runs = runs_within(merged, 0, PageSet::no_limit);
+  waiting_.erase(waiting_.begin() + static_cast<std::ptrdiff_t>(best - 1));
+}
+
+void FreeSpace::release_before(std::uint64_t horizon) {
+  auto list = waiting_.begin();
+  for (; list != waiting_.end() && list->commit < horizon; ++list) {
+    for (const PageRun run : list->runs) reusable_.insert_run(run);
+  }
+  waiting_.erase(waiting_.begin(), list);
+}
+
+std::uint64_t FreeSpace::save(CatalogTransaction& catalog) const {
+  std::map<std::string, std::uint64_t> stored;
+  for (const CatalogRecord& record : catalog.records(free_prefix))
+    stored.emplace(record.key, record.checksum);
+
+  std::uint64_t digest = 0;
+  const auto keep = [&](const std::string& key, const std::vector<PageRun>& runs) {
+    const std::vector<std::byte> value = encode_runs(runs);
+    const std::uint64_t sum = record_checksum(key, value);
+    digest += sum;
+    const auto old = stored.extract(key);
+    if (!old || old.mapped() != sum) catalog.put(key, value);
+  };
+  for (const WaitingList& list : waiting_) keep(free_key(waiting_prefix, list.commit), list.runs);
+  for (PageRun next = reusable_.next_run(0); next;) {
+    const std::uint64_t slice = next.first / slice_pages;
+    const std::uint64_t slice_end = (slice + 1) * slice_pages;
+    keep(free_key(reusable_prefix, slice), runs_within(reusable_, next.first, slice_end));
+    next = reusable_.next_run(slice_end);
+  }
+  for (const auto& unwanted : stored) catalog.erase(unwanted.first);
+  return digest;
+}
+
+}  // namespace rangefold::storage

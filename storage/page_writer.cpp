@@ -1,0 +1,95 @@
+#include "storage/page_writer.hpp"
+
+#include <algorithm>
+
+#include "rangefold/error.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+/// Once a transaction has written this much, the disk is kept busy, so that the sync has little to wait for.
+constexpr std::uint64_t early_writeback_pages = 256;
+
+}  // namespace
+
+PageWriter::PageWriter(std::shared_ptr<const PageFile> file, std::uint64_t committed_pages,
+                       std::function<FreeSpace()> load)
+    : file_(std::move(file)),
+      committed_pages_(committed_pages),
+      load_(std::move(load)),
+      file_pages_(committed_pages) {}
+
+PageAllocator& PageWriter::allocator() {
+  if (!allocator_) allocator_.emplace(free_space_.emplace(load_()).reusable(), committed_pages_);
+  return *allocator_;
+}
+
+PageRun PageWriter::reserve(std::uint64_t wanted) {
+  const std::scoped_lock lock(mutex_);
+  PageAllocator& pages = allocator();
+  ++open_reservations_;  // First, so that a failure below cannot leak pages into a commit.
+  const PageRun run = pages.take(wanted);
+  own_.insert_run(run);
+  may_have_grown_ = may_have_grown_ || run.end() > committed_pages_;
+  return run;
+}
+
+void PageWriter::write(PageRun reserved, std::span<const PageBuffer> pages) {
+  const PageRun used{reserved.first, pages.size()};
+  const PageRun unused{used.end(), reserved.count - used.count};
+  file_->file().write(used.first * page_bytes, std::as_bytes(pages));
+
+  std::unique_lock lock(mutex_);
+  own_.erase_run(unused);
+  allocator().give_back(unused);
+  --open_reservations_;
+  file_pages_ = std::max(file_pages_, used.end());
+  counts_.pages_written += used.count;
+  if (used.first < committed_pages_)
+    counts_.pages_reused += std::min(used.end(), committed_pages_) - used.first;
+  const bool is_bulk =
+      counts_.pages_written >= early_writeback_pages && used.count >= PageAllocator::long_run_pages;
+  lock.unlock();
+
+  if (is_bulk) file_->file().start_writeback(used.first * page_bytes, used.count * page_bytes);
+}
+
+void PageWriter::free(PageNumber number) {
+  const std::scoped_lock lock(mutex_);
+  allocator();
+  const bool was_in_use = own_.contains(number)
+                              ? recyclable_.insert(number)
+                              : number != 0 && number < committed_pages_ &&
+                                    !free_space_->reusable().contains(number) && freed_.insert(number);
+  if (!was_in_use) file_->view(0).report_damage(number, "it is being freed, but is not in use");
+}
+
+void PageWriter::recycle() {
+  const std::scoped_lock lock(mutex_);
+  if (open_reservations_ != 0) {
+    throw Error(ErrorCode::misuse, "a transaction cannot go on while some of its pages are unwritten");
+  }
+  recyclable_.for_each_run([&](PageRun run) {
+    own_.erase_run(run);
+    allocator().give_back(run);
+  });
+  recyclable_ = {};
+}
+
+Pages PageWriter::view() {
+  const std::scoped_lock lock(mutex_);
+  return file_->view(file_pages_);
+}
+
+void PageWriter::finish(std::uint64_t commit) {
+  recycle();
+  if (!free_space_) return;
+  free_space_->add_waiting(commit, freed_);
+  if (file_pages_ > page_count()) file_->file().truncate(page_count() * page_bytes);
+}
+
+void PageWriter::roll_back() const {
+  if (may_have_grown_) file_->file().truncate(committed_pages_ * page_bytes);
+}
+
+}  // namespace rangefold::storage

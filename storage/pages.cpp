@@ -1,0 +1,59 @@
+#include "storage/pages.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "storage/checksum.hpp"
+#include "storage/failure.hpp"
+#include "storage/page_file.hpp"
+
+namespace rangefold::storage {
+
+Pages::Pages(const PageFile& file, const std::byte* base, std::uint64_t count)
+    : file_(&file), base_(base), count_(count), verified_(file.verified()) {}
+
+void Pages::verify(PageRef ref) const {
+  if (!ref || ref.number >= count_ || ref.checksum == 0) {
+    report_damage(ref.number, "it is referred to, but the file has no such page");
+  }
+  const std::uint32_t found = page_checksum(ref.number, address(ref.number));
+  if (!checksums_agree(found, load<PageHeader>(address(ref.number)).checksum)) {
+    report_damage(ref.number, "it does not match its checksum");
+  }
+  if (!checksums_agree(found, ref.checksum)) {
+    report_damage(ref.number, "it is not the page that was written there");
+  }
+  verified_[ref.number & verified_mask].store(ref.checksum, std::memory_order_relaxed);
+}
+
+PageRef Pages::identify(PageNumber number) const {
+  if (number == 0 || number >= count_) return {};
+  const std::uint32_t claimed = load<PageHeader>(address(number)).checksum;
+  if (claimed == 0 || !checksums_agree(page_checksum(number, address(number)), claimed)) return {};
+  return {number, claimed};
+}
+
+void Pages::read_ahead(std::span<const PageRef> refs) const {
+  // The kernel cuts a longer request short.
+  constexpr std::size_t max_request_pages = 256;
+  std::vector<PageNumber> wanted;
+  for (const PageRef ref : refs) {
+    if (ref && ref.number < count_ && !is_verified(ref)) wanted.push_back(ref.number);
+  }
+  std::ranges::sort(wanted);
+  for (std::size_t begin = 0, end = 0; begin < wanted.size(); begin = end) {
+    end = begin + 1;
+    while (end < wanted.size() && end - begin < max_request_pages && wanted[end] - wanted[end - 1] <= 1)
+      ++end;
+    file_->file().start_reading(wanted[begin] * page_bytes,
+                                (wanted[end - 1] - wanted[begin] + 1) * page_bytes);
+  }
+}
+
+void Pages::report_damage(PageNumber number, std::string_view fault) const {
+  const std::string_view name = file_ != nullptr ? file_->file().path().c_str() : "the page file";
+  throw_damaged(fmt::format("page {} of {}", number, name), fault);
+}
+
+}  // namespace rangefold::storage

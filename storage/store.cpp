@@ -1,0 +1,85 @@
+#include "storage/store.hpp"
+
+#include <fmt/core.h>
+
+#include "storage/attachment.hpp"
+#include "storage/directory.hpp"
+#include "storage/writer_lock.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+/// Files are opened by name, one by one, so an index that is replaced meanwhile can look damaged.
+std::shared_ptr<Attachment> attach_to_one_index(const std::filesystem::path& directory, OpenMode mode) {
+  for (;;) {
+    // Held open, so that its number cannot pass to a later folder.
+    const auto folder = File::open_if_present(directory, File::Access::read);
+    try {
+      return std::make_shared<Attachment>(directory, mode);
+    } catch (const Error&) {
+      if (!folder || leads_to(directory, folder->status().id)) throw;
+    }
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<Store> Store::open(const std::filesystem::path& directory, bool frozen) {
+  auto store = std::make_shared<Store>(Key{}, index_path(directory), frozen);
+  store->attach();
+  return store;
+}
+
+Store::Store(Key, std::filesystem::path directory, bool frozen)
+    : path_(std::move(directory)), frozen_(frozen) {}
+
+ReadTransaction Store::begin_read() {
+  auto current = attachment();
+  if (current->was_replaced()) current = attach();
+  for (;;) {
+    try {
+      return ReadTransaction(current);
+    } catch (const Error&) {
+      if (current->is_at_path()) throw;
+    }
+    current = attach();
+  }
+}
+
+WriteTransaction Store::begin_write(const std::function<void()>& waiting) {
+  auto current = attachment();
+  if (!current->is_at_path()) current = attach();
+  current->require_writable();
+  auto lock = WriterLock::acquire(path_, waiting);
+  // Replacing an index takes its lock, so from here on the path keeps its meaning.
+  current = attachment();
+  if (!current->is_at_path()) current = attach();
+  return {std::move(current), std::move(lock)};
+}
+
+std::shared_ptr<Attachment> Store::attachment() {
+  {
+    const std::scoped_lock lock(brief_mutex());
+    if (attachment_->is_this_process()) return attachment_;
+  }
+  return attach();
+}
+
+std::shared_ptr<Attachment> Store::attach() {
+  std::shared_ptr<Attachment> fresh;
+  try {
+    fresh = attach_to_one_index(path_, frozen_ ? OpenMode::frozen : OpenMode::shared);
+  } catch (const Error& error) {
+    if (frozen_ || error.code() != ErrorCode::permission_denied) throw;
+    throw Error(error.code(),
+                fmt::format("{}. Even reading takes a lock; if nobody is writing to this index, "
+                            "--frozen reads it without write permission",
+                            error.what()));
+  }
+  auto previous = fresh;  // Released after the lock, as closing a catalog takes opening_mutex().
+  const std::scoped_lock lock(brief_mutex());
+  attachment_.swap(previous);
+  return fresh;
+}
+
+}  // namespace rangefold::storage

@@ -1,0 +1,43 @@
+#include "storage/trimming.hpp"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace rangefold::storage {
+namespace {
+
+constexpr std::uint64_t always_kept_pages = 512;
+constexpr std::uint64_t trim_above_percent = 60;
+constexpr std::uint64_t trim_down_to_percent = 40;
+constexpr std::array<std::uint64_t, 3> min_hole_pages = {64, 8, 1};
+
+}  // namespace
+
+void trim_page_file(const File& file, std::uint64_t page_count, const FreeSpace& free_space) {
+  const std::uint64_t needed = page_count - free_space.reusable().size();
+  const std::uint64_t live = needed - free_space.waiting_pages();
+  // Holes are not recorded: the file system knows how much the file takes.
+  const auto excess_over = [&](std::uint64_t percent) {
+    const std::uint64_t allowed = needed + std::max(always_kept_pages, live * percent / 100);
+    const std::uint64_t on_disk = file.status().disk_bytes / page_bytes;
+    return on_disk - std::min(on_disk, allowed);
+  };
+  if (free_space.reusable().size() <= always_kept_pages || excess_over(trim_above_percent) == 0) return;
+
+  std::vector<PageRun> runs;
+  free_space.reusable().for_each_run([&](PageRun run) { runs.push_back(run); });
+  std::uint64_t excess = excess_over(trim_down_to_percent);
+  for (const std::uint64_t min_pages : min_hole_pages) {
+    for (auto run = runs.rbegin(); run != runs.rend() && excess > 0; ++run) {
+      while (run->count >= min_pages && excess > 0) {
+        const std::uint64_t pages = std::min(run->count, std::max(excess, min_hole_pages.front()));
+        run->count -= pages;
+        if (!file.punch(run->end() * page_bytes, pages * page_bytes)) return;
+        excess = excess_over(trim_down_to_percent);
+      }
+    }
+  }
+}
+
+}  // namespace rangefold::storage

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+#include "storage/file.hpp"
+#include "storage/free_space.hpp"
+
+namespace rangefold::storage {
+
+/// If the reusable pages take more than 60% of what the live ones do, punches out the highest of them, long
+/// runs first. The allocator takes the lowest, so these are the ones that would be wanted last.
+void trim_page_file(const File& file, std::uint64_t page_count, const FreeSpace& free_space);
+
+}  // namespace rangefold::storage

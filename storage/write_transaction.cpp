@@ -1,0 +1,276 @@
+#include "storage/write_transaction.hpp"
+
+#include <fmt/core.h>
+
+#include <random>
+
+#include "storage/attachment.hpp"
+#include "storage/blob.hpp"
+#include "storage/directory.hpp"
+#include "storage/failure.hpp"
+#include "storage/page_writer.hpp"
+#include "storage/trimming.hpp"
+#include "storage/writer_lock.hpp"
+
+namespace rangefold::storage {
+namespace {
+
+/// A commit that frees this many pages, and this share of the file, is followed by an empty one.
+constexpr std::uint64_t settle_above_pages = 128;
+constexpr std::uint64_t settle_above_one_in = 32;
+
+std::uint64_t random_identity() {
+  std::random_device source;
+  return std::uniform_int_distribution<std::uint64_t>(1)(source);
+}
+
+}  // namespace
+
+class WriteTransaction::State {
+ public:
+  State(std::shared_ptr<Attachment> attachment, std::unique_ptr<WriterLock> lock)
+      : lock_(std::move(lock)), attachment_(std::move(attachment)) {}
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() { end(); }
+
+  void begin_from_newest();
+  void start_new_file(std::span<const std::byte> description);
+  WriteCounts commit(std::span<const std::byte> root);
+  /// Rolls back unless the commit may be stored, and lets the next writer in.
+  void end() noexcept;
+
+  void require_same_process() const { process_.require_this_process(); }
+  [[nodiscard]] Attachment& attachment() const {
+    require_same_process();
+    if (!attachment_) throw Error(ErrorCode::misuse, "this transaction has ended");
+    return *attachment_;
+  }
+  [[nodiscard]] PageWriter& writer() const {
+    static_cast<void>(attachment());
+    return *writer_;
+  }
+  [[nodiscard]] std::uint64_t commit_number() const { return base_.commit + 1; }
+  [[nodiscard]] std::span<const std::byte> root() const { return root_; }
+  [[nodiscard]] const Description& description() const { return writer_->file()->description(); }
+
+ private:
+  [[nodiscard]] FreeSpace load_free_space() const;
+  void sync_pages();
+  void commit_catalog(CatalogTransaction catalog, const CommitRecord& record);
+  void reclaim_space(CommitRecord record);
+
+  std::unique_ptr<WriterLock> lock_;
+  std::shared_ptr<Attachment> attachment_;  ///< Null once ended.
+  ProcessMark process_;
+  CommitHeader base_;
+  std::vector<std::byte> root_;
+  std::unique_ptr<PageWriter> writer_;
+  std::unique_ptr<PageWriter> old_file_writer_;
+  bool has_new_file_ = false;
+  bool may_be_stored_ = false;
+};
+
+void WriteTransaction::State::begin_from_newest() {
+  attachment_->require_writable();
+  attachment_->prepare_for_writing();
+  // LMDB cannot reuse its own pages either while a dead reader keeps a slot.
+  attachment_->catalog().forget_dead_readers();
+  const CommitNote note = read_note(attachment_->directory());
+  const CatalogTransaction catalog = attachment_->catalog().begin_write();
+  const CommitRecord record = read_commit(catalog, catalog.id() - 1, note);
+  base_ = record.header;
+  root_.assign(record.root.begin(), record.root.end());
+  writer_ = std::make_unique<PageWriter>(attachment_->page_file(catalog, base_), base_.page_count,
+                                         [this] { return load_free_space(); });
+}
+
+FreeSpace WriteTransaction::State::load_free_space() const {
+  Catalog& catalog = attachment_->catalog();
+  FreeSpace free_space(catalog.begin_write(), base_);
+  free_space.release_before(catalog.reuse_horizon(base_.commit));
+  return free_space;
+}
+
+void WriteTransaction::State::start_new_file(std::span<const std::byte> description) {
+  const std::filesystem::path& directory = attachment().directory();
+  if (has_new_file_) throw Error(ErrorCode::misuse, "a transaction can start only one new page file");
+  remove_other_generations(directory, base_.generation);
+  has_new_file_ = true;
+  auto file = std::make_shared<const PageFile>(
+      File(page_file_path(directory, base_.generation + 1), File::Access::create_new),
+      Description{random_identity(), {description.begin(), description.end()}});
+  auto writer = std::make_unique<PageWriter>(std::move(file), 1, [] { return FreeSpace(); });
+  old_file_writer_ = std::exchange(writer_, std::move(writer));
+}
+
+WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
+  writer().finish(commit_number());
+  sync_pages();
+
+  CommitRecord record{base_, root};
+  record.header.commit = commit_number();
+  record.header.page_count = writer_->page_count();
+  CatalogTransaction catalog = attachment_->catalog().begin_write();
+  if (has_new_file_) {
+    ++record.header.generation;
+    record.header.identity = description().identity;
+    write_description(catalog, description());
+  }
+  if (const FreeSpace* free_space = writer_->free_space()) {
+    record.header.free_space_digest = free_space->save(catalog);
+  } else if (has_new_file_) {
+    record.header.free_space_digest = FreeSpace().save(catalog);
+  }
+  commit_catalog(std::move(catalog), record);
+
+  // The commit is durable, so nothing from here on may fail it.
+  if (has_new_file_) {
+    attachment_->adopt(writer_->file());
+    best_effort([&] { remove_other_generations(attachment_->directory(), record.header.generation); });
+  }
+  if (writer_->free_space() != nullptr) best_effort([&] { reclaim_space(record); });
+  return writer_->counts();
+}
+
+void WriteTransaction::State::sync_pages() {
+  try {
+    if (has_new_file_ || writer_->counts().pages_written > 0) writer_->file()->file().sync();
+    if (has_new_file_) sync_folder(attachment_->directory());
+  } catch (const Error& error) {
+    attachment_->refuse_writes();
+    throw Error(error.code(),
+                fmt::format("{}. Nothing was committed: reopen the index to write again", error.what()));
+  }
+}
+
+void WriteTransaction::State::commit_catalog(CatalogTransaction catalog, const CommitRecord& record) {
+  if (catalog.id() != record.header.commit) {
+    throw Error(ErrorCode::io, "another writer changed " + attachment_->directory().native() +
+                                   " meanwhile: a lock file must not be removed while the index is in use");
+  }
+  write_commit(catalog, record);
+  const CatalogTransaction::Outcome outcome = catalog.commit();
+  may_be_stored_ = may_be_stored_ || outcome.status == 0 || outcome.may_be_stored;
+  if (outcome.status == 0) {
+    best_effort(
+        [&] { write_note(attachment_->directory(), {record.header.commit, record.header.generation}); });
+    return;
+  }
+  if (!outcome.sync_may_have_failed) throw catalog_failure("write", catalog.file(), outcome.status);
+  attachment_->refuse_writes();
+  const std::string cause = catalog_failure("write", catalog.file(), outcome.status).what();
+  if (outcome.may_be_stored) {
+    throw Error(ErrorCode::commit_unknown,
+                cause +
+                    ". The outcome is unknown: the commit is stored whole or not at all. Reopen the index to "
+                    "see which");
+  }
+  throw Error(ErrorCode::io, cause + ". Nothing was committed: reopen the index to write again");
+}
+
+/// What a commit frees is kept until one more has been made. Without an empty commit in between, batches that
+/// rewrite every page would need room for three copies.
+void WriteTransaction::State::reclaim_space(CommitRecord record) {
+  Catalog& catalog = attachment_->catalog();
+  FreeSpace& free_space = *writer_->free_space();
+  const std::uint64_t used_pages = record.header.page_count - free_space.reusable().size();
+  if (writer_->pages_freed() >= std::max(settle_above_pages, used_pages / settle_above_one_in)) {
+    ++record.header.commit;
+    commit_catalog(catalog.begin_write(), record);
+  }
+  free_space.release_before(catalog.reuse_horizon(record.header.commit));
+  trim_page_file(writer_->file()->file(), record.header.page_count, free_space);
+}
+
+void WriteTransaction::State::end() noexcept {
+  if (attachment_ && process_.is_this_process() && !may_be_stored_) {
+    best_effort([&] {
+      if (has_new_file_) remove_file(page_file_path(attachment_->directory(), base_.generation + 1));
+      if (const auto& writer = old_file_writer_ ? old_file_writer_ : writer_) writer->roll_back();
+    });
+  }
+  attachment_.reset();
+  lock_.reset();
+}
+
+WriteTransaction::WriteTransaction(std::shared_ptr<Attachment> attachment, std::unique_ptr<WriterLock> lock)
+    : state_(std::make_unique<State>(std::move(attachment), std::move(lock))) {
+  state_->begin_from_newest();
+}
+
+WriteTransaction::WriteTransaction(std::shared_ptr<Attachment> attachment,
+                                   std::span<const std::byte> description)
+    : state_(std::make_unique<State>(std::move(attachment), nullptr)) {
+  start_new_file(description);
+}
+
+WriteTransaction::WriteTransaction(WriteTransaction&&) noexcept = default;
+WriteTransaction& WriteTransaction::operator=(WriteTransaction&&) noexcept = default;
+WriteTransaction::~WriteTransaction() = default;
+
+Pages WriteTransaction::pages() {
+  return state_->writer().view();
+}
+
+std::uint64_t WriteTransaction::commit_number() const {
+  return state_->commit_number();
+}
+
+std::span<const std::byte> WriteTransaction::root() const {
+  return state_->root();
+}
+
+std::span<const std::byte> WriteTransaction::description() const {
+  return state_->description().bytes;
+}
+
+std::uint64_t WriteTransaction::file_identity() const {
+  return state_->description().identity;
+}
+
+void WriteTransaction::require_same_process() const {
+  state_->require_same_process();
+}
+
+void WriteTransaction::free(PageRef ref) {
+  state_->writer().free(ref.number);
+}
+
+void WriteTransaction::recycle() {
+  state_->writer().recycle();
+}
+
+void WriteTransaction::start_new_file(std::span<const std::byte> description) {
+  try {
+    state_->start_new_file(description);
+    PageSink sink(*this, 0);
+    const FileHeader header{file_identity(), write_blob(sink, description), description.size()};
+    sink.flush();
+    write_file_header(state_->writer().file()->file(), header, commit_number());
+  } catch (...) {
+    state_->end();
+    throw;
+  }
+}
+
+std::uint64_t WriteTransaction::available_bytes() const {
+  return available_bytes_at(state_->attachment().directory());
+}
+
+WriteCounts WriteTransaction::commit(std::span<const std::byte> root) {
+  try {
+    const WriteCounts counts = state_->commit(root);
+    state_->end();
+    return counts;
+  } catch (...) {
+    state_->end();
+    throw;
+  }
+}
+
+PageWriter& WriteTransaction::writer_of(State& state) {
+  return state.writer();
+}
+
+}  // namespace rangefold::storage
