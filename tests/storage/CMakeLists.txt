@@ -1,0 +1,1 @@
+rangefold_test(storage USES rangefold_storage)
