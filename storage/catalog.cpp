@@ -153,9 +153,18 @@ void Catalog::replace_environment(const MDB_env* failed) {
   open_environment();
 }
 
-void Catalog::guard(CatalogUse use) {
+void Catalog::trim(std::uint64_t newest) {
+  constexpr std::uint64_t min_catalog_hole_pages = 16;
+  const IdleCatalogPages idle = walk(CatalogUse::writing, reuse_horizon(newest));
+  idle.pages.for_each_run([&](PageRun run) {
+    if (run.count >= min_catalog_hole_pages)
+      file_.punch(run.first * idle.page_size, run.count * idle.page_size);
+  });
+}
+
+IdleCatalogPages Catalog::walk(CatalogUse use, std::uint64_t horizon) {
   std::optional<CatalogTransaction> pinned;
-  guard_catalog_trees(file_, use, [&] {
+  return guard_catalog_trees(file_, use, horizon, [&] {
     pinned.reset();
     return pinned.emplace(begin_read()).id();
   });

@@ -33,7 +33,10 @@ class Catalog {
   Catalog(File file, OpenMode mode);
 
   /// Throws ErrorCode::damaged unless LMDB can safely use the newest commit in that way.
-  void guard(CatalogUse use);
+  void guard(CatalogUse use) { walk(use, 0); }
+  /// Punches out the long runs of pages that LMDB no longer needs: it never shrinks its file, which grows
+  /// with every commit while a snapshot stays open. The caller holds the writer lock.
+  void trim(std::uint64_t newest);
 
   [[nodiscard]] CatalogTransaction begin_read();
   /// The caller holds the writer lock. Also publishes a commit whose writer was killed just before it could.
@@ -51,6 +54,7 @@ class Catalog {
  private:
   using Environment = std::unique_ptr<MDB_env, void (*)(MDB_env*)>;
 
+  IdleCatalogPages walk(CatalogUse use, std::uint64_t horizon);
   void open_environment();
   void replace_environment(const MDB_env* failed);
   [[nodiscard]] CatalogTransaction begin(unsigned flags);

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "storage/file.hpp"
+#include "storage/page_set.hpp"
 
 // LMDB trusts its file: a bad offset in it is a signal, and a bad flag an abort. So the file is read here
 // first, with pread and bounds checks. Both functions throw ErrorCode::damaged, and are right while other
@@ -21,8 +22,15 @@ enum class CatalogUse : std::uint8_t {
   writing,  ///< Also LMDB's own list of free pages, and that no page is in two places.
 };
 
+/// Pages of the catalog that hold nothing.
+struct IdleCatalogPages {
+  PageSet pages;
+  std::uint64_t page_size = 0;
+};
+
 /// The trees of one commit. `pin` begins a read transaction, keeps it until it is called again or this
-/// returns, and gives its number.
-void guard_catalog_trees(const File& file, CatalogUse use, const std::function<std::uint64_t()>& pin);
+/// returns, and gives its number. For writing, returns what the commits below `horizon` freed.
+IdleCatalogPages guard_catalog_trees(const File& file, CatalogUse use, std::uint64_t horizon,
+                                     const std::function<std::uint64_t()>& pin);
 
 }  // namespace rangefold::storage

@@ -13,7 +13,7 @@
 namespace rangefold::storage {
 namespace {
 
-constexpr int spill_level = -4;
+constexpr int spill_level = -10;
 constexpr std::size_t max_spill_block_bytes = std::size_t{1} << 30;
 constexpr std::size_t spill_checksum_bytes = sizeof(std::uint64_t);
 /// Space goes back to the file system in pieces of this size: smaller gaps are soon filled again.

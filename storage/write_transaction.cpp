@@ -128,6 +128,7 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
   if (has_new_file_) {
     attachment_->adopt(writer_->file());
     best_effort([&] { remove_other_generations(attachment_->directory(), record.header.generation); });
+    best_effort([&] { attachment_->catalog().trim(record.header.commit); });
   }
   if (writer_->free_space() != nullptr) best_effort([&] { reclaim_space(record); });
   return writer_->counts();

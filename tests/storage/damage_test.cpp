@@ -1,4 +1,3 @@
-#include <cstdlib>
 #include <numeric>
 #include <random>
 
@@ -7,6 +6,7 @@
 #include "storage/page_file.hpp"
 #include "storage/wreck.hpp"
 #include "tests/storage/shelf.hpp"
+#include "tests/support/soak.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -118,9 +118,9 @@ TEST_F(Damage, EveryPageOfEveryFileMayBeZeroedMisplacedOrCutOff) {
   EXPECT_GT(noticed, 60);
 }
 
-/// RANGEFOLD_SOAK=1 flips every bit of the headers and of the start of each page.
+/// A soak flips every bit of the headers, the offsets and the start of each record.
 TEST_F(Damage, FlippedBitsOfTheCatalogAreHarmlessOrNoticed) {
-  const bool soak = std::getenv("RANGEFOLD_SOAK") != nullptr;
+  const bool soak = testing::is_soak();
   const std::string& bytes = healthy.at("data.mdb");
   std::mt19937_64 random(5);
   int noticed = 0;

@@ -88,6 +88,22 @@ TEST_F(Space, ALongLivedReaderKeepsItsPagesAtABoundedCost) {
   EXPECT_EQ(checked_numbers(*store), numbers);
 }
 
+TEST_F(Space, ANewFileAlsoShrinksACatalogThatGrewUnderAReader) {
+  const auto store = create({1});
+  const std::string large_root(20'000, '\0');
+  std::optional<ReadTransaction> reader = store->begin_read();
+  for (int step = 0; step < 300; ++step) store->begin_write({}).commit(text_bytes(large_root));
+  rebuild_shelf(*store, {2});
+  EXPECT_EQ(numbers_in(*reader), Numbers{1});
+  const std::uint64_t grown = reader->catalog_bytes();
+  EXPECT_GT(grown, 300 * large_root.size());
+  reader.reset();
+  rebuild_shelf(*store, {3});
+  EXPECT_LT(store->begin_read().catalog_bytes(), grown / 10);
+  for (int step = 0; step < 20; ++step) increment(*store, {0});
+  EXPECT_EQ(checked_numbers(*open()), Numbers{23});
+}
+
 TEST_F(Space, AKilledReaderHoldsNothingBack) {
   const auto store = create(count_from(0, 200));
   {
