@@ -66,8 +66,8 @@ int note_reader(const char* text, void* context) {
   const std::string_view last_word = line.substr(line.rfind(' ') + 1);
   if (line == "(no active readers)" || last_word == "txnid" || last_word == "-") return 0;
   std::uint64_t commit = 0;
-  const char* end = last_word.data() + last_word.size();
-  if (std::from_chars(last_word.data(), end, commit).ptr != end) commit = 0;
+  const auto parsed = std::from_chars(last_word.data(), last_word.data() + last_word.size(), commit);
+  if (parsed.ptr != line.data() + line.size()) commit = 0;
   auto& oldest = *static_cast<std::uint64_t*>(context);
   oldest = std::min(oldest, commit);
   return 0;

@@ -37,10 +37,23 @@ int open_flags(File::Access access) {
   return O_RDWR | O_CREAT | (access == File::Access::create_new ? O_EXCL : 0);
 }
 
+/// In a process started with a standard stream closed, a file could take its number, and be printed into.
+/// Moves such a descriptor, and fills the low numbers, so that LMDB's files cannot get them either.
+int off_standard_streams(int descriptor) {
+  if (descriptor < 0 || descriptor > STDERR_FILENO) return descriptor;
+  const int moved = ::fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  ::close(descriptor);
+  int filler = 0;
+  while (filler >= 0 && filler <= STDERR_FILENO) filler = ::open("/dev/null", O_PATH);
+  if (filler >= 0) ::close(filler);
+  return moved;
+}
+
 int open_for_probes(const path& file, File::Access access) {
   // O_NONBLOCK means nothing to a regular file, and keeps a pipe in its place from hanging the call.
   const int flags = open_flags(access) | O_CLOEXEC | O_NONBLOCK;
-  const int descriptor = uninterrupted([&] { return ::open(file.c_str(), flags, 0666); });
+  const int descriptor =
+      off_standard_streams(uninterrupted([&] { return ::open(file.c_str(), flags, 0666); }));
   if (descriptor >= 0) ::posix_fadvise(descriptor, 0, 0, POSIX_FADV_RANDOM);
   return descriptor;
 }
@@ -85,10 +98,10 @@ std::optional<File> File::open_if_present(const std::filesystem::path& path, Acc
 
 File File::nameless(const std::filesystem::path& folder) {
   File file("a temporary file in " + folder.native());
-  file.descriptor_ = ::open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  file.descriptor_ = off_standard_streams(::open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
   if (file.descriptor_ >= 0) return file;
   std::string name = (folder / spill_name_prefix).native() + "XXXXXX";
-  file.descriptor_ = ::mkostemp(name.data(), O_CLOEXEC);
+  file.descriptor_ = off_standard_streams(::mkostemp(name.data(), O_CLOEXEC));
   if (file.descriptor_ < 0) throw system_failure("create", file.path_, errno);
   ::unlink(name.c_str());
   return file;

@@ -95,6 +95,7 @@ FreeSpace WriteTransaction::State::load_free_space() const {
 void WriteTransaction::State::start_new_file(std::span<const std::byte> description) {
   const std::filesystem::path& directory = attachment().directory();
   if (has_new_file_) throw Error(ErrorCode::misuse, "a transaction can start only one new page file");
+  if (writer_) writer_->recycle();  // Refuses a sink that still holds pages of the old file.
   remove_other_generations(directory, base_.generation);
   has_new_file_ = true;
   auto file = std::make_shared<const PageFile>(

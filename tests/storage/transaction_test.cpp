@@ -190,6 +190,18 @@ TEST_F(Transactions, WithoutWritePermissionTheErrorNamesFrozen) {
   }));
 }
 
+TEST_F(Transactions, PrintingToAClosedStreamNeverReachesTheIndex) {
+  create_shelf(path, {1});
+  EXPECT_TRUE(succeeds_in_child([&] {
+    const auto streams = {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO};
+    for (const int stream : streams) close(stream);
+    const auto store = open();
+    increment(*store, {0});
+    return std::ranges::all_of(streams, [](int stream) { return write(stream, "committed", 9) < 0; });
+  }));
+  EXPECT_EQ(checked_numbers(*open()), Numbers{2});
+}
+
 /// Of the folder's files, after asking the kernel to drop them if `evict`.
 std::size_t cached_pages(const std::filesystem::path& folder, bool evict) {
   std::size_t total = 0;

@@ -17,7 +17,7 @@ inline std::string read_whole(const std::filesystem::path& file) {
 inline void write_whole(const std::filesystem::path& file, std::string_view bytes) {
   // Not truncated to nothing first, which would make ext4 write it out when it is closed.
   const auto mode = std::filesystem::exists(file) ? std::ios::in : std::ios::out;
-  std::ofstream(file, std::ios::binary | mode).write(bytes.data(), std::ssize(bytes));
+  std::ofstream(file, std::ios::binary | mode) << bytes;
   std::filesystem::resize_file(file, bytes.size());
 }
 
