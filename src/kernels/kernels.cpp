@@ -1,0 +1,209 @@
+#include "kernels/kernels.hpp"
+
+#include <array>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace rangefold::kernels::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Vectors of at most `overread_bytes`, also where the hardware has longer ones.
+template <class Lane>
+using Tag = hn::CappedTag<Lane, overread_bytes / sizeof(Lane)>;
+
+template <class D>
+HWY_INLINE std::uint64_t bits_of(D d, hn::Mask<D> mask) {
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(d, mask, bytes.data());
+  return std::bit_cast<std::uint64_t>(bytes);
+}
+
+LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end, std::uint8_t label) {
+  const Tag<std::int8_t> d;
+  const auto wanted = hn::Set(d, static_cast<std::int8_t>(label));
+  LabelCounts counts{0, 0};
+  for (unsigned word = 0; word < label_span; word += 64) {
+    std::uint64_t less = 0;
+    std::uint64_t equal = 0;
+    for (unsigned at = 0; at < 64; at += hn::Lanes(d)) {
+      const auto some = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(labels + word + at));
+      less |= bits_of(d, hn::Lt(some, wanted)) << at;
+      equal |= bits_of(d, hn::Eq(some, wanted)) << at;
+    }
+    const std::uint64_t counted =
+        low_bits(end > word ? end - word : 0) & ~low_bits(begin > word ? begin - word : 0);
+    counts.less += hwy::PopCount(less & counted);
+    counts.equal += hwy::PopCount(equal & counted);
+  }
+  return counts;
+}
+
+/// Which of the 64-bit lanes from `at` on lie before `count` and have a label below `label`.
+template <class D>
+HWY_INLINE hn::Mask<D> summed_lanes(D d, const std::uint8_t* labels, unsigned at, unsigned count,
+                                    std::uint8_t label) {
+  const hn::Rebind<std::int64_t, D> wide;
+  const hn::Rebind<std::int32_t, D> half;
+  const hn::Rebind<std::uint8_t, D> bytes;
+  const auto some = hn::PromoteTo(wide, hn::PromoteTo(half, hn::LoadU(bytes, labels + at)));
+  return hn::RebindMask(d, hn::And(hn::Lt(some, hn::Set(wide, label)), hn::FirstN(wide, count - at)));
+}
+
+Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count, std::uint8_t label) {
+  Tally tally;
+#if HWY_HAVE_FLOAT64
+  const Tag<double> d;
+  auto leading = hn::Zero(d);
+  auto trailing = hn::Zero(d);
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    const auto summed = summed_lanes(d, labels, at, count, label);
+    const auto some = hn::IfThenElseZero(summed, hn::LoadU(d, values + at));
+    const auto sum = hn::Add(leading, some);
+    const auto taken = hn::Sub(sum, leading);
+    trailing = hn::Add(trailing, hn::Add(hn::Sub(leading, hn::Sub(sum, taken)), hn::Sub(some, taken)));
+    leading = sum;
+    tally.present += hn::CountTrue(d, summed);
+  }
+  std::array<double, 8> leads{};
+  std::array<double, 8> trails{};
+  hn::StoreU(leading, d, leads.data());
+  hn::StoreU(trailing, d, trails.data());
+  for (unsigned lane = 0; lane < hn::Lanes(d); ++lane) {
+    tally.sum.add(WideSum::of_floats(leads[lane], trails[lane]), true);
+  }
+#else
+  for (unsigned at = 0; at < count; ++at) {
+    if (labels[at] < label) tally.add({1, WideSum::of_floats(values[at])}, true);
+  }
+#endif
+  return tally;
+}
+
+Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
+                   std::uint8_t label) {
+  // The upper and lower 32 bits are added apart, so that neither can overflow a lane.
+  const Tag<std::int64_t> d;
+  auto upper = hn::Zero(d);
+  auto lower = hn::Zero(d);
+  Tally tally;
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    const auto summed = summed_lanes(d, labels, at, count, label);
+    const auto some = hn::IfThenElseZero(summed, hn::LoadU(d, values + at));
+    upper = hn::Add(upper, hn::ShiftRight<32>(some));
+    lower = hn::Add(lower, hn::And(some, hn::Set(d, 0xffffffff)));
+    tally.present += hn::CountTrue(d, summed);
+  }
+  tally.sum = WideSum::of_integer(Int128{hn::GetLane(hn::SumOfLanes(d, upper))} * (Int128{1} << 32) +
+                                  hn::GetLane(hn::SumOfLanes(d, lower)));
+  return tally;
+}
+
+template <class D>
+HWY_INLINE std::uint16_t total_of(D d, hn::Vec<D> lanes) {
+  std::array<std::uint16_t, overread_bytes / 2> stored{};
+  hn::StoreU(lanes, d, stored.data());
+  std::uint16_t total = 0;
+  for (unsigned lane = 0; lane < hn::MaxLanes(d); ++lane) total += stored[lane];
+  return total;
+}
+
+HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head) {
+  const Tag<std::uint16_t> d;
+  const auto wanted = hn::Set(d, head);
+  auto less = hn::Zero(d);
+  auto equal = hn::Zero(d);
+  auto equal_at = hn::Zero(d);
+  auto positions = hn::Iota(d, 0);
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    const auto some = hn::LoadU(d, heads + at);
+    const auto counted = hn::Lt(positions, hn::Set(d, static_cast<std::uint16_t>(count)));
+    const auto is_equal = hn::VecFromMask(d, hn::And(counted, hn::Eq(some, wanted)));
+    // A true lane is -1.
+    less = hn::Sub(less, hn::VecFromMask(d, hn::And(counted, hn::Lt(some, wanted))));
+    equal = hn::Sub(equal, is_equal);
+    equal_at = hn::Or(equal_at, hn::And(is_equal, positions));
+    positions = hn::Add(positions, hn::Set(d, static_cast<std::uint16_t>(hn::Lanes(d))));
+  }
+  return {total_of(d, less), total_of(d, equal), total_of(d, equal_at)};
+}
+
+void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
+                 std::uint64_t* within, std::uint64_t* on_edge) {
+  const Tag<std::uint16_t> d;
+  const auto lows = hn::Set(d, low);
+  const auto highs = hn::Set(d, high);
+  for (unsigned word = 0; word < count; word += 64) {
+    std::uint64_t outside = 0;
+    std::uint64_t edges = 0;
+    for (unsigned at = 0; at < 64 && word + at < count; at += hn::Lanes(d)) {
+      const auto some = hn::LoadU(d, heads + word + at);
+      outside |= bits_of(d, hn::Or(hn::Lt(some, lows), hn::Gt(some, highs))) << at;
+      edges |= bits_of(d, hn::Or(hn::Eq(some, lows), hn::Eq(some, highs))) << at;
+    }
+    within[word / 64] = ~outside;
+    on_edge[word / 64] = edges;
+  }
+}
+
+RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {
+  const Tag<Word> d;
+  const auto asked_low = hn::Set(d, low);
+  const auto asked_high = hn::Set(d, high);
+  std::uint64_t outside = 0;
+  std::uint64_t protruding = 0;
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    const auto some_lows = hn::LoadU(d, lows + at);
+    const auto some_highs = hn::LoadU(d, highs + at);
+    outside |= bits_of(d, hn::Or(hn::Gt(some_lows, asked_high), hn::Lt(some_highs, asked_low))) << at;
+    protruding |= bits_of(d, hn::Or(hn::Lt(some_lows, asked_low), hn::Gt(some_highs, asked_high))) << at;
+  }
+  return {~outside & low_bits(count), ~protruding & low_bits(count)};
+}
+
+}  // namespace rangefold::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rangefold::kernels {
+
+HWY_EXPORT(count_labels);
+HWY_EXPORT(sum_floats);
+HWY_EXPORT(sum_integers);
+HWY_EXPORT(count_heads);
+HWY_EXPORT(match_heads);
+HWY_EXPORT(classify_ranges);
+
+LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end, std::uint8_t label) {
+  return HWY_DYNAMIC_DISPATCH(count_labels)(labels, begin, end, label);
+}
+
+Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count, std::uint8_t label) {
+  return HWY_DYNAMIC_DISPATCH(sum_floats)(labels, values, count, label);
+}
+
+Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
+                   std::uint8_t label) {
+  return HWY_DYNAMIC_DISPATCH(sum_integers)(labels, values, count, label);
+}
+
+HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head) {
+  return HWY_DYNAMIC_DISPATCH(count_heads)(heads, count, head);
+}
+
+void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
+                 std::uint64_t* within, std::uint64_t* on_edge) {
+  HWY_DYNAMIC_DISPATCH(match_heads)(heads, count, low, high, within, on_edge);
+}
+
+RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {
+  return HWY_DYNAMIC_DISPATCH(classify_ranges)(lows, highs, count, low, high);
+}
+
+}  // namespace rangefold::kernels
+#endif

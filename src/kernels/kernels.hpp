@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/wide_sum.hpp"
+#include "kernels/word.hpp"
+
+/// The SIMD loops. Each is compiled for several instruction sets, and the best is chosen at run time.
+namespace rangefold::kernels {
+
+/// Kernels load whole vectors, so this many bytes past the end of an array must be readable.
+inline constexpr std::size_t overread_bytes = 64;
+
+struct LabelCounts {
+  unsigned less;
+  unsigned equal;
+};
+
+inline constexpr unsigned label_span = 128;
+
+/// Compares labels[begin, end) with `label`. All `label_span` labels are read, and all are below 128.
+[[nodiscard]] LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end,
+                                       std::uint8_t label);
+
+/// Adds up values[i], doubles or 64-bit integers, for the i < count whose label is below `label`.
+/// `count` is at most 4096. Both arrays are read up to the next multiple of 8 entries.
+[[nodiscard]] Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count,
+                               std::uint8_t label);
+[[nodiscard]] Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
+                                 std::uint8_t label);
+
+struct HeadCounts {
+  std::uint16_t less;
+  std::uint16_t equal;
+  std::uint16_t equal_at;  ///< Meaningful if exactly one is equal.
+};
+
+/// Key search: compares up to 1024 heads, in any order, with `head`.
+[[nodiscard]] HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head);
+
+/// Leaf filtering: sets bit i of `within` if low <= heads[i] <= high, and of `on_edge` if it equals either.
+/// Bits from `count` to the end of its word are unspecified.
+void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
+                 std::uint64_t* within, std::uint64_t* on_edge);
+
+struct RangeMasks {
+  std::uint64_t touching;
+  std::uint64_t inside;
+};
+
+/// Sorts up to 64 ranges [lows[i], highs[i]] by how they lie against [low, high].
+[[nodiscard]] RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low,
+                                         Word high);
+
+}  // namespace rangefold::kernels
