@@ -1,0 +1,1 @@
+rangefold_layer(sort USES rangefold_storage rangefold_kernels Threads::Threads)
