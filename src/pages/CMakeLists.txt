@@ -1,0 +1,1 @@
+rangefold_layer(pages USES rangefold_sort)

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "pages/packed_page.hpp"
+#include "pages/page_writer.hpp"
+#include "pages/sequence_writer.hpp"
+#include "sort/sorter.hpp"
+
+namespace rangefold {
+
+/// A sorted table is a B-tree of records in the order of their first two words, which knows each record's
+/// position. The id map is one, and so is the order of a range tree's last key.
+struct TableShape {
+  unsigned width = 2;
+  NodeSize node_size;
+
+  [[nodiscard]] std::size_t fanout() const;
+  [[nodiscard]] std::size_t least_leaf_rows() const;
+};
+
+struct TableEntry {
+  PageRef ref;
+  unsigned level = 0;
+  RowCount rows = 0;
+  SortKey first;
+};
+
+/// Counts the records whose first word is at most a bound, a page at a time, so that the cache misses of
+/// several searches can overlap.
+class TableCursor {
+ public:
+  TableCursor() = default;
+  TableCursor(PageRef root, Word bound) : next_(root), bound_(bound) {}
+
+  /// Reads one page, and returns whether there is another to read.
+  bool step(const Pages& pages);
+  [[nodiscard]] RowCount rank() const { return rank_; }
+
+ private:
+  PageRef next_;
+  Word bound_ = 0;
+  RowCount rank_ = 0;
+  unsigned level_ = any_level;
+};
+
+class SortedTable {
+ public:
+  SortedTable(const Pages& pages, TableShape shape) : pages_(pages), shape_(shape) {}
+
+  [[nodiscard]] TableEntry root(PageRef ref) const;
+  [[nodiscard]] std::vector<TableEntry> children(const TableEntry& node) const;
+  /// Replaces `records` with those of a leaf.
+  void unpack(const TableEntry& leaf, std::vector<Word>& records) const;
+
+  /// Copies the record whose first word is `first`, in a table where first words are unique.
+  bool find(PageRef root, Word first, Word* record) const;
+  void visit_pages(PageRef root, const PageVisitor& visit) const;
+  /// Visits the records in order, and verifies the order, the stored positions and how full the pages are.
+  void check(PageRef root, const RecordVisitor& visit) const;
+
+ private:
+  const Pages& pages_;
+  TableShape shape_;
+};
+
+class TableWriter final : public SequenceWriter<TableEntry> {
+ public:
+  TableWriter(PageWriter& writer, TableShape shape) : SequenceWriter(writer), shape_(shape) {}
+
+  /// Records must come in order.
+  void append(const Word* record);
+
+  /// Edits, in order. Each is a record that `order` sorts, from which `extract` copies the table's record.
+  struct Edits {
+    Change change;
+    const Spool& records;
+    SortOrder order;
+    std::function<void(const Word* edit, Word* record)> extract;
+    /// Told each edit's position in the old table: of the record to delete, or to insert before.
+    std::function<void(const Word* edit, RowCount position)> locate = {};
+  };
+  /// Copies the table at `root` with the edits made, and frees the pages that it replaces.
+  void copy(PageRef root, const Edits& edits);
+
+ private:
+  [[nodiscard]] std::size_t fanout(unsigned /*level*/) const override { return shape_.fanout(); }
+  TableEntry write_node(unsigned level, std::span<const TableEntry> children) override;
+  [[nodiscard]] std::vector<TableEntry> read_node(const TableEntry& node) const override;
+  [[nodiscard]] bool leaf_is_short() const override;
+  void flush_leaves() override;
+  [[nodiscard]] bool has_edit_before(RowCount end, const TableEntry* next) const override;
+  void rewrite_leaf(const TableEntry& leaf, RowCount start, const TableEntry* next) override;
+
+  void append_all(const Word* records, std::size_t count);
+  /// Writes leaves until at most `kept` rows wait.
+  void write_leaves(std::size_t kept);
+
+  TableShape shape_;
+  std::vector<Word> waiting_;
+  std::vector<const Word*> pointers_;
+  std::vector<Word> unpacked_;
+  const Edits* edits_ = nullptr;
+  std::optional<Spool::Reader> edit_reader_;
+};
+
+}  // namespace rangefold
