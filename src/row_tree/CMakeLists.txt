@@ -1,0 +1,1 @@
+rangefold_layer(row_tree USES rangefold_pages)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "row_tree/row_tree_spec.hpp"
+#include "row_tree/subtree.hpp"
+
+namespace rangefold {
+
+/// Bytes of one row's other columns.
+inline constexpr std::size_t max_text_bytes = std::size_t{64} << 20;
+
+/// The text of a leaf's rows.
+class LeafText {
+ public:
+  [[nodiscard]] std::span<const std::byte> operator[](unsigned row) const { return rows_[row]; }
+  [[nodiscard]] std::size_t bytes() const { return block_.size(); }
+
+ private:
+  friend class RowLeaf;
+  std::vector<std::byte> block_;
+  std::vector<std::byte> compressed_;
+  std::vector<std::span<const std::byte>> rows_;
+};
+
+/// A packed page of rows. Their text is one zstd block: in the same page if there is room, else in a blob.
+class RowLeaf {
+ public:
+  RowLeaf(const Pages& pages, const RowShape& shape, const std::byte* page)
+      : pages_(pages), shape_(shape), packed_(pages, page) {}
+
+  /// How many leaves the rows need, if they are shared out evenly.
+  [[nodiscard]] static std::size_t leaves_for(const RowTreeSpec& spec, RecordSpan rows,
+                                              const Packing& packing);
+  [[nodiscard]] static Subtree write(PageWriter& writer, const RowTreeSpec& spec, RecordSpan rows,
+                                     const Packing& packing);
+  /// A leaf for memory alone, so that the newest rows are read as all others are. Plain text follows its
+  /// page.
+  [[nodiscard]] static std::vector<PageBuffer> loose(const RowShape& shape, RecordSpan rows);
+
+  [[nodiscard]] const PackedPage& packed() const { return packed_; }
+  [[nodiscard]] unsigned rows() const { return packed_.rows(); }
+  /// Null unless the text lies in a blob.
+  [[nodiscard]] PageRef blob() const;
+  void read_text(LeafText& into) const;
+
+  /// Removes the rows that lack the value.
+  void keep_present(unsigned value, Selection& selection) const;
+  [[nodiscard]] ValueSummary summarize(unsigned value, Selection selection) const;
+  /// Worked out from the rows, but for its page reference.
+  [[nodiscard]] Subtree describe() const;
+  /// Appends whole records, with their text if `into` takes text.
+  void copy_rows(const Selection& selection, Spool& into) const;
+
+ private:
+  const Pages& pages_;
+  const RowShape& shape_;
+  PackedPage packed_;
+};
+
+}  // namespace rangefold

@@ -1,0 +1,122 @@
+#include "row_tree/row_node.hpp"
+
+#include <iterator>
+
+#include "kernels/kernels.hpp"
+
+namespace rangefold {
+
+namespace {
+
+/// The third word of a stored split, after the key and the id.
+struct SplitTraits {
+  std::uint8_t word;
+  std::uint8_t slack_bits;
+  std::uint8_t depth;
+  std::array<std::uint8_t, 5> unused;
+};
+static_assert(sizeof(SplitTraits) == sizeof(Word));
+
+template <class Item>
+std::vector<Item> take_from(std::vector<Item>& items, std::size_t first) {
+  const auto begin = items.begin() + static_cast<std::ptrdiff_t>(first);
+  std::vector<Item> taken(std::make_move_iterator(begin), std::make_move_iterator(items.end()));
+  items.erase(begin, items.end());
+  return taken;
+}
+
+}  // namespace
+
+RowCount Fragment::rows() const {
+  RowCount rows = 0;
+  for (const Subtree& subtree : subtrees) rows += subtree.rows();
+  return rows;
+}
+
+std::size_t Fragment::top() const {
+  return std::ranges::min_element(splits, {}, &Split::depth) - splits.begin();
+}
+
+std::pair<Fragment, Fragment> Fragment::cut(std::size_t split) && {
+  for (Split& one : splits) --one.depth;
+  Fragment right{take_from(subtrees, split + 1), take_from(splits, split + 1), level};
+  splits.pop_back();
+  return {std::move(*this), std::move(right)};
+}
+
+std::size_t RowNode::capacity(const RowTreeSpec& spec) {
+  return spec.node_size.cap(std::min(64U, page_words / (SubtreeFields(spec.shape).count() + split_fields)));
+}
+
+void RowNode::encode(const Fragment& fragment, PageBuffer& page) {
+  const std::size_t children = fragment.subtrees.size();
+  set_header(page, PageKind::row_node, fragment.level + 1, children);
+  for (std::size_t child = 0; child < children; ++child) {
+    std::byte* field = page.bytes.data() + header_bytes + child * sizeof(Word);
+    const auto put = [&](Word word) {
+      store(field, word);
+      field += children * sizeof(Word);
+    };
+    for (const Word word : fragment.subtrees[child].words()) put(word);
+    if (child + 1 == children) break;
+    const Split& split = fragment.splits[child];
+    put(split.first.key);
+    put(split.first.id);
+    put(std::bit_cast<Word>(SplitTraits{static_cast<std::uint8_t>(split.word),
+                                        static_cast<std::uint8_t>(split.slack_bits),
+                                        static_cast<std::uint8_t>(split.depth),
+                                        {}}));
+  }
+}
+
+Split RowNode::split(unsigned index) const {
+  const unsigned first = fields_.count();
+  const auto traits = std::bit_cast<SplitTraits>(column(first + 2)[index]);
+  require(traits.word <= fields_.keys, pages_, page_, "it splits on a key that does not exist");
+  return {traits.word, {column(first)[index], column(first + 1)[index]}, traits.slack_bits, traits.depth};
+}
+
+Fragment RowNode::decode() const {
+  Fragment fragment{.level = level() - 1};
+  fragment.subtrees.reserve(children_);
+  fragment.splits.reserve(children_);
+  for (unsigned child = 0; child < children_; ++child) {
+    std::vector<Word> words(fields_.count());
+    for (unsigned field = 0; field < words.size(); ++field) words[field] = column(field)[child];
+    fragment.subtrees.emplace_back(fields_, std::move(words));
+    if (child + 1 < children_) fragment.splits.push_back(split(child));
+  }
+  return fragment;
+}
+
+ChildMasks RowNode::classify(const KeyBox& box) const {
+  std::uint64_t touching = low_bits(children_);
+  std::uint64_t inside = touching;
+  for_each_bit(box.restricted(), [&](unsigned key) {
+    const kernels::RangeMasks masks =
+        kernels::classify_ranges(column(SubtreeFields::low(key)), column(SubtreeFields::high(key)), children_,
+                                 box.low(key), box.high(key));
+    touching &= masks.touching;
+    inside &= masks.inside;
+  });
+  return {inside & touching, touching & ~inside};
+}
+
+unsigned RowNode::route(const Word* row) const {
+  unsigned first = 0;
+  unsigned last = children_ - 1;
+  while (first < last) {
+    unsigned top = first;
+    for (unsigned index = first + 1; index < last; ++index) {
+      if (split(index).depth < split(top).depth) top = index;
+    }
+    if (split(top).sends_right(row, fields_.keys)) {
+      first = top + 1;
+    } else {
+      last = top;
+    }
+  }
+  return first;
+}
+
+}  // namespace rangefold

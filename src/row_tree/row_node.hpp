@@ -1,0 +1,82 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "row_tree/row_tree_spec.hpp"
+#include "row_tree/split.hpp"
+#include "row_tree/subtree.hpp"
+
+namespace rangefold {
+
+/// A piece of the binary tree that is no larger than a node page: subtrees from left to right, with
+/// splits[i] between subtrees[i] and subtrees[i + 1].
+struct Fragment {
+  std::vector<Subtree> subtrees;
+  std::vector<Split> splits;
+  unsigned level = 0;  ///< No subtree's page is on a higher one.
+
+  [[nodiscard]] RowCount rows() const;
+  /// The position of the topmost split.
+  [[nodiscard]] std::size_t top() const;
+  /// What lies to the left and to the right of splits[split].
+  [[nodiscard]] std::pair<Fragment, Fragment> cut(std::size_t split) &&;
+};
+
+/// A bit for each child of a node.
+struct ChildMasks {
+  std::uint64_t inside;
+  std::uint64_t crossing;
+};
+
+/// A node page: a fragment, stored field by field.
+class RowNode {
+ public:
+  RowNode(const Pages& pages, const RowShape& shape, const std::byte* page)
+      : pages_(pages), page_(page), fields_(shape), children_(count_of(page)) {
+    require(children_ <= 64 && children_ * (fields_.count() + split_fields) <= page_words, pages, page,
+            "it claims more children than a page can hold");
+  }
+
+  [[nodiscard]] static std::size_t capacity(const RowTreeSpec& spec);
+  static void encode(const Fragment& fragment, PageBuffer& page);
+  [[nodiscard]] Fragment decode() const;
+
+  [[nodiscard]] unsigned children() const { return children_; }
+  [[nodiscard]] unsigned level() const { return level_of(page_); }
+  [[nodiscard]] PageRef ref(unsigned child) const {
+    return std::bit_cast<PageRef>(column(fields_.ref())[child]);
+  }
+  [[nodiscard]] RowCount rows(unsigned child) const { return column(fields_.rows())[child]; }
+  [[nodiscard]] Word low(unsigned child, unsigned key) const {
+    return column(SubtreeFields::low(key))[child];
+  }
+  [[nodiscard]] Word high(unsigned child, unsigned key) const {
+    return column(SubtreeFields::high(key))[child];
+  }
+  [[nodiscard]] ValueSummary summary(unsigned child, unsigned value) const {
+    const Word* first = column(fields_.summary(value)) + child;
+    const std::size_t stride = children_;
+    return {{first[0], {first[stride], first[2 * stride]}}, first[3 * stride], first[4 * stride]};
+  }
+
+  [[nodiscard]] ChildMasks classify(const KeyBox& box) const;
+  /// The child that holds, or would hold, a row with these keys and this id.
+  [[nodiscard]] unsigned route(const Word* row) const;
+
+ private:
+  static constexpr unsigned split_fields = 3;
+  static constexpr unsigned page_words = (page_bytes - header_bytes) / sizeof(Word);
+
+  [[nodiscard]] const Word* column(unsigned field) const {
+    return reinterpret_cast<const Word*>(page_ + header_bytes) + std::size_t{field} * children_;
+  }
+  [[nodiscard]] Split split(unsigned index) const;
+
+  const Pages& pages_;
+  const std::byte* page_;
+  SubtreeFields fields_;
+  unsigned children_;
+};
+
+}  // namespace rangefold

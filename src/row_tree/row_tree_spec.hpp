@@ -1,0 +1,30 @@
+#pragma once
+
+#include "pages/packed_page.hpp"
+#include "pages/page_writer.hpp"
+#include "pages/row_shape.hpp"
+#include "rangefold/options.hpp"
+
+namespace rangefold {
+
+/// A row tree is a binary partition tree over packed leaves, cut into wide node pages. One holds all of a
+/// run's rows; range trees keep further ones, of fewer columns, for what they must scan.
+struct RowTreeSpec {
+  RowShape shape;
+  Cluster rule = Cluster::kd;
+  std::uint32_t split_keys = 0;  ///< A bit for each key that the rule may split on.
+  PageKind leaf_kind = PageKind::row_leaf;
+  NodeSize node_size;
+
+  /// How many rows, without their text, fit in a leaf whatever they hold.
+  [[nodiscard]] std::size_t least_leaf_capacity() const {
+    return node_size.cap(Packing::least_capacity(shape.width()));
+  }
+
+  [[nodiscard]] const std::byte* read(const Pages& pages, PageRef ref,
+                                      unsigned parent_level = any_level) const {
+    return read_tree_page(pages, ref, leaf_kind, PageKind::row_node, parent_level);
+  }
+};
+
+}  // namespace rangefold

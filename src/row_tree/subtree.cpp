@@ -1,0 +1,55 @@
+#include "row_tree/subtree.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace rangefold {
+
+Subtree::Subtree(const RowShape& shape) : fields_(shape), words_(fields_.count()) {
+  for (unsigned key = 0; key < shape.keys; ++key) words_[SubtreeFields::low(key)] = max_word;
+  for (unsigned value = 0; value < shape.values; ++value) set_summary(value, {}, false);
+}
+
+Subtree Subtree::of_rows(const RowShape& shape, RecordSpan rows, const Packing& packing) {
+  Subtree subtree(shape);
+  subtree.words_[subtree.fields_.rows()] = rows.size();
+  for (unsigned key = 0; key < shape.keys; ++key) {
+    subtree.words_[SubtreeFields::low(key)] = packing.low(key);
+    subtree.words_[SubtreeFields::high(key)] = packing.high(key);
+  }
+  for (unsigned value = 0; value < shape.values; ++value) {
+    LeafSummer summer(shape.value_is_float(value));
+    for (const Word* row : rows) {
+      if (!shape.is_missing(row, value)) summer.add(row[shape.value_word(value)]);
+    }
+    subtree.set_summary(value, summer.summary(), shape.value_is_float(value));
+  }
+  return subtree;
+}
+
+void Subtree::add(const Subtree& other, const RowShape& shape) {
+  words_[fields_.rows()] += other.rows();
+  for (unsigned key = 0; key < shape.keys; ++key) {
+    words_[SubtreeFields::low(key)] = std::min(low(key), other.low(key));
+    words_[SubtreeFields::high(key)] = std::max(high(key), other.high(key));
+  }
+  for (unsigned value = 0; value < shape.values; ++value) {
+    ValueSummary both = summary(value);
+    both.add(other.summary(value), shape.value_is_float(value));
+    set_summary(value, both, shape.value_is_float(value));
+  }
+}
+
+ValueSummary Subtree::summary(unsigned value) const {
+  return load<ValueSummary>(reinterpret_cast<const std::byte*>(&words_[fields_.summary(value)]));
+}
+
+void Subtree::set_summary(unsigned value, ValueSummary summary, bool is_float) {
+  // An overflowed sum is spelt one way, because processors differ in the NaNs that they make.
+  if (is_float && !std::isfinite(summary.tally.sum.rounded())) {
+    summary.tally.sum = WideSum::of_floats(std::numeric_limits<double>::infinity());
+  }
+  store(reinterpret_cast<std::byte*>(&words_[fields_.summary(value)]), summary);
+}
+
+}  // namespace rangefold
