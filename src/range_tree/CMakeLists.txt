@@ -1,0 +1,1 @@
+rangefold_layer(range_tree USES rangefold_row_tree)

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "kernels/word.hpp"
+#include "sort/sorter.hpp"
+
+namespace rangefold {
+
+/// Bounded balance for a wide node: each child stays near the share of the weight that BUILD gave it.
+struct Share {
+  RowCount rows = 0;
+
+  [[nodiscard]] bool admits(RowCount weight) const {
+    return weight > rows / 4 && weight <= rows + 2 * rows / 5 + 1;
+  }
+  /// Children that are rebuilt together must weigh this much, so that they are not rebuilt again at once.
+  [[nodiscard]] RowCount least_rebuilt() const { return rows / 2 + 1; }
+  [[nodiscard]] std::size_t parts_for(RowCount weight) const {
+    const RowCount most = rows + rows / 5;
+    return (weight + most - 1) / most;
+  }
+};
+
+/// Children [first, last) of a node.
+struct ChildRange {
+  std::size_t first;
+  std::size_t last;
+
+  bool operator==(const ChildRange&) const = default;
+};
+
+[[nodiscard]] inline RowCount weight_of(std::span<const RowCount> weights, ChildRange run) {
+  return std::accumulate(weights.data() + run.first, weights.data() + run.last, RowCount{0});
+}
+
+/// The smallest runs of neighbours to rebuild so that no strained child is left and each run weighs at least
+/// `least`, if the node does.
+[[nodiscard]] std::vector<ChildRange> runs_to_rebuild(std::span<const RowCount> weights,
+                                                      const std::vector<bool>& strained, RowCount least);
+
+/// The child whose range holds `key`. Each child's range starts at its entry in `firsts`, but for the
+/// first's.
+[[nodiscard]] inline unsigned child_for(std::span<const SortKey> firsts, SortKey key) {
+  __extension__ using Wide = unsigned __int128;  // One comparison, so no branch.
+  const Wide wanted = Wide{key.key} << 64 | key.id;
+  std::size_t child = 0;
+  for (std::size_t count = firsts.size(); count > 1;) {
+    const std::size_t half = count / 2;
+    const SortKey first = firsts[child + half];
+    child += half & (0 - static_cast<std::size_t>((Wide{first.key} << 64 | first.id) <= wanted));
+    count -= half;
+  }
+  return child;
+}
+
+/// `first`, and then the keys that cut the records into `parts` nearly equal parts.
+[[nodiscard]] inline std::vector<SortKey> even_firsts(SortKey first, const Spool& records, SortOrder order,
+                                                      std::size_t parts) {
+  std::vector<SortKey> firsts = quantiles(records, order, parts);
+  firsts.insert(firsts.begin(), first);
+  return firsts;
+}
+
+}  // namespace rangefold

@@ -1,0 +1,296 @@
+#include "range_tree/plane_builder.hpp"
+#include "range_tree/strip_cursor.hpp"
+#include "range_tree/strip_writer.hpp"
+
+namespace rangefold {
+
+namespace {
+
+/// Applies a batch to the tree on x. An edit is an inner row followed by its position in the node's y order,
+/// which cascades down as a query's does.
+class PlaneUpdate {
+ public:
+  PlaneUpdate(PageWriter& writer, const PlaneSpec& spec, Change change)
+      : writer_(writer), pages_(writer.pages()), spec_(spec), builder_(writer, spec), change_(change) {}
+
+  [[nodiscard]] PlaneChild apply(const PlaneChild& old, const Spool& edits) const {
+    if (edits.empty()) return old;
+    const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
+    if (level_of(page) == 0) return rebuild(old, edits);
+    Step step{PlaneNode::decode(pages_, spec_, page), edits};
+    step.child_edits = cascade(step.node, edits);
+
+    const std::vector<ChildRange> runs = strained_runs(step);
+    const std::size_t children = step.node.children.size();
+    std::optional<PlaneNode> node;
+    if (runs.empty()) {
+      node = with_same_children(step);
+    } else if (runs.front().last - runs.front().first < children) {
+      node = with_runs_rebuilt(step, runs);
+    }
+    if (!node) {
+      step.child_edits.clear();
+      const PlaneChild rebuilt = rebuild(old, edits);
+      writer_.note_rebuild(rebuilt.weight);
+      return rebuilt;
+    }
+    writer_.free(old.ref);
+    return node->write(writer_);
+  }
+
+ private:
+  struct Step {
+    PlaneNode node;
+    const Spool& edits;
+    std::vector<Spool> child_edits;
+  };
+
+  [[nodiscard]] Spool new_rows() const { return {writer_.workspace(), spec_.shape().format()}; }
+  [[nodiscard]] Strip strip_of(const PlaneNode& node, unsigned strip) const {
+    return {pages_, spec_.strip_layout(strip, node.children.size())};
+  }
+  [[nodiscard]] StripEdits strip_edits(const Step& step, unsigned strip) const {
+    return {change_, step.edits, [this, &step, strip](const Word* edit) {
+              return spec_.strip_item(strip, edit,
+                                      child_for(step.node.firsts, PlaneSpec::x_order().of(edit)));
+            }};
+  }
+
+  [[nodiscard]] std::vector<Spool> cascade(const PlaneNode& node, const Spool& edits) const {
+    const unsigned width = spec_.shape().width();
+    const StripLayout& layout = spec_.strip_layout(0, node.children.size());
+    std::vector<Spool> parts = edits.parts(node.children.size(), edits.format());
+    edits.for_each([&](const Word* edit) {
+      const unsigned child = child_for(node.firsts, PlaneSpec::x_order().of(edit));
+      StripCursor cursor(pages_, layout, node.strips[0], edit[width], child);
+      while (!cursor.is_done()) cursor.step(pages_);
+      Word* copy = parts[child].extend(width + 1);
+      std::copy_n(edit, width, copy);
+      copy[width] = cursor.equal();
+    });
+    for (Spool& part : parts) part.close();
+    return parts;
+  }
+
+  [[nodiscard]] std::vector<ChildRange> strained_runs(const Step& step) const {
+    const PlaneNode& node = step.node;
+    std::vector<RowCount> weights(node.children.size());
+    std::vector<bool> strained(node.children.size());
+    for (std::size_t child = 0; child < weights.size(); ++child) {
+      const Spool& edits = step.child_edits[child];
+      weights[child] = weight_after(node.children[child].weight, change_, edits.size());
+      if (edits.empty()) continue;
+      strained[child] = node.has_leaves() ? !stays_a_leaf(node.children[child], edits, weights[child])
+                                          : !node.share.admits(weights[child]);
+    }
+    return runs_to_rebuild(weights, strained,
+                           node.has_leaves() ? spec_.least_leaf_rows() : node.share.least_rebuilt());
+  }
+
+  [[nodiscard]] bool stays_a_leaf(const PlaneChild& leaf, const Spool& edits, RowCount weight) const {
+    if (weight < spec_.least_leaf_rows() || weight > max_packed_rows) return false;
+    if (change_ == Change::erase) return true;
+    const Spool rows = edited_rows(leaf, edits);
+    LoadedRecords loaded(rows);
+    return builder_.fits_in_leaf(loaded.records(), Packing(rows.format().width, loaded.records()));
+  }
+
+  /// A subtree's rows after the edits, in y order.
+  [[nodiscard]] Spool edited_rows(const PlaneChild& old, const Spool& edits) const {
+    const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
+    if (level_of(page) > 0) {
+      Step step{PlaneNode::decode(pages_, spec_, page), edits};
+      step.child_edits = cascade(step.node, edits);
+      return std::move(edited_rows(step, {{0, step.node.children.size()}}).front());
+    }
+    Spool old_rows = new_rows();
+    copy_plane_leaf(pages_, page, old_rows);
+    if (edits.empty()) return old_rows;
+
+    Spool rows = new_rows();
+    const StripEdits splices{change_, edits, {}};
+    Splicer splicer(splices);
+    const auto keep = [&](const Word* row) { rows.append(row); };
+    RowCount position = 0;
+    old_rows.for_each([&](const Word* row) {
+      if (splicer.arrive(position++, keep)) keep(row);
+    });
+    splicer.arrive(position, keep);
+    require(rows.size() == weight_after(old_rows.size(), change_, edits.size()), pages_, page,
+            "it disagrees with the strip above it");
+    return rows;
+  }
+
+  /// The same for each run of a node's children: the strip says how their rows interleave.
+  [[nodiscard]] std::vector<Spool> edited_rows(const Step& step, const std::vector<ChildRange>& runs) const {
+    const std::size_t children = step.node.children.size();
+    std::vector<Spool> merged;
+    std::vector<Spool> child_rows = step.edits.parts(children, spec_.shape().format());
+    std::vector<std::optional<Spool::Reader>> readers(children);
+    std::vector<std::size_t> run_of(children);
+    for (const ChildRange& run : runs) {
+      for (std::size_t child = run.first; child < run.last; ++child) {
+        child_rows[child] = edited_rows(step.node.children[child], step.child_edits[child]);
+        child_rows[child].close();
+        run_of[child] = merged.size();
+      }
+      merged.push_back(new_rows());
+    }
+    for (const ChildRange& run : runs) {
+      for (std::size_t child = run.first; child < run.last; ++child)
+        readers[child].emplace(child_rows[child]);
+    }
+    const StripRef& labels = step.node.strips[0];
+    for_each_edited(strip_of(step.node, 0), labels, strip_edits(step, 0), [&](StripItem item) {
+      std::optional<Spool::Reader>& reader = readers[item.label];
+      if (!reader) return;
+      require(reader->front() != nullptr, pages_, pages_.address(labels.ref.number),
+              "it has too many labels");
+      merged[run_of[item.label]].append(reader->front());
+      reader->pop();
+    });
+    return merged;
+  }
+
+  [[nodiscard]] PlaneChild rebuild(const PlaneChild& old, const Spool& edits) const {
+    Spool rows = edited_rows(old, edits);
+    visit_plane_subtree(pages_, spec_, old.ref, writer_.freeing(), old.level + 1);
+    return builder_.build(rows);
+  }
+
+  [[nodiscard]] PlaneNode with_same_children(Step& step) const {
+    PlaneNode node = step.node;
+    const std::size_t strips = spec_.strips();
+    writer_.workspace().parallel(strips + node.children.size(), step.edits.size(), [&](std::size_t task) {
+      if (task < strips) {
+        StripWriter strip(writer_, spec_.strip_layout(task, node.children.size()), spec_.node_size);
+        strip.copy(step.node.strips[task], strip_edits(step, task));
+        node.strips[task] = strip.finish();
+      } else {
+        node.children[task - strips] =
+            apply(step.node.children[task - strips], step.child_edits[task - strips]);
+        step.child_edits[task - strips].clear();
+      }
+    });
+    return node;
+  }
+
+  /// What becomes of a node's labels when runs of its children are replaced.
+  struct Relabelling {
+    /// For each old child: the run that it is in, or else its new label.
+    std::vector<std::optional<std::size_t>> run_of;
+    std::vector<unsigned> kept_label;
+    /// For each run: the new label of each of its rows, in y order.
+    std::vector<Spool> run_labels;
+  };
+
+  /// Nothing if the node has no room for the new children.
+  [[nodiscard]] std::optional<PlaneNode> with_runs_rebuilt(Step& step,
+                                                           const std::vector<ChildRange>& runs) const {
+    const PlaneNode& old = step.node;
+    std::vector<Spool> run_rows = edited_rows(step, runs);
+    std::vector<std::vector<SortKey>> run_firsts;
+    std::size_t children = old.children.size();
+    for (std::size_t run = 0; run < runs.size(); ++run) {
+      const SortKey first = old.firsts[runs[run].first];
+      const std::size_t parts = old.has_leaves() ? 0 : old.share.parts_for(run_rows[run].size());
+      if (parts > spec_.max_children()) return std::nullopt;
+      std::optional<std::vector<SortKey>> firsts =
+          old.has_leaves() ? builder_.leaf_firsts(first, run_rows[run])
+                           : even_firsts(first, run_rows[run], PlaneSpec::x_order(), parts);
+      if (!firsts) return std::nullopt;
+      children += firsts->size() - (runs[run].last - runs[run].first);
+      run_firsts.push_back(std::move(*firsts));
+    }
+    if (children > spec_.max_children() || children < 2) return std::nullopt;
+
+    PlaneNode node{old.share};
+    Relabelling relabelling{decltype(Relabelling::run_of)(old.children.size()),
+                            std::vector<unsigned>(old.children.size()), step.edits.parts(runs.size(), {1})};
+    for (std::size_t child = 0, run = 0; child < old.children.size(); ++child) {
+      if (run == runs.size() || child < runs[run].first) {
+        relabelling.kept_label[child] = node.children.size();
+        node.firsts.push_back(old.firsts[child]);
+        node.children.push_back(apply(old.children[child], step.child_edits[child]));
+        continue;
+      }
+      relabelling.run_of[child] = run;
+      visit_plane_subtree(pages_, spec_, old.children[child].ref, writer_.freeing(),
+                          old.children[child].level + 1);
+      if (child + 1 < runs[run].last) continue;
+      add_children(node, run_firsts[run], run_rows[run], relabelling.run_labels[run]);
+      ++run;
+    }
+    for (unsigned strip = 0; strip < spec_.strips(); ++strip) {
+      node.strips.push_back(relabelled(step, strip, relabelling, children));
+    }
+    return node;
+  }
+
+  void add_children(PlaneNode& node, const std::vector<SortKey>& firsts, Spool& rows, Spool& labels) const {
+    writer_.note_rebuild(rows.size());
+    std::vector<Spool> parts = rows.parts(firsts.size(), rows.format());
+    rows.drain([&](const Word* row) {
+      const unsigned part = child_for(firsts, PlaneSpec::x_order().of(row));
+      parts[part].append(row);
+      *labels.extend(1) = node.children.size() + part;
+    });
+    node.firsts.insert(node.firsts.end(), firsts.begin(), firsts.end());
+    for (const PlaneChild& child : builder_.build_each(parts)) node.children.push_back(child);
+  }
+
+  [[nodiscard]] StripRef relabelled(const Step& step, unsigned strip, const Relabelling& relabelling,
+                                    std::size_t children) const {
+    const StripRef& old = step.node.strips[strip];
+    std::vector<Spool::Reader> labels(relabelling.run_labels.begin(), relabelling.run_labels.end());
+    StripWriter rewritten(writer_, spec_.strip_layout(strip, children), spec_.node_size);
+    for_each_edited(strip_of(step.node, strip), old, strip_edits(step, strip), [&](StripItem item) {
+      const unsigned child = item.label % missing_flag;
+      Word label = relabelling.kept_label[child];
+      if (const std::optional<std::size_t> run = relabelling.run_of[child]) {
+        require(labels[*run].front() != nullptr, pages_, pages_.address(old.ref.number),
+                "it has too many labels");
+        label = *labels[*run].front();
+        labels[*run].pop();
+      }
+      rewritten.append({static_cast<std::uint8_t>(item.label - child + label), item.value_bits});
+    });
+    strip_of(step.node, strip).visit_pages(old, writer_.freeing());
+    return rewritten.finish();
+  }
+
+  PageWriter& writer_;
+  const Pages& pages_;
+  const PlaneSpec& spec_;
+  PlaneBuilder builder_;
+  Change change_;
+};
+
+}  // namespace
+
+PlaneRoot update_plane(PageWriter& writer, const PlaneSpec& spec, PlaneRoot root, Change change,
+                       const Spool& batch) {
+  const unsigned width = spec.shape().width();
+  const SortOrder order = spec.y_order();
+  Spool edits = std::move(batch.parts(1, {width + 1}).front());
+  const auto extract = [order](const Word* row, Word* y) {
+    y[0] = row[order.key];
+    y[1] = row[order.id];
+  };
+  const auto locate = [&](const Word* row, RowCount position) {
+    Word* edit = edits.extend(width + 1);
+    spec.narrow(row, edit);
+    edit[width] = position;
+  };
+  PlaneRoot updated;
+  {
+    TableWriter y_order(writer, spec.y_table());
+    y_order.copy(root.y_order, {change, batch, order, extract, locate});
+    updated.y_order = y_order.finish().ref;
+  }
+  const unsigned level = level_of(read_plane_page(writer.pages(), root.tree, any_level));
+  updated.tree = PlaneUpdate(writer, spec, change).apply({root.tree, 0, level}, edits).ref;
+  return updated;
+}
+
+}  // namespace rangefold
