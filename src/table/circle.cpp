@@ -1,0 +1,126 @@
+#include "table/circle.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "table/region.hpp"
+
+namespace rangefold {
+
+namespace {
+
+using Pieces = std::vector<CutRange>;
+
+/// What all the conditions leave of the circle. An open end stops at the circle's.
+Pieces asked_pieces(const std::vector<Box::Condition>& conditions, CutRange circle, Type type) {
+  Pieces common{CutRange{}};
+  for (const Box::Condition& condition : conditions) {
+    CutRange range = cuts_of(condition, type);
+    if (std::isinf(condition.low) && condition.low < 0) range.low = circle.low;
+    if (std::isinf(condition.high) && condition.high > 0) range.high = circle.high;
+    const Pieces own = condition.low > condition.high
+                           ? Pieces{{circle.low, range.high}, {range.low, circle.high}}
+                           : Pieces{range};
+    Pieces next;
+    for (const CutRange a : common) {
+      for (const CutRange b : own) {
+        const CutRange both{std::max(a.low, b.low), std::min(a.high, b.high)};
+        if (!both.empty()) next.push_back(both);
+      }
+    }
+    common = std::move(next);
+  }
+  return common;
+}
+
+bool relates(std::span<const CutRange> own, std::span<const CutRange> asked, Relation relation) {
+  if (relation == Relation::intersects || relation == Relation::overlaps) {
+    const Cut margin = relation == Relation::overlaps ? 1 : 0;
+    return std::ranges::any_of(own, [&](CutRange row) {
+      return std::ranges::any_of(asked, [&](CutRange query) {
+        return row.low + margin <= query.high && row.high >= query.low + margin;
+      });
+    });
+  }
+  const auto outer = relation == Relation::within ? asked : own;
+  return std::ranges::all_of(relation == Relation::within ? own : asked, [&](CutRange inner) {
+    return std::ranges::any_of(
+        outer, [&](CutRange around) { return around.low <= inner.low && inner.high <= around.high; });
+  });
+}
+
+/// The first words of stretches within which no word compares differently with any end of a piece.
+std::vector<Word> stretch_starts(const Pieces& asked) {
+  std::vector<Word> starts{0};
+  for (const CutRange piece : asked) {
+    for (const Cut end : {piece.low, piece.high}) {
+      for (const Cut start : {(end + 1) >> 1, (end >> 1) + 1}) {
+        if (start > 0 && start <= Cut{max_word}) starts.push_back(static_cast<Word>(start));
+      }
+    }
+  }
+  std::ranges::sort(starts);
+  starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
+  return starts;
+}
+
+/// Tries one row from each pair of stretches, and joins neighbouring pairs that match into boxes.
+template <class Matches>
+void add_matching(const std::vector<Word>& starts, Matches&& matches, const KeyBox& base, unsigned low_key,
+                  unsigned high_key, std::vector<KeyBox>& boxes) {
+  const auto last_of = [&](std::size_t stretch) {
+    return stretch + 1 < starts.size() ? starts[stretch + 1] - 1 : max_word;
+  };
+  const auto pattern_of = [&](std::size_t low) {
+    std::vector<bool> pattern;
+    pattern.reserve(starts.size());
+    for (const Word high : starts) pattern.push_back(matches(starts[low], high));
+    return pattern;
+  };
+  for (std::size_t low = 0, low_end = 1; low < starts.size(); low = low_end++) {
+    const std::vector<bool> pattern = pattern_of(low);
+    while (low_end < starts.size() && pattern_of(low_end) == pattern) ++low_end;
+    for (std::size_t high = 0, high_end = 1; high < starts.size(); high = high_end++) {
+      while (high_end < starts.size() && pattern[high_end] == pattern[high]) ++high_end;
+      if (!pattern[high]) continue;
+      KeyBox& box = boxes.emplace_back(base);
+      box.set(high_key, starts[high], last_of(high_end - 1));
+      if (low_key != high_key) box.set(low_key, starts[low], last_of(low_end - 1));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
+                                    const std::vector<Box::Condition>& conditions, Relation relation) {
+  const Dimension& side = table.schema().dimensions()[dimension];
+  const ColumnSlot& slot = table.slots()[side.low_column];
+  const CutRange circle{cut_at(side.circle->start, slot.type), cut_at(side.circle->end, slot.type)};
+  const Pieces asked = asked_pieces(conditions, circle, slot.type);
+  std::vector<KeyBox> boxes;
+  if (asked.empty()) return boxes;
+  const std::vector<Word> starts = stretch_starts(asked);
+
+  const auto interval = std::ranges::find(table.intervals(), dimension, &IntervalKeys::dimension);
+  if (interval == table.intervals().end()) {
+    const auto matches = [&](Word /*low*/, Word key) {
+      return relates(std::array{CutRange{cut_at(key), cut_at(key)}}, asked, Relation::intersects);
+    };
+    add_matching(starts, matches, {}, *slot.key, *slot.key, boxes);
+    return boxes;
+  }
+  for (const Word wraps : {0, 1}) {
+    const auto matches = [&](Word low, Word high) {
+      if (wraps == 0) return relates(std::array{CutRange{cut_at(low), cut_at(high)}}, asked, relation);
+      return relates(std::array{CutRange{cut_at(low), circle.high}, CutRange{circle.low, cut_at(high)}},
+                     asked, relation);
+    };
+    KeyBox base;
+    base.set(*interval->wraps, wraps, wraps);
+    add_matching(starts, matches, base, interval->low, interval->high, boxes);
+  }
+  return boxes;
+}
+
+}  // namespace rangefold

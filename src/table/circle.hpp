@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "rangefold/box.hpp"
+#include "table/key_scale.hpp"
+#include "table/table.hpp"
+
+namespace rangefold {
+
+/// The rows that meet the conditions on one circular dimension, as boxes that share no row.
+[[nodiscard]] std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
+                                                  const std::vector<Box::Condition>& conditions,
+                                                  Relation relation);
+
+}  // namespace rangefold

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+#include <vector>
+
+#include "rangefold/error.hpp"
+#include "rangefold/schema.hpp"
+#include "text/names.hpp"
+
+namespace rangefold {
+
+[[nodiscard]] inline std::vector<std::string_view> names_of(const std::vector<Column>& columns) {
+  std::vector<std::string_view> names;
+  names.reserve(columns.size());
+  for (const Column& column : columns) names.emplace_back(column.name);
+  return names;
+}
+
+/// The position of `wanted` among `count` names. An exact match allocates nothing.
+template <class NameAt>
+[[nodiscard]] std::size_t look_up(std::string_view what, std::string_view wanted, std::size_t count,
+                                  NameAt&& name_at) {
+  for (std::size_t at = 0; at < count; ++at) {
+    if (name_at(at) == wanted) return at;
+  }
+  std::vector<std::string_view> names;
+  names.reserve(count);
+  for (std::size_t at = 0; at < count; ++at) names.emplace_back(name_at(at));
+  if (const auto match = text::match_name(wanted, names)) return *match;
+  throw Error(ErrorCode::invalid_argument, text::unknown_name_message(what, wanted, names));
+}
+
+/// The position in Schema::keys() of a column that is a key.
+[[nodiscard]] inline unsigned key_of(const Schema& schema, std::size_t column) {
+  return std::ranges::find(schema.keys(), column) - schema.keys().begin();
+}
+
+}  // namespace rangefold

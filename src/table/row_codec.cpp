@@ -1,0 +1,199 @@
+#include "table/row_codec.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "rangefold/text.hpp"
+#include "table/key_scale.hpp"
+#include "table/text_fields.hpp"
+
+namespace rangefold {
+
+namespace {
+
+Cell cell_in(const ColumnData& column, std::size_t row, Type type) {
+  if (!column.blank.empty() && column.blank[row] != 0) return {};
+  if (const auto* floats = std::get_if<std::span<const double>>(&column.cells)) return (*floats)[row];
+  if (const auto* integers = std::get_if<std::span<const std::int64_t>>(&column.cells)) {
+    if (type == Type::time) return Time(std::chrono::microseconds((*integers)[row]));
+    if (type == Type::boolean) return (*integers)[row] != 0;
+    return (*integers)[row];
+  }
+  if (const auto* times = std::get_if<std::span<const Time>>(&column.cells)) return (*times)[row];
+  return std::get<std::span<const std::string_view>>(column.cells)[row];
+}
+
+}  // namespace
+
+void RowEncoder::refuse(std::size_t column, const Cell& cell, std::string_view fault) const {
+  const bool is_blank = std::holds_alternative<std::monostate>(cell);
+  throw Error(ErrorCode::bad_input,
+              fmt::format("column {}: {} {}", excerpt(table_.schema().columns()[column].name),
+                          is_blank ? "a blank" : excerpt(to_text(cell)), fault));
+}
+
+inline std::optional<Word> RowEncoder::word_of(const Cell& cell, std::size_t column) const {
+  const Type type = table_.slots()[column].type;
+  if (const auto* number = std::get_if<double>(&cell)) {
+    if (std::isnan(*number)) return std::nullopt;
+    if (type == Type::floating) return encode_float(*number);
+    if (type == Type::integer) {
+      const Cut cut = cut_at(*number, type);
+      if (cut % 2 != 0) refuse(column, cell, "is not a 64-bit integer: rebuild with the column as a float");
+      return static_cast<Word>(cut / 2);
+    }
+  } else if (const auto* integer = std::get_if<std::int64_t>(&cell)) {
+    if (type == Type::integer) return encode_integer(*integer);
+    if (type == Type::floating) {
+      const Cut cut = cut_at(*integer, type);
+      if (cut % 2 != 0)
+        refuse(column, cell, "would be rounded as a float: make the column an int, or round it first");
+      return static_cast<Word>(cut / 2);
+    }
+  } else if (const auto* time = std::get_if<Time>(&cell); time != nullptr && type == Type::time) {
+    return encode_integer(time->time_since_epoch().count());
+  } else if (const auto* truth = std::get_if<bool>(&cell); truth != nullptr && type == Type::boolean) {
+    return encode_integer(*truth ? 1 : 0);
+  } else if (std::holds_alternative<std::monostate>(cell)) {
+    return std::nullopt;
+  }
+  refuse(column, cell, fmt::format("is not of the column's type, {}", name_of(type)));
+}
+
+void RowEncoder::add_text(const Cell& cell, std::size_t column) {
+  const Type type = table_.slots()[column].type;
+  if (const auto* text = std::get_if<std::string_view>(&cell); text != nullptr && type == Type::text) {
+    if (text_.size() + text->size() > max_text_bytes - 16 * max_columns) {
+      refuse(column, cell, fmt::format("takes its row past the limit of {} MiB", (max_text_bytes >> 20) - 1));
+    }
+    return put_field(text_, std::as_bytes(std::span(*text)));
+  }
+  // A float that is only stored keeps its bits, be it NaN or -0.0.
+  std::optional<Word> bits;
+  if (const auto* number = std::get_if<double>(&cell); number != nullptr && type == Type::floating) {
+    bits = std::bit_cast<Word>(*number);
+  } else if (const std::optional<Word> word = word_of(cell, column)) {
+    bits = type == Type::floating ? std::bit_cast<Word>(decode_float(*word)) : *word ^ sign_bit;
+  }
+  put_field(text_, bits ? TextField(std::as_bytes(std::span(&*bits, 1))) : std::nullopt);
+}
+
+void RowEncoder::check_dimensions() {
+  const std::vector<Dimension>& dimensions = table_.schema().dimensions();
+  const auto cell_at = [&](std::size_t column) {
+    return cell_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
+  };
+  for (const Dimension& dimension : dimensions) {
+    if (!dimension.circle) continue;
+    for (const std::size_t column : {dimension.low_column, dimension.high_column}) {
+      const long double number = number_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
+      if (number >= dimension.circle->start && number <= dimension.circle->end) continue;
+      refuse(column, cell_at(column),
+             fmt::format("is off the circle {}..{}", dimension.circle->start, dimension.circle->end));
+    }
+  }
+  for (const IntervalKeys& interval : table_.intervals()) {
+    const bool is_reversed = record_[interval.low] > record_[interval.high];
+    if (interval.wraps) {
+      record_[*interval.wraps] = is_reversed ? 1 : 0;
+    } else if (is_reversed) {
+      const Dimension& side = dimensions[interval.dimension];
+      refuse(side.low_column, cell_at(side.low_column),
+             fmt::format("is above the other end, {}; only a side built with --wrap may be",
+                         to_text(cell_at(side.high_column))));
+    }
+  }
+}
+
+template <class CellAt>
+const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
+  const RowShape& shape = table_.shape();
+  const std::span<const ColumnSlot> slots = table_.slots();
+  Word missing = 0;
+  text_.clear();
+  record_[shape.id_word()] = encode_integer(id);
+  for (std::size_t column = 0; column < slots.size(); ++column) {
+    const ColumnSlot& slot = slots[column];
+    const Cell& cell = cell_at(column);
+    if (slot.text_field) {
+      add_text(cell, column);
+      continue;
+    }
+    const std::optional<Word> word = word_of(cell, column);
+    if (!word && (slot.key || slot.is_id))
+      refuse(column, cell, slot.key ? "cannot be a key" : "cannot be an id");
+    if (slot.key) record_[*slot.key] = *word;
+    if (slot.is_id) record_[shape.id_word()] = *word;
+    if (!slot.value) continue;
+    if (word && slot.type == Type::floating && std::isinf(decode_float(*word)))
+      refuse(column, cell, "cannot be a value");
+    record_[shape.value_word(*slot.value)] = word.value_or(missing_value);
+    missing |= word ? 0 : Word{1} << *slot.value;
+  }
+  if (shape.values > 0) record_[shape.missing_word()] = missing;
+  if (table_.has_circles() || !table_.intervals().empty()) check_dimensions();
+  if (shape.has_text) {
+    record_.resize(shape.format().words_for(text_.size()));
+    shape.format().set_text(record_.data(), text_);
+  }
+  return record_.data();
+}
+
+const Word* RowEncoder::encode(std::span<const Cell> row, RowId id) {
+  if (row.size() != table_.slots().size()) {
+    throw Error(ErrorCode::bad_input, fmt::format("a row has {} cells, but the schema has {} columns",
+                                                  row.size(), table_.slots().size()));
+  }
+  return encode_cells(id, [&](std::size_t column) -> const Cell& { return row[column]; });
+}
+
+std::size_t RowEncoder::rows_in(std::span<const ColumnData> columns) const {
+  if (columns.size() != table_.slots().size()) {
+    throw Error(ErrorCode::bad_input, fmt::format("{} columns were given, but the schema has {}",
+                                                  columns.size(), table_.slots().size()));
+  }
+  const auto length = [](const ColumnData& column) {
+    return std::visit([](auto cells) { return cells.size(); }, column.cells);
+  };
+  const std::size_t rows = length(columns.front());
+  for (const ColumnData& column : columns) {
+    if (length(column) == rows && (column.blank.empty() || column.blank.size() == rows)) continue;
+    throw Error(ErrorCode::bad_input,
+                fmt::format("the column {} is not as long as the first, which has {} rows",
+                            excerpt(table_.schema().columns()[&column - columns.data()].name), rows));
+  }
+  return rows;
+}
+
+const Word* RowEncoder::encode(std::span<const ColumnData> columns, std::size_t row, RowId id) {
+  return encode_cells(
+      id, [&](std::size_t column) { return cell_in(columns[column], row, table_.slots()[column].type); });
+}
+
+void decode_row(const Table& table, const Word* record, std::vector<Cell>& cells) {
+  const RowShape& shape = table.shape();
+  std::span<const std::byte> text = shape.format().text_of(record);
+  cells.clear();
+  for (const ColumnSlot& slot : table.slots()) {
+    Cell& cell = cells.emplace_back();
+    if (slot.key || slot.is_id) {
+      cell = cell_of(record[slot.key.value_or(shape.id_word())], slot.type);
+    } else if (slot.value) {
+      if (!shape.is_missing(record, *slot.value))
+        cell = cell_of(record[shape.value_word(*slot.value)], slot.type);
+    } else if (const TextField field = take_field(text, slot.type != Type::text)) {
+      if (slot.type == Type::text) {
+        cell = std::string_view(reinterpret_cast<const char*>(field->data()), field->size());
+      } else if (slot.type == Type::floating) {
+        cell = load<double>(field->data());
+      } else if (slot.type == Type::boolean) {
+        cell = load<Word>(field->data()) != 0;
+      } else {
+        cell = cell_of(load<Word>(field->data()) ^ sign_bit, slot.type);
+      }
+    }
+  }
+}
+
+}  // namespace rangefold

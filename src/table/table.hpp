@@ -1,0 +1,73 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "pages/sorted_table.hpp"
+#include "range_tree/range_tree.hpp"
+#include "rangefold/options.hpp"
+#include "rangefold/schema.hpp"
+
+namespace rangefold {
+
+/// Where one column lies in a row's record. A column may have several roles; with none, it is in the text.
+struct ColumnSlot {
+  Type type;
+  std::optional<unsigned> key;
+  std::optional<unsigned> value;
+  bool is_id = false;
+  std::optional<unsigned> text_field;
+};
+
+/// The keys of one side of the stored boxes.
+struct IntervalKeys {
+  unsigned dimension;
+  unsigned low;
+  unsigned high;
+  /// If the side is circular: the hidden key, which is 1 for a row that wraps round and otherwise 0.
+  std::optional<unsigned> wraps;
+};
+
+/// A schema and a layout, checked and turned into the shapes of the structures that store them.
+class Table {
+ public:
+  Table(Schema schema, const Layout& layout);
+
+  /// What a page file keeps to say how it is read.
+  [[nodiscard]] std::vector<std::byte> describe() const;
+  [[nodiscard]] static std::shared_ptr<const Table> from_description(std::span<const std::byte> description);
+
+  [[nodiscard]] const Schema& schema() const { return *schema_; }
+  [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }
+  /// With the defaults filled in, and trees named by their columns.
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  /// What still applies of the layout if the schema changes.
+  [[nodiscard]] Layout layout_for(const Schema& schema) const;
+
+  [[nodiscard]] const std::vector<ColumnSlot>& slots() const { return slots_; }
+  [[nodiscard]] const std::vector<IntervalKeys>& intervals() const { return intervals_; }
+  [[nodiscard]] Type key_type(unsigned key) const { return slots_[schema_->keys()[key]].type; }
+  [[nodiscard]] Type value_type(unsigned value) const { return slots_[schema_->values()[value]].type; }
+  [[nodiscard]] bool has_circles() const { return has_circles_; }
+
+  [[nodiscard]] const RowShape& shape() const { return rows_.shape; }
+  [[nodiscard]] const RowTreeSpec& rows() const { return rows_; }
+  /// Of records that are an id and then the row's keys, which lead to it in the row tree.
+  [[nodiscard]] TableShape id_map() const { return {shape().keys + 1, rows_.node_size}; }
+  [[nodiscard]] const std::vector<RangeTreeSpec>& trees() const { return trees_; }
+
+ private:
+  void place_columns();
+
+  std::shared_ptr<const Schema> schema_;
+  Layout layout_;
+  std::vector<ColumnSlot> slots_;
+  std::vector<IntervalKeys> intervals_;
+  bool has_circles_ = false;
+  RowTreeSpec rows_;
+  std::vector<RangeTreeSpec> trees_;
+};
+
+}  // namespace rangefold
