@@ -40,7 +40,8 @@ class Builder {
   std::unique_ptr<detail::BuilderState> state_;
 };
 
-/// Creates an index from what Snapshot::dump wrote, with the same schema, layout and ids. `-` is standard input.
+/// Creates an index from what Snapshot::dump wrote, with the same schema, layout and ids. `-` is standard
+/// input.
 Index restore(const std::filesystem::path& backup, const std::filesystem::path& path,
               const Resources& resources = {});
 

@@ -32,7 +32,8 @@ constexpr Type type_of() {
   } else if constexpr (std::same_as<T, Time>) {
     return Type::time;
   } else {
-    static_assert(std::convertible_to<T, std::string_view>, "a column holds numbers, times, text or booleans");
+    static_assert(std::convertible_to<T, std::string_view>,
+                  "a column holds numbers, times, text or booleans");
     return Type::text;
   }
 }

@@ -1,0 +1,1 @@
+rangefold_layer(index USES rangefold_table)

@@ -1,0 +1,144 @@
+#include "index/row_stream.hpp"
+#include "table/text_fields.hpp"
+#include "text/names.hpp"
+
+namespace rangefold {
+
+namespace {
+
+constexpr std::size_t batch_rows = 1024;
+constexpr std::size_t batch_cells = 1 << 16;
+constexpr std::size_t batch_text_bytes = 1 << 20;
+
+template <class Number, class Decode>
+void append_decoded(const PackedColumn column, std::span<const std::uint16_t> rows, std::vector<Number>& into,
+                    Decode decode) {
+  const std::size_t first = into.size();
+  into.resize(first + rows.size());
+  Number* next = into.data() + first;
+  for (const unsigned row : rows) *next++ = decode(column[row]);
+}
+
+}  // namespace
+
+BatchBuilder::BatchBuilder(const Table& table, const std::optional<std::vector<std::string>>& names)
+    : table_(table) {
+  const Schema& schema = table.schema();
+  const std::size_t count = names ? names->size() : schema.columns().size();
+  columns_.reserve(count);
+  outputs_.reserve(count);
+  std::size_t fields = 0;
+  for (std::size_t at = 0; at < count; ++at) {
+    if (names && text::fold_name((*names)[at]) == id_name &&
+        ((*names)[at] == id_name || !schema.find_column((*names)[at]))) {
+      columns_.push_back({std::string(id_name), Type::integer});
+      outputs_.push_back({{.type = Type::integer, .is_id = true}});
+      continue;
+    }
+    const std::size_t column = names ? schema.column_index((*names)[at]) : at;
+    columns_.push_back(schema.columns()[column]);
+    outputs_.push_back({table.slots()[column]});
+    if (const std::optional<unsigned> field = table.slots()[column].text_field) {
+      text_outputs_.push_back(at);
+      fields = std::max<std::size_t>(fields, *field + 1);
+    }
+  }
+  for (const ColumnSlot& slot : table.slots()) {
+    if (slot.text_field && *slot.text_field < fields) field_is_number_.push_back(slot.type != Type::text);
+  }
+  batch_.columns.resize(count);
+}
+
+bool BatchBuilder::is_full() const {
+  return size() >= batch_rows || size() * outputs_.size() >= batch_cells || text_bytes_ >= batch_text_bytes;
+}
+
+void BatchBuilder::clear() {
+  ids_.clear();
+  distances_.clear();
+  for (Output& output : outputs_) {
+    output.integers.clear();
+    output.floats.clear();
+    output.texts.clear();
+    output.blank.clear();
+  }
+  // Blocks are reused, but one that a huge row made huge is not kept.
+  if (text_bytes_ > 2 * batch_text_bytes) texts_.clear();
+  texts_used_ = text_bytes_ = 0;
+  last_text_leaf_ = nullptr;
+}
+
+void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
+  if (ids_.capacity() == 0) {
+    // Enough for a small result without growing.
+    constexpr std::size_t first_rows = 126;
+    ids_.reserve(first_rows);
+    for (Output& output : outputs_) {
+      if (output.slot.type == Type::floating) output.floats.reserve(first_rows);
+      if (output.slot.type == Type::integer || output.slot.type == Type::time)
+        output.integers.reserve(first_rows);
+    }
+  }
+  append_decoded(leaf.packed().column(table_.shape().id_word()), rows, ids_,
+                 [](Word word) { return decode_integer(word); });
+  for (Output& output : outputs_) {
+    if (!output.slot.text_field && !output.slot.is_id) add_words(leaf, rows, output);
+  }
+  if (needs_text()) add_text(leaf, rows);
+}
+
+void BatchBuilder::add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const {
+  const RowShape& shape = table_.shape();
+  const ColumnSlot& slot = output.slot;
+  const PackedColumn column = leaf.packed().column(slot.key ? *slot.key : shape.value_word(*slot.value));
+  if (slot.type == Type::floating) {
+    append_decoded(column, rows, output.floats, [](Word word) { return decode_float(word); });
+  } else {
+    append_decoded(column, rows, output.integers, [](Word word) { return decode_integer(word); });
+  }
+  if (slot.key) return;
+  append_decoded(leaf.packed().column(shape.missing_word()), rows, output.blank,
+                 [value = *slot.value](Word missing) { return missing >> value & 1; });
+}
+
+void BatchBuilder::add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
+  if (leaf.packed().bytes() != last_text_leaf_) {
+    if (texts_used_ == texts_.size()) texts_.push_back(std::make_unique<LeafText>());
+    leaf.read_text(*texts_[texts_used_]);
+    text_bytes_ += texts_[texts_used_++]->bytes();
+    last_text_leaf_ = leaf.packed().bytes();
+  }
+  std::vector<TextField> fields(field_is_number_.size());
+  for (const unsigned row : rows) {
+    std::span<const std::byte> text = (*texts_[texts_used_ - 1])[row];
+    for (std::size_t field = 0; field < fields.size(); ++field)
+      fields[field] = take_field(text, field_is_number_[field]);
+    for (const std::size_t at : text_outputs_) {
+      Output& output = outputs_[at];
+      const TextField field = fields[*output.slot.text_field];
+      output.blank.push_back(field ? 0 : 1);
+      if (output.slot.type == Type::text) {
+        output.texts.emplace_back(field ? reinterpret_cast<const char*>(field->data()) : "",
+                                  field ? field->size() : 0);
+      } else if (output.slot.type == Type::floating) {
+        output.floats.push_back(field ? load<double>(field->data()) : 0);
+      } else {
+        output.integers.push_back(field ? load<std::int64_t>(field->data()) : 0);
+      }
+    }
+  }
+}
+
+const RowBatch& BatchBuilder::batch() {
+  batch_.ids = ids_;
+  batch_.distances = distances_;
+  for (std::size_t at = 0; at < outputs_.size(); ++at) {
+    const Output& output = outputs_[at];
+    const bool has_blanks = std::ranges::find(output.blank, 1) != output.blank.end();
+    batch_.columns[at] = {&columns_[at], output.slot.is_id ? ids_ : output.integers, output.floats,
+                          output.texts, std::span(output.blank).first(has_blanks ? size() : 0)};
+  }
+  return batch_;
+}
+
+}  // namespace rangefold

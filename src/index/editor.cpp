@@ -1,0 +1,169 @@
+#include "index/editor.hpp"
+
+#include <algorithm>
+
+#include "index/forest.hpp"
+#include "row_tree/leaf_cursor.hpp"
+
+namespace rangefold {
+
+namespace {
+/// New rows merge into each run that is not this many times their number. A row is rewritten about half this
+/// often on each level; a larger ratio would mean fewer runs for a query to search.
+constexpr RowCount run_ratio = 8;
+/// A batch of more than a third of a run would touch every page, and BUILD leaves them fuller.
+constexpr RowCount rebuild_ratio = 3;
+}  // namespace
+
+Editor::Doomed Editor::no_rows() const {
+  Doomed doomed;
+  for (std::size_t place = 0; place <= manifest_.runs.size(); ++place) {
+    doomed.emplace_back(writer_.workspace(), RecordFormat{table_.shape().width()});
+  }
+  return doomed;
+}
+
+std::optional<std::size_t> Editor::locate(RowId id, Word* row) const {
+  for (std::size_t run = 0; run < manifest_.runs.size(); ++run) {
+    if (find_keys(writer_.pages(), table_, manifest_.runs[run], id, row)) return run;
+  }
+  const RowShape& shape = table_.shape();
+  const std::vector<Word>& newest = manifest_.newest;
+  for (std::size_t at = 0; at < newest.size(); at += shape.format().words_of(&newest[at])) {
+    if (newest[at + shape.id_word()] != encode_integer(id)) continue;
+    std::copy_n(&newest[at], shape.keys + 1, row);
+    return manifest_.runs.size();
+  }
+  return std::nullopt;
+}
+
+bool Editor::doom(RowId id, Doomed& doomed) const {
+  std::array<Word, max_row_words> row{};
+  const std::optional<std::size_t> place = locate(id, row.data());
+  if (place) doomed[*place].append(row.data());
+  return place.has_value();
+}
+
+Spool Editor::fetch(RowId id) const {
+  Spool found(writer_.workspace(), table_.shape().format());
+  std::array<Word, max_row_words> row;
+  const std::optional<std::size_t> run = locate(id, row.data());
+  if (run == manifest_.runs.size()) {
+    for (const Word* newest : manifest_.newest_rows(table_)) {
+      if (newest[table_.shape().id_word()] == encode_integer(id)) found.append(newest);
+    }
+  } else if (run) {
+    RowTree tree(writer_.pages(), table_.rows());
+    const RowPlace place = tree.find_known(manifest_.runs[*run].rows.ref(), row.data());
+    tree.leaf(place.leaf).copy_rows({place.row, place.row + 1}, found);
+  }
+  return found;
+}
+
+void Editor::free(const Run& run) {
+  visit_run_pages(writer_.pages(), table_, run,
+                  [&](std::size_t /*part*/, PageRef ref) { writer_.free(ref); });
+}
+
+void Editor::dissolve(const Run& run, Spool& into) {
+  writer_.workspace().begin_stage("merging", run.size());
+  RowTree tree(writer_.pages(), table_.rows());
+  copy_rows(tree, tree.read(run.rows.ref()), {}, into);
+  free(run);
+}
+
+void Editor::insert(Spool rows) {
+  const RecordFormat format = table_.shape().format();
+  std::vector<Word>& newest = manifest_.newest;
+  const std::vector<const Word*> newest_rows = manifest_.newest_rows(table_);
+  if (Manifest::has_room(table_, newest_rows.size() + rows.size(),
+                         newest.size() * sizeof(Word) + rows.bytes())) {
+    rows.for_each([&](const Word* row) { newest.insert(newest.end(), row, row + format.words_of(row)); });
+    return;
+  }
+  for (const Word* row : newest_rows) rows.append(row);
+  newest.clear();
+
+  std::vector<Run>& runs = manifest_.runs;
+  std::optional<Run> target;
+  while (!runs.empty() && runs.back().size() < run_ratio * (rows.size() + (target ? target->size() : 0))) {
+    if (target) dissolve(*target, rows);
+    target = std::move(runs.back());
+    runs.pop_back();
+    writer_.note_merged_run();
+  }
+  if (target && rebuild_ratio * rows.size() <= target->size()) {
+    runs.push_back(update_run(writer_, table_, *target, Change::insert, rows));
+  } else {
+    if (target) dissolve(*target, rows);
+    runs.push_back(build_run(writer_, table_, std::move(rows), Ids::unique));
+  }
+  sort_runs();
+}
+
+void Editor::erase_from(std::size_t run, const Spool& doomed) {
+  std::vector<Run>& runs = manifest_.runs;
+  if (doomed.size() >= runs[run].size()) {
+    free(runs[run]);
+    runs.erase(runs.begin() + static_cast<std::ptrdiff_t>(run));
+  } else if (!doomed.empty()) {
+    runs[run] = update_run(writer_, table_, runs[run], Change::erase, doomed);
+  }
+}
+
+template <class Test>
+RowCount Editor::erase_newest_if(Test&& is_doomed) {
+  std::vector<Word> kept;
+  RowCount erased = 0;
+  for (const Word* row : manifest_.newest_rows(table_)) {
+    if (is_doomed(row)) {
+      ++erased;
+    } else {
+      kept.insert(kept.end(), row, row + table_.shape().format().words_of(row));
+    }
+  }
+  manifest_.newest = std::move(kept);
+  return erased;
+}
+
+void Editor::erase(const Doomed& doomed) {
+  const unsigned id_word = table_.shape().id_word();
+  std::vector<Word> newest_ids;
+  doomed.back().for_each([&](const Word* row) { newest_ids.push_back(row[id_word]); });
+  if (!newest_ids.empty()) {
+    erase_newest_if(
+        [&](const Word* row) { return std::ranges::find(newest_ids, row[id_word]) != newest_ids.end(); });
+  }
+  for (std::size_t run = doomed.size() - 1; run-- > 0;) erase_from(run, doomed[run]);
+  sort_runs();
+}
+
+RowCount Editor::erase(const KeyBox& whole) {
+  std::vector<Run>& runs = manifest_.runs;
+  RowCount erased = erase_newest_if([&](const Word* row) { return whole.holds(row); });
+  for (std::size_t run = runs.size(); run-- > 0;) {
+    const std::optional<KeyBox> box = clip_to(runs[run], whole);
+    if (!box) continue;
+    if (box->restricted() == 0) {
+      erased += runs[run].size();
+      free(runs[run]);
+      runs.erase(runs.begin() + static_cast<std::ptrdiff_t>(run));
+      continue;
+    }
+    RowTree tree(writer_.pages(), table_.rows());
+    const std::byte* root = tree.read(runs[run].rows.ref());
+    writer_.workspace().begin_stage("finding rows", 0);
+    Spool doomed(writer_.workspace(), {table_.shape().width()});
+    copy_rows(tree, root, *box, doomed);
+    erased += doomed.size();
+    erase_from(run, doomed);
+  }
+  sort_runs();
+  return erased;
+}
+
+void Editor::sort_runs() {
+  std::ranges::sort(manifest_.runs, std::greater(), &Run::size);
+}
+
+}  // namespace rangefold

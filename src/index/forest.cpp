@@ -1,0 +1,53 @@
+#include "index/forest.hpp"
+
+namespace rangefold {
+
+Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest)
+    : table(std::move(of_table)), manifest(std::move(of_manifest)) {
+  const std::vector<const Word*> newest = manifest.newest_rows(*table);
+  if (!newest.empty()) loose_leaf = RowLeaf::loose(table->shape(), newest);
+  rows = newest.size();
+  for (const Run& run : manifest.runs) rows += run.size();
+}
+
+std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box) {
+  std::optional<KeyBox> clipped(std::in_place);
+  for (std::uint32_t keys = box.restricted(); keys != 0; keys &= keys - 1) {
+    const unsigned key = std::countr_zero(keys);
+    const Word low = box.low(key);
+    const Word high = box.high(key);
+    if (high < run.rows.low(key) || low > run.rows.high(key)) {
+      clipped.reset();
+      break;
+    }
+    clipped->set(key, low <= run.rows.low(key) ? 0 : low, high >= run.rows.high(key) ? max_word : high);
+  }
+  return clipped;
+}
+
+std::vector<const std::byte*> Forest::roots(RowTree& tree, const KeyBox& box) const {
+  std::vector<const std::byte*> roots;
+  for (const Run& run : runs()) {
+    if (clip_to(run, box)) roots.push_back(tree.read(run.rows.ref()));
+  }
+  if (loose_leaf() != nullptr) roots.push_back(loose_leaf());
+  return roots;
+}
+
+std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
+  std::array<Word, max_row_words> row{};
+  for (const Run& run : runs()) {
+    if (find_keys(pages, table(), run, id, row.data())) return tree.find_known(run.rows.ref(), row.data());
+  }
+  row[table().shape().id_word()] = encode_integer(id);
+  return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), row.data());
+}
+
+Subtree Forest::extent() const {
+  Subtree extent(table().shape());
+  for (const Run& run : runs()) extent.add(run.rows, table().shape());
+  if (loose_leaf() != nullptr) extent.add(row_tree().leaf(loose_leaf()).describe(), table().shape());
+  return extent;
+}
+
+}  // namespace rangefold

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "index/manifest.hpp"
+#include "storage/store.hpp"
+
+namespace rangefold {
+
+/// A manifest made ready for reading. The snapshots of one commit share it.
+struct Contents {
+  Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest);
+
+  std::shared_ptr<const Table> table;
+  Manifest manifest;
+  std::vector<PageBuffer> loose_leaf;  ///< The newest rows; empty if there are none.
+  RowCount rows = 0;
+};
+
+/// All the trees of one commit, and the pages that they lie in.
+struct Forest {
+  const Pages& pages;
+  const Contents& contents;
+
+  [[nodiscard]] const Table& table() const { return *contents.table; }
+  [[nodiscard]] const std::vector<Run>& runs() const { return contents.manifest.runs; }
+  [[nodiscard]] RowTree row_tree() const { return {pages, table().rows()}; }
+  /// Null if there are no newest rows.
+  [[nodiscard]] const std::byte* loose_leaf() const {
+    return contents.loose_leaf.empty() ? nullptr : contents.loose_leaf.front().bytes.data();
+  }
+  /// The roots of the row trees, and the loose leaf, that may hold rows in the box.
+  [[nodiscard]] std::vector<const std::byte*> roots(RowTree& tree, const KeyBox& box) const;
+  [[nodiscard]] std::optional<RowPlace> find(RowTree& tree, RowId id) const;
+  /// Of the rows' keys; `low` is above `high` if there are none.
+  [[nodiscard]] Subtree extent() const;
+};
+
+/// The box without the bounds that every row of the run passes; nothing if no row can.
+[[nodiscard]] std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box);
+
+namespace detail {
+
+struct SnapshotState {
+  storage::ReadTransaction transaction;
+  std::shared_ptr<const Contents> contents;
+  std::shared_ptr<const storage::Store> store;
+
+  [[nodiscard]] Forest forest() const {
+    transaction.require_same_process();
+    return {transaction.pages(), *contents};
+  }
+};
+
+}  // namespace detail
+
+}  // namespace rangefold

@@ -1,0 +1,99 @@
+#include <fmt/format.h>
+
+#include "index/forest.hpp"
+#include "index/guard.hpp"
+#include "rangefold/snapshot.hpp"
+#include "table/key_scale.hpp"
+#include "table/row_codec.hpp"
+
+namespace rangefold {
+
+namespace {
+
+constexpr std::size_t pages_per_read_ahead = 1024;
+
+/// Verifies the checksum of every page that the trees reach, even if it was met before.
+storage::PageSet verify_pages(const Forest& forest, Workspace& workspace) {
+  workspace.begin_stage("reading pages", forest.pages.count());
+  storage::PageSet used;
+  std::vector<PageRef> waiting;
+  const auto verify_waiting = [&] {
+    forest.pages.read_ahead(waiting);
+    for (const PageRef ref : waiting) {
+      forest.pages.verify(ref);
+      if (!used.insert(ref.number)) forest.pages.report_damage(ref.number, "it is used twice");
+    }
+    workspace.advance(waiting.size());
+    waiting.clear();
+  };
+  for (const Run& run : forest.runs()) {
+    visit_run_pages(forest.pages, forest.table(), run, [&](std::size_t /*part*/, PageRef ref) {
+      waiting.push_back(ref);
+      if (waiting.size() == pages_per_read_ahead) verify_waiting();
+    });
+  }
+  verify_waiting();
+  return used;
+}
+
+void verify_rows(const Forest& forest, Workspace& workspace) {
+  const Table& table = forest.table();
+  const Manifest& manifest = forest.contents.manifest;
+  workspace.begin_stage("checking", forest.contents.rows);
+  Spool ids(workspace, {1});
+  std::vector<Cell> cells;
+  const auto take = [&](const Word* row) {
+    if (table.shape().has_text) decode_row(table, row, cells);
+    ids.append(row + table.shape().id_word());
+    if (ids.size() % 4096 == 0) workspace.advance(4096);
+  };
+  for (const Run& run : forest.runs()) check_run(forest.pages, workspace, table, run, take);
+  for (const Word* row : manifest.newest_rows(table)) take(row);
+
+  std::optional<RowId> last;
+  visit_sorted(ids, {0, 0}, [&](const Word* word) {
+    const RowId id = decode_integer(*word);
+    if (last == id || (!table.schema().id_column() && id >= manifest.next_id)) {
+      throw Error(ErrorCode::damaged,
+                  fmt::format("the id {} is or would be used twice: run `rangefold salvage`", id));
+    }
+    last = id;
+  });
+}
+
+}  // namespace
+
+Info Snapshot::info() const {
+  return guarded([&] {
+    const Forest forest = held(state_, "snapshot").forest();
+    const storage::ReadTransaction& transaction = state_->transaction;
+    Info info{storage::format_version, size(), transaction.commit()};
+    const Subtree extent = forest.extent();
+    info.bounds.resize(schema().keys().size());
+    for (unsigned key = 0; key < info.bounds.size() && size() > 0; ++key) {
+      const Type type = forest.table().key_type(key);
+      info.bounds[key] = {cell_of(extent.low(key), type), cell_of(extent.high(key), type)};
+    }
+    for (std::string& name : part_names(forest.table())) info.parts.push_back({std::move(name)});
+    for (const Run& run : forest.runs()) {
+      info.run_rows.push_back(run.size());
+      visit_run_pages(forest.pages, forest.table(), run,
+                      [&](std::size_t part, PageRef) { info.parts[part].bytes += page_bytes; });
+    }
+    info.parts.push_back({"free", transaction.free_pages().size() * page_bytes});
+    info.parts.push_back({"catalog", transaction.catalog_bytes()});
+    info.file_bytes = transaction.file_bytes();
+    return info;
+  });
+}
+
+void Snapshot::check(const Resources& resources) const {
+  guarded([&] {
+    const Forest forest = held(state_, "snapshot").forest();
+    Workspace workspace(resources, state_->store->path());
+    state_->transaction.check(verify_pages(forest, workspace));
+    verify_rows(forest, workspace);
+  });
+}
+
+}  // namespace rangefold

@@ -1,0 +1,59 @@
+#include "index/manifest.hpp"
+
+#include "storage/bytes.hpp"
+
+namespace rangefold {
+
+namespace {
+constexpr std::uint64_t most_newest_bytes = 32 << 10;
+}
+
+bool Manifest::has_room(const Table& table, RowCount rows, std::uint64_t bytes) {
+  return rows <= table.rows().least_leaf_capacity() && bytes <= most_newest_bytes;
+}
+
+std::vector<std::byte> Manifest::encode() const {
+  storage::ByteWriter out;
+  out.put(next_id);
+  out.put<std::uint32_t>(runs.size());
+  for (const Run& run : runs) {
+    for (const Word word : run.rows.words()) out.put(word);
+    out.put(run.id_map);
+    for (const RangeTreeRoot& root : run.trees) out.put(root);
+  }
+  out.put_bytes(std::as_bytes(std::span(newest)));
+  return std::move(out.bytes());
+}
+
+Manifest Manifest::decode(const Table& table, std::span<const std::byte> record) {
+  storage::ByteReader in(record, "the catalog's list of runs");
+  Manifest manifest;
+  manifest.next_id = in.get<RowId>();
+  const SubtreeFields fields(table.shape());
+  for (auto left = in.get<std::uint32_t>(); left > 0; --left) {
+    std::vector<Word> words(fields.count());
+    for (Word& word : words) word = in.get<Word>();
+    const auto id_map = in.get<PageRef>();
+    std::vector<RangeTreeRoot> trees(table.trees().size());
+    for (RangeTreeRoot& root : trees) root = in.get<RangeTreeRoot>();
+    manifest.runs.emplace_back(table, Subtree(fields, std::move(words)), id_map, std::move(trees));
+  }
+  const std::span<const std::byte> newest = in.get_bytes();
+  manifest.newest.resize(newest.size() / sizeof(Word));
+  std::copy_n(newest.begin(), manifest.newest.size() * sizeof(Word),
+              reinterpret_cast<std::byte*>(manifest.newest.data()));
+  const std::optional<std::size_t> rows = table.shape().format().count_in(manifest.newest);
+  if (!in.at_end() || !rows || !has_room(table, *rows, newest.size()))
+    in.fail("its newest rows are malformed");
+  return manifest;
+}
+
+std::vector<const Word*> Manifest::newest_rows(const Table& table) const {
+  const RecordFormat format = table.shape().format();
+  std::vector<const Word*> rows;
+  for (std::size_t at = 0; at < newest.size(); at += format.words_of(&newest[at]))
+    rows.push_back(&newest[at]);
+  return rows;
+}
+
+}  // namespace rangefold

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/run.hpp"
+
+namespace rangefold {
+
+/// What one commit consists of. It is the catalog's root record.
+struct Manifest {
+  RowId next_id = 1;
+  std::vector<Run> runs;  ///< Largest first.
+  /// The newest few rows, as records one after another. They are in no run, so a small commit writes no page.
+  std::vector<Word> newest;
+
+  [[nodiscard]] std::vector<std::byte> encode() const;
+  [[nodiscard]] static Manifest decode(const Table& table, std::span<const std::byte> record);
+
+  [[nodiscard]] std::vector<const Word*> newest_rows(const Table& table) const;
+  /// Whether so many rows may be the newest: they must fit in a loose leaf and keep the record small.
+  [[nodiscard]] static bool has_room(const Table& table, RowCount rows, std::uint64_t bytes);
+};
+
+}  // namespace rangefold

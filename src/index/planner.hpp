@@ -1,0 +1,69 @@
+#pragma once
+
+#include "index/forest.hpp"
+#include "index/guard.hpp"
+#include "rangefold/snapshot.hpp"
+#include "table/region.hpp"
+
+namespace rangefold {
+
+/// Answers counts and summaries, choosing for each box and run between the row tree and the range trees by
+/// what each would cost in pages. One serves one thread.
+class Planner {
+ public:
+  Planner(const Forest& forest, Plan plan)
+      : forest_(forest), plan_(plan), rows_(forest.row_tree()), planes_(forest.pages) {}
+
+  /// Adds to `rows`, which is complete after finish(). Until then, several boxes' searches run in step.
+  void add_count(const Region& region, RowCount& rows);
+  void finish() { planes_.finish(); }
+  [[nodiscard]] RowCount count(const Region& region);
+
+  /// `wanted` has a bit for each value to summarise.
+  [[nodiscard]] Totals totals(const Region& region, std::uint32_t wanted, Parts parts);
+
+  [[nodiscard]] RowTree& row_tree() { return rows_; }
+  /// Adds what was read so far, if `cost` is not null.
+  void report(ReadCost* cost) const;
+
+ private:
+  /// One search of a range tree, whose answer is added or subtracted.
+  struct Term {
+    std::size_t tree;
+    KeyBox box;
+    bool is_subtracted;
+  };
+
+  [[nodiscard]] std::optional<std::size_t> cheapest_tree(const Run& run, const KeyBox& box, double& pages);
+  [[nodiscard]] bool by_corners(const Run& run, const KeyBox& box, std::size_t interval, bool is_subtracted,
+                                std::vector<Term>& terms);
+  /// Asks the range trees, unless the row tree is cheaper or they cannot answer.
+  [[nodiscard]] bool ask_trees(const Run& run, const KeyBox& box, PlaneAnswer answer);
+  [[nodiscard]] bool row_tree_is_cheaper(const Run& run, const KeyBox& box, double tree_pages);
+  void ask_tree(const Run& run, std::size_t tree, const KeyBox& box, PlaneAnswer answer);
+  /// Returns the values whose sums it added, with the count; nothing if it added neither.
+  [[nodiscard]] std::optional<std::uint32_t> add_sums_by_trees(const Run& run, const KeyBox& box,
+                                                               std::uint32_t wanted, Totals& totals);
+  void add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
+
+  Forest forest_;
+  Plan plan_;
+  RowTree rows_;
+  PlaneSearch planes_;
+  ReadCost cost_;
+};
+
+/// Runs the body of a snapshot's public function: `ask(forest, planner)`.
+template <class Ask>
+auto with_planner(const std::shared_ptr<const detail::SnapshotState>& snapshot, const ReadOptions& options,
+                  Ask&& ask) {
+  return guarded([&] {
+    const Forest forest = held(snapshot, "snapshot").forest();
+    Planner planner(forest, options.plan);
+    auto answer = ask(forest, planner);
+    planner.report(options.cost);
+    return answer;
+  });
+}
+
+}  // namespace rangefold

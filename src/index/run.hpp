@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pages/fingerprint.hpp"
+#include "table/table.hpp"
+
+namespace rangefold {
+
+/// Some of an index's rows, with trees of their own. An index is a short list of runs, each much smaller than
+/// the one before: the logarithmic method (Lueker 1979, section 1).
+struct Run {
+  Subtree rows;  ///< The row tree's root, with the whole run's bounds and summaries.
+  PageRef id_map;
+  std::vector<RangeTreeRoot> trees;
+  /// RangeTreeSpec::estimate_searches for each tree. It is not stored.
+  std::vector<double> tree_searches;
+
+  Run(const Table& table, Subtree root, PageRef ids, std::vector<RangeTreeRoot> roots);
+  [[nodiscard]] RowCount size() const { return rows.rows(); }
+};
+
+enum class Ids : std::uint8_t { unique, unchecked };
+
+/// These two finish the writer's step. There is at least one row, before and after.
+[[nodiscard]] Run build_run(PageWriter& writer, const Table& table, Spool rows, Ids ids);
+/// To delete a row, its keys and its id are enough.
+[[nodiscard]] Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change,
+                             const Spool& batch);
+
+/// Copies the keys and the id of the row `id` into `row`, if the run has it.
+[[nodiscard]] bool find_keys(const Pages& pages, const Table& table, const Run& run, RowId id, Word* row);
+
+/// "rows", "other columns", "id map", and then a name for each range tree.
+[[nodiscard]] std::vector<std::string> part_names(const Table& table);
+/// Visits every page, with the position of its part in part_names().
+void visit_run_pages(const Pages& pages, const Table& table, const Run& run,
+                     const std::function<void(std::size_t part, PageRef)>& visit);
+/// Verifies each tree, and that all hold the same rows, which it visits.
+void check_run(const Pages& pages, Workspace& workspace, const Table& table, const Run& run,
+               const RecordVisitor& visit);
+
+/// Refuses a layout that would not fit in `available_bytes`.
+void require_room(const Table& table, const Spool& rows, std::uint64_t available_bytes);
+
+}  // namespace rangefold

@@ -1,0 +1,125 @@
+#include "rangefold/transaction.hpp"
+
+#include <fmt/format.h>
+
+#include "index/guard.hpp"
+#include "index/row_stream.hpp"
+#include "index/transaction_state.hpp"
+#include "table/region.hpp"
+
+namespace rangefold {
+
+namespace {
+
+using State = std::unique_ptr<detail::TransactionState>;
+
+template <class Step>
+auto change(const State& state, Step&& step) {
+  return run_step(held(state, "transaction").changes, "transaction", step);
+}
+
+void require_id_column(const detail::Changes& changes, bool replaces) {
+  if (!replaces || changes.table()->schema().id_column()) return;
+  throw Error(ErrorCode::invalid_argument,
+              "the index has no id column to replace rows by: use update() with a row's id");
+}
+
+RowId insert_row(const State& state, std::span<const Cell> row, bool replaces) {
+  return change(state, [&](detail::Changes& changes) {
+    require_id_column(changes, replaces);
+    const Word* record = changes.encoder().encode(row, changes.next_id());
+    changes.insert(record, replaces);
+    return id_of(*changes.table(), record);
+  });
+}
+
+void insert_rows(const State& state, std::span<const ColumnData> columns, bool replaces) {
+  change(state, [&](detail::Changes& changes) {
+    require_id_column(changes, replaces);
+    const std::size_t rows = changes.encoder().rows_in(columns);
+    for (std::size_t row = 0; row < rows; ++row) {
+      changes.insert(changes.encoder().encode(columns, row, changes.next_id()), replaces);
+    }
+  });
+}
+
+}  // namespace
+
+Transaction::Transaction(std::unique_ptr<detail::TransactionState> state) : state_(std::move(state)) {}
+Transaction::Transaction(Transaction&&) noexcept = default;
+Transaction& Transaction::operator=(Transaction&&) noexcept = default;
+Transaction::~Transaction() = default;
+
+const Schema& Transaction::schema() const {
+  return held(state_, "transaction").table->schema();
+}
+
+Box Transaction::box() const {
+  return Box(held(state_, "transaction").table->shared_schema());
+}
+
+bool Transaction::is_open() const {
+  return state_ && state_->changes;
+}
+
+RowId Transaction::insert(std::span<const Cell> row) {
+  return insert_row(state_, row, false);
+}
+
+void Transaction::insert_columns(std::span<const ColumnData> columns) {
+  insert_rows(state_, columns, false);
+}
+
+RowId Transaction::replace(std::span<const Cell> row) {
+  return insert_row(state_, row, true);
+}
+
+void Transaction::replace_columns(std::span<const ColumnData> columns) {
+  insert_rows(state_, columns, true);
+}
+
+bool Transaction::update(RowId id, std::span<const Cell> row) {
+  return change(state_, [&](detail::Changes& changes) {
+    const Word* record = changes.encoder().encode(row, id);
+    if (const RowId own = id_of(*changes.table(), record); own != id) {
+      throw Error(ErrorCode::bad_input, fmt::format("the row {} cannot be given the id {}", id, own));
+    }
+    return changes.update(record);
+  });
+}
+
+bool Transaction::erase(RowId id) {
+  return change(state_, [&](detail::Changes& changes) { return changes.erase(id); });
+}
+
+std::uint64_t Transaction::erase(std::span<const RowId> ids) {
+  return change(state_, [&](detail::Changes& changes) {
+    std::uint64_t erased = 0;
+    for (const RowId id : ids) erased += changes.erase(id) ? 1 : 0;
+    return erased;
+  });
+}
+
+std::uint64_t Transaction::erase(const Box& box) {
+  return change(
+      state_, [&](detail::Changes& changes) { return changes.erase(Region(*changes.table(), box).boxes()); });
+}
+
+Rows Transaction::fetch(RowId id) {
+  return change(state_, [&](detail::Changes& changes) {
+    const Spool found = changes.fetch(id);
+    return copied_row(changes.table(), Spool::Reader(found).front());
+  });
+}
+
+WriteCost Transaction::commit() {
+  const WriteCost cost = change(state_, [](detail::Changes& changes) { return changes.commit(); });
+  rollback();
+  return cost;
+}
+
+void Transaction::rollback() noexcept {
+  if (state_) state_->changes.reset();
+}
+
+}  // namespace rangefold

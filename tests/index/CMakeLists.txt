@@ -1,0 +1,1 @@
+rangefold_test(index USES rangefold)
