@@ -1,0 +1,1 @@
+rangefold_layer(analysis USES rangefold_index)

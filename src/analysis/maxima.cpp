@@ -1,0 +1,137 @@
+#include <algorithm>
+
+#include "index/guard.hpp"
+#include "index/row_stream.hpp"
+#include "table/region.hpp"
+
+namespace rangefold {
+
+namespace {
+
+/// A row is maximal if a search of the box above it finds no other (Lueker 1979, section 4), and a subtree
+/// has none that is if its upper corner is dominated. Nothing is kept of the answer, so it may have any size.
+class MaximaStream final : public detail::RowStream {
+ public:
+  MaximaStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
+               std::vector<unsigned> keys, const QueryOptions& options)
+      : RowStream(std::move(snapshot), options), region_(region), keys_(std::move(keys)) {
+    for (const KeyBox& box : region_.boxes()) {
+      for (const std::byte* root : forest().roots(tree(), box)) roots_.push_back({root, &box});
+    }
+    unopened_ = roots_;
+  }
+
+ private:
+  using Point = std::array<Word, max_keys>;  ///< In the order of `keys_`.
+  struct Search {
+    const std::byte* page;
+    const KeyBox* box;
+  };
+
+  /// Rows that dominated something lately are likely to again.
+  static constexpr std::size_t remembered_rows = 32;
+
+  bool advance() override {
+    if (unopened_.empty()) return false;
+    const auto [page, box] = unopened_.back();
+    unopened_.pop_back();
+    if (level_of(page) == 0) {
+      const PackedPage leaf(forest().pages, page);
+      LeafRows rows{page, leaf.select(*box)};
+      rows.selection.for_each([&](unsigned row) {
+        if (is_dominated(point_of(leaf, row))) rows.selection.remove(row);
+      });
+      if (!rows.selection.empty()) emit(rows);
+      return true;
+    }
+    const RowNode node = tree().node(page);
+    const ChildMasks masks = node.classify(*box);
+    for_each_bit(masks.inside | masks.crossing, [&, &box = box](unsigned child) {
+      if (!is_dominated(corner_of(node, child, *box)))
+        unopened_.push_back({tree().read(node.ref(child), node.level()), box});
+    });
+    return true;
+  }
+
+  [[nodiscard]] Point point_of(const PackedPage& leaf, unsigned row) const {
+    Point point{};
+    for (std::size_t at = 0; at < keys_.size(); ++at) point[at] = leaf.column(keys_[at])[row];
+    return point;
+  }
+
+  [[nodiscard]] Point corner_of(const RowNode& node, unsigned child, const KeyBox& box) const {
+    Point corner{};
+    for (std::size_t at = 0; at < keys_.size(); ++at)
+      corner[at] = std::min(node.high(child, keys_[at]), box.high(keys_[at]));
+    return corner;
+  }
+
+  [[nodiscard]] bool dominates(const Point& upper, const Point& lower) const {
+    for (std::size_t at = 0; at < keys_.size(); ++at) {
+      if (upper[at] < lower[at]) return false;
+    }
+    return upper != lower;
+  }
+
+  bool is_dominated(const Point& point) {
+    const auto known =
+        std::ranges::find_if(dominators_, [&](const Point& upper) { return dominates(upper, point); });
+    if (known != dominators_.end()) {
+      std::rotate(dominators_.begin(), known, known + 1);
+      return true;
+    }
+    return std::ranges::any_of(roots_, [&](const Search& root) {
+      KeyBox above = *root.box;
+      for (std::size_t at = 0; at < keys_.size(); ++at) {
+        if (!above.narrow(keys_[at], point[at], max_word)) return false;
+      }
+      return find_dominator(root.page, above, point);
+    });
+  }
+
+  bool find_dominator(const std::byte* page, const KeyBox& above, const Point& point) {
+    if (level_of(page) == 0) {
+      const PackedPage leaf(forest().pages, page);
+      Point best = point;
+      leaf.select(above).for_each([&](unsigned row) {
+        if (const Point other = point_of(leaf, row); dominates(other, best)) best = other;
+      });
+      if (best == point) return false;
+      if (dominators_.size() == remembered_rows) dominators_.pop_back();
+      dominators_.insert(dominators_.begin(), best);
+      return true;
+    }
+    const RowNode node = tree().node(page);
+    const ChildMasks masks = node.classify(above);
+    // The last children have the greatest keys, and a child inside is sure to have a row.
+    for (const std::uint64_t children : {masks.inside, masks.crossing}) {
+      for (unsigned child = node.children(); child-- > 0;) {
+        if ((children >> child & 1) == 0 || corner_of(node, child, above) == point) continue;
+        if (find_dominator(tree().read(node.ref(child), node.level()), above, point)) return true;
+      }
+    }
+    return false;
+  }
+
+  Region region_;
+  std::vector<unsigned> keys_;
+  std::vector<Search> roots_;
+  std::vector<Search> unopened_;
+  std::vector<Point> dominators_;
+};
+
+}  // namespace
+
+Rows Snapshot::maxima(const Box& box, const std::vector<std::string>& keys,
+                      const QueryOptions& options) const {
+  return guarded([&] {
+    const Table& table = held(state_, "snapshot").forest().table();
+    std::uint64_t chosen = keys.empty() ? low_bits(schema().keys().size()) : 0;
+    for (const std::string& key : keys) chosen |= std::uint64_t{1} << schema().key_index(key);
+    std::vector<unsigned> indexes;
+    for_each_bit(chosen, [&](unsigned key) { indexes.push_back(key); });
+    return Rows(std::make_unique<MaximaStream>(state_, Region(table, box), std::move(indexes), options));
+  });
+}
+
+}  // namespace rangefold

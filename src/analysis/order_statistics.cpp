@@ -1,0 +1,66 @@
+#include "analysis/order_statistics.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace rangefold {
+
+Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
+  const Subtree extent = forest.extent();
+  Word low = max_word;
+  Word high = 0;
+  for (const KeyBox& box : region.boxes()) {
+    low = std::min(low, std::max(box.low(key), extent.low(key)));
+    high = std::max(high, std::min(box.high(key), extent.high(key)));
+  }
+  while (low < high) {
+    const Word middle = low + (high - low) / 2;
+    const RowCount rows = planner.count(region.narrowed(key, low, middle));
+    if (rank <= rows) {
+      high = middle;
+    } else {
+      low = middle + 1;
+      rank -= rows;
+    }
+  }
+  return low;
+}
+
+Cell Snapshot::quantile(const Box& box, std::string_view key, double share,
+                        const ReadOptions& options) const {
+  return with_planner(state_, options, [&](const Forest& forest, Planner& planner) -> Cell {
+    if (!(share >= 0 && share <= 1)) {
+      throw Error(ErrorCode::invalid_argument, fmt::format("a quantile is from 0 to 1, not {}", share));
+    }
+    const unsigned index = schema().key_index(key);
+    const Region region(forest.table(), box);
+    const RowCount rows = planner.count(region);
+    if (rows == 0) return {};
+    // The double 0.07 is a little more than 7/100, yet of 100 rows it means the 7th.
+    const long double product = static_cast<long double>(share) * rows * (1 - 0x1p-53L);
+    const RowCount rank = std::clamp<RowCount>(static_cast<RowCount>(std::ceil(product)), 1, rows);
+    return cell_of(key_at_rank(forest, planner, region, index, rank), forest.table().key_type(index));
+  });
+}
+
+std::optional<double> Snapshot::ecdf(const Box& box, const std::vector<Coordinate>& point,
+                                     const ReadOptions& options) const {
+  return with_planner(state_, options, [&](const Forest& forest, Planner& planner) -> std::optional<double> {
+    const Region all(forest.table(), box);
+    Region below = all;
+    bool has_words = true;
+    for (const Coordinate& coordinate : point) {
+      const unsigned key = schema().key_index(coordinate.key);
+      require_bound_fits(coordinate.key, forest.table().key_type(key), coordinate.at);
+      const CutRange range{.high = cut_at(coordinate.at.number(), forest.table().key_type(key))};
+      has_words &= range.has_words();
+      below = below.narrowed(key, 0, range.last_word());
+    }
+    const RowCount rows = planner.count(all);
+    if (rows == 0) return std::nullopt;
+    return has_words ? static_cast<double>(planner.count(below)) / static_cast<double>(rows) : 0.0;
+  });
+}
+
+}  // namespace rangefold

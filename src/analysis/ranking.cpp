@@ -1,0 +1,129 @@
+#include "analysis/ranking.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+namespace rangefold {
+
+namespace {
+
+/// More rows than this are found in several rounds, so that memory stays bounded.
+constexpr std::uint64_t rows_per_round = 1 << 18;
+
+class RankingStream final : public detail::RowStream {
+ public:
+  RankingStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
+                std::unique_ptr<Scorer> scorer, std::uint64_t count, Word worst, const QueryOptions& options)
+      : RowStream(std::move(snapshot), options),
+        region_(region),
+        scorer_(std::move(scorer)),
+        unranked_(std::min(count, options.limit)),
+        worst_allowed_(worst) {}
+
+ private:
+  /// Its place breaks ties, so that a round can go on where the last one stopped.
+  struct Candidate {
+    Word score;
+    std::uintptr_t leaf;
+    unsigned row;
+
+    auto operator<=>(const Candidate&) const = default;
+  };
+  struct Unopened {
+    Word bound;
+    PageRef ref;
+    unsigned parent_level;
+    const KeyBox* box;
+
+    bool operator<(const Unopened& other) const {
+      return std::tie(other.bound, other.parent_level) < std::tie(bound, parent_level);
+    }
+  };
+
+  bool advance() override {
+    if (next_ == best_.size() && unranked_ > 0) run_round();
+    if (next_ == best_.size()) return false;
+    const Candidate& row = best_[next_++];
+    emit({std::bit_cast<const std::byte*>(row.leaf), row.row}, scorer_->distance(row.score));
+    return true;
+  }
+
+  void run_round() {
+    if (!best_.empty()) last_ = best_.back();
+    best_.clear();
+    next_ = 0;
+    wanted_ = std::min(unranked_, rows_per_round);
+    best_.reserve(std::min<std::uint64_t>(wanted_, 1024));
+    unopened_.reserve(256);
+    for (const KeyBox& box : region_.boxes()) {
+      for (const std::byte* root : forest().roots(tree(), box)) open(root, box);
+    }
+    while (!unopened_.empty() && may_improve(unopened_.front().bound)) {
+      std::pop_heap(unopened_.begin(), unopened_.end());
+      const Unopened page = unopened_.back();
+      unopened_.pop_back();
+      tree().prefetch_page(page.ref);
+      open(tree().read(page.ref, page.parent_level), *page.box);
+    }
+    unopened_.clear();
+    std::sort_heap(best_.begin(), best_.end());
+    unranked_ = best_.size() < wanted_ ? 0 : unranked_ - wanted_;
+  }
+
+  [[nodiscard]] Word worst() const { return best_.size() < wanted_ ? worst_allowed_ : best_.front().score; }
+  [[nodiscard]] bool may_improve(Word bound) const {
+    // In the last round any of several tied rows will do.
+    const bool ties_count = best_.size() < wanted_ || wanted_ < unranked_;
+    return ties_count ? bound <= worst() : bound < worst();
+  }
+
+  void open(const std::byte* page, const KeyBox& box) {
+    if (level_of(page) == 0) return take_rows(tree().leaf(page), box);
+    const RowNode node = tree().node(page);
+    const ChildMasks masks = node.classify(box);
+    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
+      const std::optional<Word> bound = scorer_->bound(node, child);
+      if (!bound || !may_improve(*bound)) return;
+      unopened_.push_back({*bound, node.ref(child), node.level(), &box});
+      std::push_heap(unopened_.begin(), unopened_.end());
+    });
+  }
+
+  void take_rows(const RowLeaf& leaf, const KeyBox& box) {
+    Selection selection = leaf.packed().select(box);
+    std::array<Word, max_packed_rows> scores;
+    scorer_->score(leaf, worst(), selection, scores.data());
+    selection.for_each([&](unsigned row) {
+      if (scores[row] > worst()) return;
+      const Candidate candidate{scores[row], std::bit_cast<std::uintptr_t>(leaf.packed().bytes()), row};
+      if (last_ && candidate <= *last_) return;
+      if (best_.size() == wanted_) {
+        if (candidate > best_.front()) return;
+        std::pop_heap(best_.begin(), best_.end());
+        best_.pop_back();
+      }
+      best_.push_back(candidate);
+      std::push_heap(best_.begin(), best_.end());
+    });
+  }
+
+  Region region_;
+  std::unique_ptr<Scorer> scorer_;
+  std::uint64_t unranked_;
+  Word worst_allowed_;
+  std::uint64_t wanted_ = 0;
+  std::optional<Candidate> last_;
+  std::vector<Unopened> unopened_;
+  std::vector<Candidate> best_;  ///< During a round a heap with the worst on top; after it, in order.
+  std::size_t next_ = 0;
+};
+
+}  // namespace
+
+Rows best_rows(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
+               std::unique_ptr<Scorer> scorer, std::uint64_t count, Word worst, const QueryOptions& options) {
+  return Rows(
+      std::make_unique<RankingStream>(std::move(snapshot), region, std::move(scorer), count, worst, options));
+}
+
+}  // namespace rangefold

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "index/row_stream.hpp"
+#include "table/region.hpp"
+
+namespace rangefold {
+
+/// Gives rows a score; lower is better.
+class Scorer {
+ public:
+  virtual ~Scorer() = default;
+
+  /// No row of the child scores lower. Nothing if none has a score.
+  [[nodiscard]] virtual std::optional<Word> bound(const RowNode& node, unsigned child) const = 0;
+  /// Writes the selected rows' scores by row. It may first remove those that would score above `worst`.
+  virtual void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const = 0;
+  [[nodiscard]] virtual std::optional<double> distance(Word /*score*/) const { return std::nullopt; }
+};
+
+/// Streams the `count` best rows that score at most `worst`, best first. It opens the most promising subtree
+/// first, and never one that cannot beat the rows in hand.
+[[nodiscard]] Rows best_rows(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
+                             std::unique_ptr<Scorer> scorer, std::uint64_t count, Word worst,
+                             const QueryOptions& options);
+
+}  // namespace rangefold

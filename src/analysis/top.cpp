@@ -1,0 +1,45 @@
+#include "analysis/ranking.hpp"
+#include "index/guard.hpp"
+
+namespace rangefold {
+
+namespace {
+
+class ValueScorer final : public Scorer {
+ public:
+  ValueScorer(unsigned value, unsigned word, Order order)
+      : value_(value), word_(word), largest_(order == Order::largest) {}
+
+  [[nodiscard]] std::optional<Word> bound(const RowNode& node, unsigned child) const override {
+    const ValueSummary summary = node.summary(child, value_);
+    if (summary.tally.present == 0) return std::nullopt;
+    return largest_ ? ~summary.max : summary.min;
+  }
+
+  void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const override {
+    const PackedColumn values = leaf.packed().column(word_);
+    values.filter(largest_ ? ~worst : 0, largest_ ? max_word : worst, selection);
+    leaf.keep_present(value_, selection);
+    selection.for_each([&](unsigned row) { scores[row] = largest_ ? ~values[row] : values[row]; });
+  }
+
+ private:
+  unsigned value_;
+  unsigned word_;
+  bool largest_;
+};
+
+}  // namespace
+
+Rows Snapshot::top(const Box& box, std::string_view value, std::uint64_t count, Order order,
+                   const QueryOptions& options) const {
+  return guarded([&] {
+    const Table& table = held(state_, "snapshot").forest().table();
+    const unsigned index = schema().value_index(value);
+    return best_rows(state_, Region(table, box),
+                     std::make_unique<ValueScorer>(index, table.shape().value_word(index), order), count,
+                     max_word, options);
+  });
+}
+
+}  // namespace rangefold
