@@ -141,6 +141,21 @@ void File::write(std::uint64_t offset, std::span<const std::byte> bytes) const {
   }
 }
 
+void File::append(std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t done = uninterrupted([&] { return ::write(descriptor_, bytes.data(), bytes.size()); });
+    if (done <= 0) throw system_failure("write", path_, done < 0 ? errno : ENOSPC);
+    bytes = bytes.subspan(done);
+  }
+}
+
+File File::standard_output() {
+  File file("standard output");
+  file.descriptor_ = ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+  if (file.descriptor_ < 0) throw system_failure("write", file.path_, errno);
+  return file;
+}
+
 void File::start_writeback(std::uint64_t offset, std::uint64_t size_bytes) const noexcept {
   ::sync_file_range(descriptor_, offset, size_bytes, SYNC_FILE_RANGE_WRITE);
 }
@@ -257,6 +272,11 @@ void rename_folder(const path& from, const path& to) {
   // Where the flag is unknown, a plain rename will do: it can replace nothing but an empty folder.
   if (errno == EINVAL && ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), 0) == 0) return;
   throw system_failure("create", to, errno);
+}
+
+void replace_file(const path& from, const path& to) {
+  if (::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), 0) != 0)
+    throw system_failure("create", to, errno);
 }
 
 void exchange_folders(const path& from, const path& to) {

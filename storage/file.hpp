@@ -47,6 +47,7 @@ class File {
   [[nodiscard]] static std::optional<File> open_if_present(const std::filesystem::path& path, Access access);
   /// A file in `folder` that has no name, and so vanishes with the process.
   [[nodiscard]] static File nameless(const std::filesystem::path& folder);
+  [[nodiscard]] static File standard_output();
 
   File(File&& other) noexcept
       : path_(std::move(other.path_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
@@ -64,6 +65,8 @@ class File {
   void start_reading(std::uint64_t offset, std::uint64_t size_bytes) const noexcept;
 
   void write(std::uint64_t offset, std::span<const std::byte> bytes) const;
+  /// After what append() wrote before. It works on pipes too.
+  void append(std::span<const std::byte> bytes) const;
   /// Lets the disk work while the caller goes on. Promises nothing.
   void start_writeback(std::uint64_t offset, std::uint64_t size_bytes) const noexcept;
   /// Makes the contents and the length durable. Never retry one that failed: the kernel may have dropped the
@@ -112,6 +115,8 @@ void remove_file(const std::filesystem::path& path);
 void remove_empty_folder(const std::filesystem::path& folder);
 /// Fails if `to` exists.
 void rename_folder(const std::filesystem::path& from, const std::filesystem::path& to);
+/// In one step, in place of any file at `to`.
+void replace_file(const std::filesystem::path& from, const std::filesystem::path& to);
 /// Swaps two names in one step.
 void exchange_folders(const std::filesystem::path& from, const std::filesystem::path& to);
 

@@ -1,0 +1,1 @@
+rangefold_layer(offline USES rangefold_index)
