@@ -1,0 +1,1 @@
+rangefold_layer(import USES rangefold_index rangefold_storage rangefold_text)

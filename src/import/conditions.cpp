@@ -1,0 +1,140 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "rangefold/box.hpp"
+#include "rangefold/error.hpp"
+#include "rangefold/text.hpp"
+#include "text/characters.hpp"
+#include "text/names.hpp"
+
+namespace rangefold {
+namespace {
+
+constexpr bool is_sign(char byte) {
+  return byte == '=' || byte == '<' || byte == '>';
+}
+
+struct WrittenCondition {
+  std::string_view name;
+  std::string_view sign;
+  std::string_view operand;
+};
+
+[[noreturn]] void refuse_condition(std::string_view condition) {
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("{} is not a condition; write k=a..b, k=a.., k=..b, k=a, k>a, k>=a, k<b or k<=b",
+                          excerpt(condition)));
+}
+
+/// At the last sign, since a name may hold signs and a bound cannot.
+WrittenCondition split_condition(std::string_view condition) {
+  std::size_t end = condition.size();
+  while (end != 0 && !is_sign(condition[end - 1])) --end;
+  if (end == 0) refuse_condition(condition);
+  const bool is_double = end >= 2 && condition[end - 1] == '=' && is_sign(condition[end - 2]);
+  const std::size_t begin = end - (is_double ? 2 : 1);
+  const WrittenCondition written{text::unquote(condition.substr(0, begin)),
+                                 condition.substr(begin, end - begin), text::unquote(condition.substr(end))};
+  if (written.name.empty() || written.operand.empty()) refuse_condition(condition);
+  return written;
+}
+
+void add_condition(Box& box, std::string_view condition) {
+  const auto [name, sign, operand] = split_condition(condition);
+  const Type type = box.type_of(name);
+  const auto bound = [&](std::string_view written, DayEnd day_end) {
+    try {
+      return parse_bound(written, type, day_end);
+    } catch (const Error& error) {
+      throw Error(error.code(), fmt::format("in the condition {}, {}", excerpt(condition), error.what()));
+    }
+  };
+  if (sign == ">") {
+    box.above(name, bound(operand, DayEnd::last));
+  } else if (sign == ">=") {
+    box.at_least(name, bound(operand, DayEnd::first));
+  } else if (sign == "<") {
+    box.below(name, bound(operand, DayEnd::first));
+  } else if (sign == "<=") {
+    box.at_most(name, bound(operand, DayEnd::last));
+  } else if (const std::size_t dots = operand.find(".."); dots == std::string_view::npos) {
+    const Bound low = bound(operand, DayEnd::first);
+    box.between(name, low, type == Type::time ? bound(operand, DayEnd::last) : low);
+  } else {
+    const std::string_view low = text::trim(operand.substr(0, dots));
+    const std::string_view high = text::trim(operand.substr(dots + 2));
+    // 1...5 could end at 5 or at .5.
+    if ((low.empty() && high.empty()) || (!low.empty() && operand.substr(dots).starts_with("..."))) {
+      refuse_condition(condition);
+    }
+    if (low.empty()) {
+      box.at_most(name, bound(high, DayEnd::last));
+    } else if (high.empty()) {
+      box.at_least(name, bound(low, DayEnd::first));
+    } else {
+      const Bound low_bound = bound(low, DayEnd::first);
+      box.between(name, low_bound, bound(high, DayEnd::last));
+    }
+  }
+}
+
+bool names_a_key(const Schema& schema, std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const Dimension& dimension : schema.dimensions()) names.emplace_back(dimension.name);
+  for (const std::size_t key : schema.keys()) {
+    const std::string& key_name = schema.columns()[key].name;
+    if (std::ranges::count(names, key_name) == 0) names.emplace_back(key_name);
+  }
+  return text::match_name(name, names).has_value();
+}
+
+/// Where the first condition of a line ends. Both a time and a name may hold spaces, so of the words between
+/// two signs, the next name is the longest run that names a key, or else the last word.
+std::size_t first_condition_end(const Schema& schema, std::string_view line) {
+  const auto is_word = [](char byte) { return !text::is_space(byte); };
+  std::string_view rest = line;
+  text::take_while(rest, [](char byte) { return !is_sign(byte); });
+  text::take_while(rest, [](char byte) { return is_sign(byte) || text::is_space(byte); });
+  text::take_while(rest, is_word);
+
+  std::string_view after_words = rest;
+  std::string_view words = text::take_while(after_words, [](char byte) { return !is_sign(byte); });
+  if (after_words.empty()) return line.size();
+  while (true) {
+    text::take_while(words, text::is_space);
+    std::string_view later_words = words;
+    text::take_while(later_words, is_word);
+    const bool is_quoted = words.starts_with('"') || words.starts_with('\'');
+    if (is_quoted || text::trim(later_words).empty() || names_a_key(schema, words)) {
+      return static_cast<std::size_t>(words.data() - line.data());
+    }
+    words = later_words;
+  }
+}
+
+}  // namespace
+
+Box& Box::where(std::string_view condition) {
+  condition = text::trim(condition);
+  // Quotes around all of it, as a shell would take them; not those of "a b"="2020-02-29".
+  const std::string_view unquoted = text::unquote(condition);
+  const bool is_quoted =
+      unquoted.size() != condition.size() && unquoted.find(condition.front()) == std::string_view::npos;
+  add_condition(*this, is_quoted ? unquoted : condition);
+  return *this;
+}
+
+Box& Box::where_all(std::string_view line) {
+  line = text::trim(line);
+  if (line == "*") return *this;
+  while (!line.empty()) {
+    const std::size_t end = first_condition_end(schema(), line);
+    where(line.substr(0, end));
+    line.remove_prefix(end);
+  }
+  return *this;
+}
+
+}  // namespace rangefold

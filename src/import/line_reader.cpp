@@ -1,0 +1,62 @@
+#include <fmt/format.h>
+
+#include "rangefold/error.hpp"
+#include "rangefold/import.hpp"
+#include "text/characters.hpp"
+#include "text/line_scanner.hpp"
+#include "text/number.hpp"
+#include "text/text_file.hpp"
+
+namespace rangefold {
+
+class detail::LineReaderState {
+ public:
+  LineReaderState(const std::filesystem::path& path, const std::string& encoding)
+      : file(std::make_unique<text::FileSource>(path), text::display_name(path), {encoding}) {}
+
+  text::TextFile file;
+  text::LineScanner lines{file.buffer()};
+  std::uint64_t lines_returned = 0;
+};
+
+LineReader::LineReader(const std::filesystem::path& file, const std::string& encoding)
+    : state_(std::make_unique<detail::LineReaderState>(file, encoding)) {}
+LineReader::LineReader(LineReader&&) noexcept = default;
+LineReader& LineReader::operator=(LineReader&&) noexcept = default;
+LineReader::~LineReader() = default;
+
+std::optional<std::string_view> LineReader::next() {
+  try {
+    while (const std::optional<std::string_view> line = state_->lines.next_line()) {
+      const std::string_view content = text::trim(*line);
+      if (content.empty() || content.front() == '#') continue;
+      ++state_->lines_returned;
+      return content;
+    }
+  } catch (const Error& error) {
+    state_->file.rethrow(error, state_->lines.line());
+  }
+  return {};
+}
+
+std::optional<RowId> LineReader::next_id() {
+  while (std::optional<std::string_view> line = next()) {
+    // A spreadsheet may end each line with a separator.
+    while (line->ends_with(',') || line->ends_with(';')) line->remove_suffix(1);
+    const std::string_view cell = text::unquote(*line);
+    if (const std::optional<RowId> id = text::parse_integer(cell)) return id;
+
+    const bool is_name = state_->lines_returned == 1 && !cell.empty() && !text::is_digit(cell.front()) &&
+                         cell.front() != '-' && cell.find_first_of(",;\t{") == std::string_view::npos;
+    if (cell.empty() || is_name) continue;
+    throw Error(ErrorCode::bad_input,
+                fmt::format("{}: {} is not an id; give one whole number a line", place(), excerpt(cell)));
+  }
+  return {};
+}
+
+std::string LineReader::place() const {
+  return text::place_of(state_->file.name(), state_->lines.line());
+}
+
+}  // namespace rangefold

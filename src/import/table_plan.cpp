@@ -1,0 +1,140 @@
+#include "import/table_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "rangefold/error.hpp"
+
+namespace rangefold::import {
+
+TypeTally TypeTally::of(const text::ColumnEvidence& evidence, text::Notation notation) {
+  return {evidence.numbers, evidence.times, evidence.read_as(notation).has_floats, evidence.has_infinity};
+}
+
+void TypeTally::add(const TypeTally& other) {
+  numbers += other.numbers;
+  times += other.times;
+  has_floats |= other.has_floats;
+  has_infinity |= other.has_infinity;
+}
+
+TablePlan TablePlan::of(const Schema& schema) {
+  TablePlan plan{.dimensions = schema.dimensions(),
+                 .values = schema.values(),
+                 .id = schema.id_column(),
+                 .is_new = false};
+  for (const Column& column : schema.columns()) plan.columns.push_back({column});
+  return plan;
+}
+
+bool TablePlan::is_key(std::size_t column) const {
+  return std::ranges::any_of(dimensions, [&](const Dimension& dimension) {
+    return dimension.low_column == column || dimension.high_column == column;
+  });
+}
+
+bool TablePlan::is_value(std::size_t column) const {
+  return std::ranges::find(values, column) != values.end();
+}
+
+std::vector<std::string_view> TablePlan::names() const {
+  std::vector<std::string_view> all;
+  all.reserve(columns.size());
+  for (const PlannedColumn& column : columns) all.emplace_back(column.name);
+  return all;
+}
+
+std::vector<std::string_view> TablePlan::names_in_files() const {
+  std::vector<std::string_view> all;
+  all.reserve(columns.size());
+  for (const PlannedColumn& column : columns) all.emplace_back(column.name_in_files());
+  return all;
+}
+
+void TablePlan::add_column(const std::string& name_in_files) {
+  if (columns.size() == max_columns) {
+    throw Error(ErrorCode::bad_input,
+                fmt::format("the files have more than the limit of {} columns", max_columns));
+  }
+  Column column{unused_name(name_in_files)};
+  if (column.name != name_in_files) column.source_name = name_in_files;
+  columns.push_back({column});
+}
+
+std::string TablePlan::unused_name(const std::string& name) const {
+  std::string candidate = name;
+  for (int number = 2; candidate == id_name || std::ranges::count(columns, candidate, &Column::name) != 0;
+       ++number) {
+    candidate = fmt::format("{}_{}", name, number);
+  }
+  return candidate;
+}
+
+Type TablePlan::type_by(std::size_t column, const TypeTally& tally) const {
+  if (!columns[column].is_untyped) return columns[column].type;
+  if (tally.times > tally.numbers && !is_value(column)) return Type::time;
+  // An infinite value is a bad row, which says nothing about the others.
+  const bool has_floats = tally.has_floats || (tally.has_infinity && !is_value(column));
+  return has_floats || tally.numbers == 0 ? Type::floating : Type::integer;
+}
+
+void TablePlan::infer_types(std::vector<TypeTally> tallies) {
+  for (const Dimension& dimension : dimensions) {
+    if (!dimension.is_interval()) continue;
+    tallies[dimension.low_column].add(tallies[dimension.high_column]);
+    tallies[dimension.high_column] = tallies[dimension.low_column];
+  }
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    columns[column].type = type_by(column, tallies[column]);
+    columns[column].is_untyped = false;
+  }
+  // The two ends of an interval share a type, also where one had its own before.
+  for (const Dimension& dimension : dimensions) {
+    Type& low = columns[dimension.low_column].type;
+    Type& high = columns[dimension.high_column].type;
+    if (low != high && low != Type::time && high != Type::time) low = high = Type::floating;
+  }
+}
+
+Schema TablePlan::to_schema(Keep keep) const {
+  Schema schema;
+  for (std::size_t column = 0; column < columns.size(); ++column) {
+    if (keep == Keep::all_columns || has_role(column)) schema.column(columns[column]);
+  }
+  for (const Dimension& dimension : dimensions) {
+    const Column& low = columns[dimension.low_column];
+    if (dimension.is_interval()) {
+      schema.interval(dimension.name, low.name, columns[dimension.high_column].name, low.type);
+    } else {
+      schema.key(low.name, low.type);
+    }
+    if (dimension.circle) schema.wrap(dimension.name, *dimension.circle);
+  }
+  for (const std::size_t column : values) schema.value(columns[column].name, columns[column].type);
+  if (id) schema.id(columns[*id].name);
+  return schema;
+}
+
+std::vector<std::string> distinct_names(std::span<const std::string> names) {
+  // A name that the file gives once is never handed to another column.
+  std::set<std::string> taken(names.begin(), names.end());
+  std::map<std::string, int> uses;
+  std::vector<std::string> distinct;
+  for (const std::string& given : names) {
+    const std::string base = given.empty() ? fmt::format("c{}", distinct.size() + 1) : given;
+    std::string name = base;
+    const bool keeps_name = given.empty() ? taken.insert(base).second : ++uses[base] == 1;
+    if (!keeps_name) {
+      for (int number = std::max(uses[base], 2); !taken.insert(name).second; ++number) {
+        name = fmt::format("{}_{}", base, number);
+      }
+    }
+    distinct.push_back(std::move(name));
+  }
+  return distinct;
+}
+
+}  // namespace rangefold::import
