@@ -49,11 +49,7 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   /// BUILD, from points that have no value.
   template <SourceOf<Point> Source>
     requires std::same_as<Monoid, NoValue>
-  explicit RangeTree(Source&& points) {
-    std::vector<Entry> entries;
-    for (auto&& point : points) entries.push_back({point, {}});
-    tree_ = Tree(checked(std::move(entries)));
-  }
+  explicit RangeTree(Source&& points) : tree_(checked(entries_of(memory::collect<Point>(points)))) {}
 
   void insert(Point point, Value value) {
     Entry entry{std::move(point), std::move(value)};
@@ -134,6 +130,13 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
 
   [[nodiscard]] static bool has_nan(const Entry& entry) {
     return memory::is_nan(entry.point) || memory::is_nan(entry.value);
+  }
+
+  [[nodiscard]] static std::vector<Entry> entries_of(std::vector<Point> points) {
+    std::vector<Entry> entries;
+    entries.reserve(points.size());
+    for (Point& point : points) entries.push_back({std::move(point), {}});
+    return entries;
   }
 
   [[nodiscard]] static std::vector<Entry> checked(std::vector<Entry> entries) {
