@@ -1,0 +1,12 @@
+if(NOT RANGEFOLD_BENCH)
+  return()
+endif()
+
+# Only CGAL's headers are needed: its CMake package would add compiler flags and GMP.
+find_path(RANGEFOLD_CGAL_HEADERS CGAL/Range_tree_k.h REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(rangefold-bench-memory ${sources})
+target_include_directories(rangefold-bench-memory PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
+target_include_directories(rangefold-bench-memory SYSTEM PRIVATE ${RANGEFOLD_CGAL_HEADERS})
+target_link_libraries(rangefold-bench-memory PRIVATE Boost::headers fmt::fmt)
