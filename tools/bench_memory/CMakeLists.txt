@@ -9,4 +9,6 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(rangefold-bench-memory ${sources})
 target_include_directories(rangefold-bench-memory PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
 target_include_directories(rangefold-bench-memory SYSTEM PRIVATE ${RANGEFOLD_CGAL_HEADERS})
+# Clang reports a deprecated call inside libstdc++ 12's stable_sort, which CGAL uses.
+set_source_files_properties(counts.cpp PROPERTIES COMPILE_OPTIONS -Wno-deprecated-declarations)
 target_link_libraries(rangefold-bench-memory PRIVATE Boost::headers fmt::fmt)

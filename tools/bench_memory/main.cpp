@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cstddef>
 #include <cstdio>
+#include <cstring>
 #include <exception>
 #include <optional>
 #include <string_view>
@@ -19,10 +20,10 @@ Measures <rangefold/memory.hpp>, and checks every answer. POINTS is 1000000 unle
   updates  the median, 99.9th percentile and slowest update under each policy
 )";
 
-std::optional<std::size_t> parse_points(std::string_view text) {
+std::optional<std::size_t> parse_points(const char* text) {
   std::size_t points = 0;
-  const char* const end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, points).ptr != end || points == 0) return std::nullopt;
+  const char* const end = text + std::strlen(text);
+  if (std::from_chars(text, end, points).ptr != end || points == 0) return std::nullopt;
   return points;
 }
 

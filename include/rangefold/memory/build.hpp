@@ -63,7 +63,9 @@ std::unique_ptr<Node> build(RecordSpan<Node> list) {
     if (node->is_leaf()) {
       std::sort(list.begin(), list.end(), order);
     } else {
-      std::inplace_merge(list.begin(), list.begin() + node->left->rank, list.end(), order);
+      const RecordList<typename Node::Record> halves(list.begin(), list.end());
+      const auto middle = halves.begin() + node->left->rank;
+      std::merge(halves.begin(), middle, middle, halves.end(), list.begin(), order);
     }
   }
   fill_aux(*node, list);
