@@ -122,7 +122,9 @@ class LineReaderState;
 /// The lines of a file of conditions or ids, in UTF-8, whatever its encoding, line ends and compression.
 class LineReader {
  public:
-  explicit LineReader(const std::filesystem::path& file, const std::string& encoding = {});
+  /// `progress` is called while a pipe or terminal has nothing to read, and can cancel the wait.
+  explicit LineReader(const std::filesystem::path& file, const std::string& encoding = {},
+                      const ProgressCallback& progress = {});
   LineReader(LineReader&&) noexcept;
   LineReader& operator=(LineReader&&) noexcept;
   ~LineReader();
@@ -133,7 +135,10 @@ class LineReader {
   /// The next line as an id. A column name on the first line is passed over, and so are quotes.
   [[nodiscard]] std::optional<RowId> next_id();
   /// "FILE, line N" of the line that was read last, for messages.
-  [[nodiscard]] std::string place() const;
+  [[nodiscard]] std::string place() const { return place(line_number()); }
+  [[nodiscard]] std::uint64_t line_number() const;
+  /// The same for an earlier line. Safe while another thread reads on.
+  [[nodiscard]] std::string place(std::uint64_t line_number) const;
 
  private:
   std::unique_ptr<detail::LineReaderState> state_;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "import/survey.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/import.hpp"
 #include "text/characters.hpp"
@@ -11,16 +12,20 @@ namespace rangefold {
 
 class detail::LineReaderState {
  public:
-  LineReaderState(const std::filesystem::path& path, const std::string& encoding)
-      : file(std::make_unique<text::FileSource>(path), text::display_name(path), {encoding}) {}
+  LineReaderState(const std::filesystem::path& path, const std::string& encoding,
+                  std::function<void()> waiting)
+      : file(std::make_unique<text::FileSource>(path, std::move(waiting)), text::display_name(path),
+             {encoding}) {}
 
   text::TextFile file;
   text::LineScanner lines{file.buffer()};
   std::uint64_t lines_returned = 0;
 };
 
-LineReader::LineReader(const std::filesystem::path& file, const std::string& encoding)
-    : state_(std::make_unique<detail::LineReaderState>(file, encoding)) {}
+LineReader::LineReader(const std::filesystem::path& file, const std::string& encoding,
+                       const ProgressCallback& progress)
+    : state_(std::make_unique<detail::LineReaderState>(
+          file, encoding, [progress] { import::report_progress({.progress = progress}, {"reading"}); })) {}
 LineReader::LineReader(LineReader&&) noexcept = default;
 LineReader& LineReader::operator=(LineReader&&) noexcept = default;
 LineReader::~LineReader() = default;
@@ -55,8 +60,12 @@ std::optional<RowId> LineReader::next_id() {
   return {};
 }
 
-std::string LineReader::place() const {
-  return text::place_of(state_->file.name(), state_->lines.line());
+std::uint64_t LineReader::line_number() const {
+  return state_->lines.line();
+}
+
+std::string LineReader::place(std::uint64_t line_number) const {
+  return text::place_of(state_->file.name(), line_number);
 }
 
 }  // namespace rangefold
