@@ -1,0 +1,1 @@
+rangefold_layer(advise USES rangefold_index)
