@@ -1,0 +1,20 @@
+if(NOT RANGEFOLD_COMMAND)
+  return()
+endif()
+
+find_package(CLI11 REQUIRED)
+find_package(PNG REQUIRED)
+
+# Turns answers into text and pictures. A library, so that tests reach it without running the command.
+file(GLOB output_sources CONFIGURE_DEPENDS output/*.cpp heat_map/*.cpp)
+add_library(rangefold_cli_output STATIC ${output_sources})
+target_include_directories(rangefold_cli_output PUBLIC ${PROJECT_SOURCE_DIR}/tools)
+target_link_libraries(rangefold_cli_output PUBLIC rangefold fmt::fmt PRIVATE PNG::PNG)
+
+file(GLOB command_sources CONFIGURE_DEPENDS *.cpp commands/*.cpp flags/*.cpp)
+add_executable(rangefold_cli ${command_sources})
+set_target_properties(rangefold_cli PROPERTIES OUTPUT_NAME rangefold)
+target_compile_definitions(rangefold_cli PRIVATE RANGEFOLD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(rangefold_cli PRIVATE rangefold_cli_output CLI11::CLI11 Threads::Threads)
+# CLI11 runs once and is slow to optimise.
+set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <span>
+
+#include "cli/flags/reading.hpp"
+
+namespace rangefold::cli {
+
+/// Prints the answers to some boxes. Called in the order of the file, one at a time.
+using PrintAnswers = std::function<void()>;
+/// Called on many threads at once.
+using AnswerBoxes = std::function<PrintAnswers(std::span<const Box>, const ReadOptions&)>;
+
+/// Answers a file of boxes, one a line, in constant memory. Each box also has the question's conditions.
+/// A bad line is an error that names it, thrown once the lines before it are answered.
+void answer_batch(const std::filesystem::path& file, Question& question, unsigned threads,
+                  const AnswerBoxes& answer);
+
+}  // namespace rangefold::cli

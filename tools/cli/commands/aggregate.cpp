@@ -1,0 +1,187 @@
+#include <algorithm>
+#include <thread>
+
+#include "cli/batch.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/flags/reading.hpp"
+#include "cli/flags/work.hpp"
+#include "cli/output/stats_writer.hpp"
+
+namespace rangefold::cli {
+namespace {
+
+constexpr Flag batch_flag{"--batch", "FILE",
+                          "Answer a box for each line of FILE (- is standard input): conditions with spaces "
+                          "between, or * for none"};
+constexpr Flag batch_threads_flag{"--threads", "N", "Threads for a batch (default 1; 0 is every core)"};
+constexpr Flag only_flag{"--only", "FIGURES", "Compute just these, of count, sum, min, max and mean"};
+constexpr Flag stats_format_flag{"--format", "FORMAT",
+                                 "table (default), json (default for a batch), csv or excel"};
+constexpr Flag at_flag{"--at", "POINT", "KEY=NUMBER for one or more keys, with commas between"};
+
+unsigned batch_threads(const Arguments& arguments) {
+  const auto threads =
+      static_cast<unsigned>(arguments.number(batch_threads_flag, 0, max_threads).value_or(1));
+  return threads == 0 ? std::thread::hardware_concurrency() : threads;
+}
+
+/// Answers the boxes of --batch, or else the question's own box.
+void answer_boxes(const Arguments& arguments, Question& question, const AnswerBoxes& answer) {
+  const unsigned threads = batch_threads(arguments);
+  if (const auto file = arguments.text(batch_flag)) {
+    answer_batch(*file, question, threads, answer);
+  } else {
+    answer({&question.box(), 1}, question.read_options())();
+  }
+}
+
+PrintAnswers print_later(Output& output, std::string text) {
+  return [&output, lines = std::move(text)] { output.write(lines); };
+}
+
+void run_count(const Arguments& arguments, Console& console) {
+  Question question(arguments, 1);
+  Output& output = console.results();
+  answer_boxes(arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) {
+    std::string lines;
+    for (const std::uint64_t count : question.snapshot().count(boxes, options)) {
+      append_integer(lines, count);
+      lines += '\n';
+    }
+    return print_later(output, std::move(lines));
+  });
+  question.explain(console);
+}
+
+std::vector<Figure> figures_from(const Arguments& arguments) {
+  std::vector<Figure> figures{Figure::count, Figure::sum, Figure::min, Figure::max, Figure::mean};
+  if (!arguments.has(only_flag)) return figures;
+
+  std::vector<std::string_view> names(figures.size());
+  std::ranges::transform(figures, names.begin(), [](Figure figure) { return name_of(figure); });
+  std::vector<Figure> chosen;
+  for (const std::string& name : arguments.items(only_flag))
+    chosen.push_back(figures[choose("figure", name, names)]);
+  std::erase_if(figures, [&](Figure figure) { return std::ranges::count(chosen, figure) == 0; });
+  return figures;
+}
+
+RowFormat stats_format_from(const Arguments& arguments) {
+  if (arguments.text(stats_format_flag) == "json") return RowFormat::jsonl;
+  return row_format_from(arguments).value_or(arguments.has(batch_flag) ? RowFormat::jsonl : RowFormat::table);
+}
+
+void print_stats_as_json(const Arguments& arguments, Question& question, const StatsWriter& writer,
+                         Output& output) {
+  answer_boxes(arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) {
+    std::string lines;
+    for (const Stats& stats : question.snapshot().stats(boxes, writer.parts(), options)) {
+      writer.append_json(lines, stats);
+    }
+    return print_later(output, std::move(lines));
+  });
+}
+
+void print_stats_as_rows(const Arguments& arguments, Question& question, const StatsWriter& writer,
+                         RowWriter& rows) {
+  answer_boxes(
+      arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) -> PrintAnswers {
+        return [&writer, &rows, answers = question.snapshot().stats(boxes, writer.parts(), options)] {
+          for (const Stats& stats : answers) writer.write_row(rows, stats);
+        };
+      });
+  rows.finish();
+}
+
+void run_stats(const Arguments& arguments, Console& console) {
+  const RowFormat format = stats_format_from(arguments);
+  Question question(arguments, 1);
+  const StatsWriter writer(question.snapshot().schema(), figures_from(arguments));
+  Output& output = console.results();
+  if (format == RowFormat::jsonl) {
+    print_stats_as_json(arguments, question, writer, output);
+  } else if (format == RowFormat::table && !arguments.has(batch_flag)) {
+    writer.print_table(output,
+                       question.snapshot().stats(question.box(), writer.parts(), question.read_options()));
+  } else {
+    print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output));
+  }
+  question.explain(console);
+}
+
+/// A blank answer is an empty line, so that a script reads one line either way.
+void print_statistic(Console& console, const Cell& answer) {
+  if (std::holds_alternative<std::monostate>(answer)) console.warn("no row matches");
+  console.results().line(to_text(answer));
+}
+
+void run_quantile(const Arguments& arguments, Console& console) {
+  const double share = parse_real_number(arguments.operand(2), "Q");
+  Question question(arguments, 3);
+  print_statistic(console, question.snapshot().quantile(question.box(), arguments.operand(1), share,
+                                                        question.read_options()));
+  question.explain(console);
+}
+
+void run_ecdf(const Arguments& arguments, Console& console) {
+  Question question(arguments, 1);
+  const std::optional<double> share = question.snapshot().ecdf(
+      question.box(), question.point(arguments, at_flag, DayEnd::last), question.read_options());
+  print_statistic(console, share ? Cell(*share) : Cell());
+  question.explain(console);
+}
+
+}  // namespace
+
+Command count_command() {
+  return {.name = "count",
+          .summary = "Count the rows in a box",
+          .operands = {"INDEX", "[CONDITION...]"},
+          .description = "Prints the number of rows that meet the conditions.",
+          .flags = {{"Options", {batch_flag, batch_threads_flag}}, question_flags()},
+          .examples = {"cities.rf lat=37..41 lon=-109..-102", "cities.rf --batch boxes.txt"},
+          .run = run_count};
+}
+
+Command stats_command() {
+  return {
+      .name = "stats",
+      .summary = "Count, sum, min, max and mean of each value in a box",
+      .operands = {"INDEX", "[CONDITION...]"},
+      .description =
+          "Prints the number of rows that meet the conditions, and the count, sum, minimum, maximum and mean "
+          "of each value over them. Missing values are left out.",
+      .flags = {{"Options", {stats_format_flag, only_flag, batch_flag, batch_threads_flag}},
+                question_flags()},
+      .examples = {"cities.rf lat=37..41 lon=-109..-102", "cities.rf 'lat>60' --only sum --format json"},
+      .run = run_stats};
+}
+
+Command quantile_command() {
+  return {
+      .name = "quantile",
+      .summary = "A median or other quantile of a key",
+      .operands = {"INDEX", "KEY", "Q", "[CONDITION...]"},
+      .description =
+          "Prints the ceil(Q * n)-th smallest KEY of the n rows that meet the conditions. Q runs from 0, the "
+          "smallest, to 1, the largest.",
+      .flags = {question_flags()},
+      .examples = {"cities.rf lat 0.5 'lon<0'"},
+      .run = run_quantile};
+}
+
+Command ecdf_command() {
+  return {
+      .name = "ecdf",
+      .summary = "The share of rows at or below a point",
+      .operands = {"INDEX", "[CONDITION...]"},
+      .usual_flags = "--at POINT",
+      .description =
+          "Prints the share, from 0 to 1, of the rows that meet the conditions which are at most POINT in "
+          "every key that it names.",
+      .flags = {{"Options", {at_flag}}, question_flags()},
+      .examples = {"cities.rf --at lat=40,lon=-100"},
+      .run = run_ecdf};
+}
+
+}  // namespace rangefold::cli

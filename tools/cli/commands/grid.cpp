@@ -1,0 +1,82 @@
+#include <fmt/core.h>
+
+#include "cli/commands/commands.hpp"
+#include "cli/flags/reading.hpp"
+#include "cli/heat_map/heat_map.hpp"
+#include "cli/output/grid_writer.hpp"
+
+namespace rangefold::cli {
+namespace {
+
+constexpr Flag bins_flag{"--bins", "BINS", "KEY:N for each axis, with commas between"};
+constexpr Flag png_flag{"--png", "FILE",
+                        "Also save the heat map as a picture; with -, print only the picture"};
+constexpr Flag grid_format_flag{
+    "--format", "FORMAT", "csv (default when piped), map (default on a terminal), table, jsonl or excel"};
+
+constexpr std::size_t max_map_axes = 2;
+
+std::vector<Bins> bins_from(const Arguments& arguments) {
+  arguments.require(bins_flag);
+  std::vector<Bins> bins;
+  for (const std::string& item : arguments.items(bins_flag)) {
+    const std::size_t colon = item.rfind(':');
+    if (colon == std::string::npos) {
+      throw usage_error(fmt::format("--bins takes KEY:N, as in x:40,y:20, not {}", excerpt(item)));
+    }
+    bins.push_back({item.substr(0, colon),
+                    parse_whole_number(item.substr(colon + 1), "a number of bins", 1, max_grid_cells)});
+  }
+  return bins;
+}
+
+/// Nothing for a heat map.
+std::optional<RowFormat> grid_format_from(const Arguments& arguments, const Output& output,
+                                          bool can_be_drawn) {
+  if (arguments.text(grid_format_flag) == "map") return std::nullopt;
+  if (const auto format = row_format_from(arguments)) return format;
+  if (output.terminal() && can_be_drawn) return std::nullopt;
+  return default_row_format(output);
+}
+
+void run_grid(const Arguments& arguments, Console& console) {
+  Output& output = console.results();
+  const std::vector<Bins> bins = bins_from(arguments);
+  const bool can_be_drawn = bins.size() <= max_map_axes;
+  const std::optional<RowFormat> format = grid_format_from(arguments, output, can_be_drawn);
+  const std::optional<std::string> picture = arguments.text(png_flag);
+  if (!can_be_drawn && (picture || !format)) throw usage_error("a heat map takes one or two keys in --bins");
+  if (picture == "-" && output.terminal()) throw usage_error("a picture cannot be printed on a terminal");
+
+  Question question(arguments, 1);
+  const Grid grid = question.snapshot().grid(question.box(), bins, question.read_options());
+  if (picture && picture != "-") write_file(*picture, draw_as_png(HeatMap(grid)));
+
+  if (picture == "-") {
+    output.write(draw_as_png(HeatMap(grid)));
+  } else if (format) {
+    write_grid_rows(grid, *format, output);
+  } else {
+    output.write(draw_on_terminal(HeatMap(grid), output.terminal().value_or(Terminal())));
+  }
+  question.explain(console);
+}
+
+}  // namespace
+
+Command grid_command() {
+  return {.name = "grid",
+          .summary = "Count the rows in each cell of a grid, or draw a heat map",
+          .operands = {"INDEX", "[CONDITION...]"},
+          .usual_flags = "--bins BINS",
+          .description =
+              "Counts the rows that meet the conditions in each cell of a grid, which spans the conditions' "
+              "bounds, or else the data's. A cell owns its lower edges, and the last cell its upper one too. "
+              "In a "
+              "heat map the first key runs across and the second up.",
+          .flags = {{"Options", {bins_flag, png_flag, grid_format_flag}}, question_flags()},
+          .examples = {"cities.rf --bins lon:72,lat:36", "cities.rf --bins lon:360,lat:180 --png cities.png"},
+          .run = run_grid};
+}
+
+}  // namespace rangefold::cli

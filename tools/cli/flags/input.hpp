@@ -1,0 +1,25 @@
+#pragma once
+
+/// Which files to read, how, and what their columns are for.
+
+#include "cli/command.hpp"
+#include "rangefold/import.hpp"
+
+namespace rangefold::cli {
+
+[[nodiscard]] FlagGroup role_flags();
+[[nodiscard]] Roles roles_from(const Arguments& arguments);
+[[nodiscard]] bool names_roles(const Arguments& arguments);
+
+[[nodiscard]] FlagGroup input_flags();
+[[nodiscard]] InputOptions input_from(const Arguments& arguments);
+
+[[nodiscard]] std::vector<std::filesystem::path> files_from(const Arguments& arguments,
+                                                            std::size_t first_operand);
+
+void warn_of_skipped_input(Console& console, const ImportReport& report);
+/// "1,200 rows", and how many more were skipped.
+[[nodiscard]] std::string rows_read(const ImportReport& report);
+void tell_guesses(Console& console, const ImportReport& report);
+
+}  // namespace rangefold::cli

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "cli/command.hpp"
+#include "rangefold/options.hpp"
+
+namespace rangefold::cli {
+
+[[nodiscard]] FlagGroup layout_flags();
+
+/// `layout`, with what the flags name changed.
+[[nodiscard]] Layout layout_from(const Arguments& arguments, Layout layout = {});
+
+/// The flags that make `build` choose this layout, ready for a shell.
+[[nodiscard]] std::string spell_as_flags(const Layout& layout);
+
+}  // namespace rangefold::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+/// What long work may use, and how it reports.
+
+#include "cli/command.hpp"
+#include "rangefold/options.hpp"
+
+namespace rangefold::cli {
+
+inline constexpr unsigned max_threads = 1024;
+inline constexpr Flag explain_writes_flag{"--explain", "", "Tell how many pages were written and rebuilt"};
+
+[[nodiscard]] FlagGroup resource_flags();
+
+/// Its progress callback draws on `console`, and cancels after Ctrl-C, which is caught from this call on.
+[[nodiscard]] Resources resources_from(const Arguments& arguments, Console& console);
+
+void explain_writes(const Arguments& arguments, Console& console, const WriteCost& cost);
+
+/// Prints the result of a change that is already durable. Failing to is only a warning, because a command
+/// that fails must have changed nothing.
+void print_after_commit(Console& console, std::string_view line);
+
+}  // namespace rangefold::cli

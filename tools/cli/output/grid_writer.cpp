@@ -1,0 +1,43 @@
+#include "cli/output/grid_writer.hpp"
+
+#include <cmath>
+
+namespace rangefold::cli {
+
+Cell edge_cell(const Grid::Axis& axis, std::size_t edge) {
+  const long double at = axis.edges[edge];
+  const long double whole = std::ceil(at);
+  if (whole >= -0x1p63L && whole < 0x1p63L) {
+    const auto integer = static_cast<std::int64_t>(whole);
+    // The first microsecond that the cell owns.
+    if (axis.key.type == Type::time) return Time(std::chrono::microseconds(integer));
+    if (axis.key.type == Type::integer && whole == at) return integer;
+  }
+  return static_cast<double>(at);
+}
+
+void write_grid_rows(const Grid& grid, RowFormat format, Output& output) {
+  std::vector<Column> columns;
+  for (const Grid::Axis& axis : grid.axes) {
+    columns.push_back({axis.key.name + "_from", axis.key.type});
+    columns.push_back({axis.key.name + "_to", axis.key.type});
+  }
+  columns.push_back({"count", Type::integer});
+
+  const auto writer = make_row_writer(format, columns, output);
+  std::vector<Cell> row(columns.size());
+  for (std::size_t cell = 0; cell < grid.counts.size(); ++cell) {
+    std::size_t rest = cell;
+    for (std::size_t axis = grid.axes.size(); axis-- > 0;) {
+      const std::size_t bins = grid.axes[axis].edges.size() - 1;
+      row[2 * axis] = edge_cell(grid.axes[axis], rest % bins);
+      row[2 * axis + 1] = edge_cell(grid.axes[axis], rest % bins + 1);
+      rest /= bins;
+    }
+    row.back() = static_cast<std::int64_t>(grid.counts[cell]);
+    writer->write(row);
+  }
+  writer->finish();
+}
+
+}  // namespace rangefold::cli

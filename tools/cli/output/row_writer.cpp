@@ -1,0 +1,45 @@
+#include "cli/output/row_writer.hpp"
+
+#include "cli/output/csv_writer.hpp"
+#include "cli/output/json.hpp"
+#include "cli/output/table_writer.hpp"
+
+namespace rangefold::cli {
+namespace {
+
+class JsonLinesWriter final : public RowWriter {
+ public:
+  JsonLinesWriter(const std::vector<Column>& columns, Output& output) : output_(&output) {
+    for (const Column& column : columns) {
+      std::string prefix = prefixes_.empty() ? "" : ",";
+      append_json_string(prefix, column.name);
+      prefixes_.push_back(prefix + ':');
+    }
+  }
+
+  void write(std::span<const Cell> row) override {
+    std::string& out = output_->buffer();
+    out += '{';
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      out += prefixes_[column];
+      append_json_cell(out, row[column]);
+    }
+    output_->write("}\n");
+  }
+
+ private:
+  Output* output_;
+  /// What comes before each cell: a comma, its name and a colon.
+  std::vector<std::string> prefixes_;
+};
+
+}  // namespace
+
+std::unique_ptr<RowWriter> make_row_writer(RowFormat format, const std::vector<Column>& columns,
+                                           Output& output) {
+  if (format == RowFormat::jsonl) return std::make_unique<JsonLinesWriter>(columns, output);
+  if (format == RowFormat::table) return std::make_unique<TableWriter>(columns, output);
+  return std::make_unique<CsvWriter>(format, columns, output);
+}
+
+}  // namespace rangefold::cli

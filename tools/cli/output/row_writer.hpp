@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "cli/output/output.hpp"
+#include "rangefold/schema.hpp"
+
+namespace rangefold::cli {
+
+enum class RowFormat : std::uint8_t { csv, excel, jsonl, table };
+
+/// Prints a header, then rows as they come, in constant memory.
+class RowWriter {
+ public:
+  virtual ~RowWriter() = default;
+
+  /// One cell for each column. In a numeric column, text is taken to spell a number.
+  virtual void write(std::span<const Cell> row) = 0;
+  /// Must follow the last row.
+  virtual void finish() {}
+  /// Whether text was cut to fit a terminal.
+  [[nodiscard]] virtual bool shortened_text() const { return false; }
+};
+
+[[nodiscard]] std::unique_ptr<RowWriter> make_row_writer(RowFormat format, const std::vector<Column>& columns,
+                                                         Output& output);
+
+}  // namespace rangefold::cli

@@ -1,0 +1,117 @@
+#include "cli/output/table_writer.hpp"
+
+#include <algorithm>
+
+#include "cli/output/unicode.hpp"
+#include "rangefold/text.hpp"
+
+namespace rangefold::cli {
+namespace {
+
+constexpr std::size_t max_held_lines = 1000;
+constexpr std::size_t max_held_bytes = std::size_t{1} << 20;
+constexpr std::size_t gap_columns = 2;
+/// One very long cell does not make every other row as long.
+constexpr std::size_t max_padded_width = 80;
+constexpr std::size_t min_text_limit = 12;
+/// For rows that wrap however much is cut.
+constexpr std::size_t wrapping_text_limit = 32;
+
+}  // namespace
+
+TableWriter::TableWriter(const std::vector<Column>& columns, Output& output)
+    : output_(&output), held_lines_(1), current_line_(columns.size()) {
+  for (const Column& column : columns) {
+    fields_.push_back({.type = column.type, .width = 0});
+    held_lines_.front().push_back(printable(column.name));
+  }
+}
+
+void TableWriter::write(std::span<const Cell> row) {
+  for (std::size_t column = 0; column < row.size(); ++column) {
+    std::string& shown = current_line_[column];
+    shown.clear();
+    if (const auto* text = std::get_if<std::string_view>(&row[column])) {
+      append_printable(shown, *text);
+    } else {
+      append_cell(shown, row[column]);
+    }
+  }
+  if (held_lines_.empty()) {
+    print(current_line_);
+    return;
+  }
+  held_lines_.push_back(current_line_);
+  for (const std::string& shown : current_line_) held_bytes_ += sizeof(std::string) + shown.size();
+  if (held_lines_.size() >= max_held_lines || held_bytes_ >= max_held_bytes) print_held_lines();
+}
+
+void TableWriter::finish() {
+  if (!held_lines_.empty()) print_held_lines();
+}
+
+std::size_t TableWriter::line_width(std::size_t text_limit) const {
+  std::size_t width = 0;
+  for (const Field& field : fields_) {
+    width += gap_columns + (field.type == Type::text ? std::min(field.width, text_limit) : field.width);
+  }
+  return width - gap_columns;
+}
+
+void TableWriter::choose_text_limit() {
+  const std::optional<Terminal>& terminal = output_->terminal();
+  if (!terminal || terminal->columns == 0) return;
+  std::size_t limit = terminal->columns;
+  while (limit >= min_text_limit && line_width(limit) > terminal->columns) --limit;
+  text_limit_ = limit >= min_text_limit ? limit : wrapping_text_limit;
+}
+
+void TableWriter::print_held_lines() {
+  for (const Line& line : held_lines_) {
+    for (std::size_t column = 0; column < line.size(); ++column) {
+      fields_[column].width = std::max(fields_[column].width, display_width(line[column]));
+    }
+  }
+  choose_text_limit();
+
+  Line rule;
+  for (Field& field : fields_) {
+    if (field.type == Type::text) field.width = std::min({field.width, text_limit_, max_padded_width});
+    rule.emplace_back(field.width, '-');
+  }
+  held_lines_.insert(held_lines_.begin() + 1, rule);
+  for (const Line& line : held_lines_) print(line);
+  held_lines_.clear();
+}
+
+void TableWriter::print(const Line& line) {
+  std::string& out = output_->buffer();
+  // Spaces are owed, and paid only before more text, so that no line ends in them.
+  std::size_t spaces = 0;
+  for (std::size_t column = 0; column < line.size(); ++column) {
+    Field& field = fields_[column];
+    std::string_view shown = line[column];
+    std::size_t width = display_width(shown);
+    const bool is_cut = field.type == Type::text && width > text_limit_;
+    if (is_cut) {
+      shown = prefix_of_width(shown, text_limit_ - 1);
+      width = display_width(shown) + 1;
+      shortened_text_ = true;
+    }
+    field.width = std::max(field.width, std::min(width, max_padded_width));
+
+    const std::size_t padding = field.width - std::min(width, field.width);
+    const bool aligns_right = field.type == Type::integer || field.type == Type::floating;
+    if (aligns_right) spaces += padding;
+    if (!shown.empty()) {
+      out.append(spaces, ' ');
+      out += shown;
+      if (is_cut) out += "…";
+      spaces = 0;
+    }
+    spaces += gap_columns + (aligns_right ? 0 : padding);
+  }
+  output_->write("\n");
+}
+
+}  // namespace rangefold::cli
