@@ -1,0 +1,26 @@
+if(NOT RANGEFOLD_BENCH)
+  return()
+endif()
+
+find_package(CLI11 REQUIRED)
+pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
+find_library(spatialindex_library spatialindex REQUIRED)
+find_library(sdsl_library sdsl REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_executable(rangefold-bench ${sources})
+target_include_directories(rangefold-bench PRIVATE .)
+target_link_libraries(rangefold-bench PRIVATE
+  rangefold CLI11::CLI11 fmt::fmt Boost::headers Threads::Threads PkgConfig::highway PkgConfig::sqlite
+  ${spatialindex_library} ${sdsl_library})
+set_target_properties(rangefold-bench PROPERTIES UNITY_BUILD OFF)
+
+# The peers that are compiled here get all that this processor has: without it sdsl counts bits by table.
+# rangefold keeps its portable build.
+set_source_files_properties(peers/boost_rtree.cpp peers/kd_tree.cpp peers/wavelet_tree.cpp suites/grid.cpp
+                            PROPERTIES COMPILE_OPTIONS -march=native)
+# sdsl and Boost.Geometry 1.74 were written for older compilers.
+set_property(SOURCE peers/wavelet_tree.cpp APPEND PROPERTY COMPILE_OPTIONS -Wno-deprecated-declarations)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  set_property(SOURCE peers/boost_rtree.cpp APPEND PROPERTY COMPILE_OPTIONS -Wno-enum-constexpr-conversion)
+endif()

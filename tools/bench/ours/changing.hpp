@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <rangefold/rangefold.hpp>
+#include <vector>
+
+#include "data/windows.hpp"
+
+namespace bench {
+
+/// The ids from `first` on in a fixed shuffle of 1 to `rows`.
+std::vector<std::int64_t> shuffled_ids(std::size_t first, std::size_t count, std::size_t rows);
+
+/// An index that commits change, beside a record of what it should then hold.
+class ChangingIndex {
+ public:
+  /// The index at `path` holds `original`, which must outlive this.
+  ChangingIndex(const std::filesystem::path& path, const Table& original);
+
+  /// One durable transaction, which deletes the next `erase_count` of shuffled_ids() and inserts `rows`.
+  /// Returns its time by the wall clock.
+  double commit(std::size_t erase_count, const Table& rows);
+
+  [[nodiscard]] std::size_t inserted() const { return inserted_.size(); }
+  [[nodiscard]] std::size_t erased() const { return erased_; }
+  [[nodiscard]] const rangefold::WriteCost& cost() const { return cost_; }
+  /// Whether inserted rows have reached the largest run, which completes one cycle of merges.
+  [[nodiscard]] bool has_merged_everything() const { return has_merged_everything_; }
+
+  [[nodiscard]] Table expected_rows() const;
+  /// Throws unless the index is right in these windows, given their counts in the original rows.
+  void verify(Workload original_counts) const;
+
+ private:
+  [[nodiscard]] std::vector<std::size_t> shuffled_rows(std::size_t first, std::size_t count) const;
+
+  rangefold::Index index_;
+  const Table& original_;
+  Table inserted_;
+  std::size_t erased_ = 0;
+  rangefold::WriteCost cost_;
+  bool has_merged_everything_ = false;
+};
+
+}  // namespace bench

@@ -1,0 +1,65 @@
+#include "run/workbench.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "data/shorelines.hpp"
+
+namespace bench {
+
+template <class Make>
+Dataset& Workbench::dataset(std::optional<Dataset>& slot, const Make& make) {
+  if (!slot) slot.emplace(make(), settings_, folder_);
+  return *slot;
+}
+
+Dataset& Workbench::uniform() {
+  return dataset(uniform_, [&] { return uniform_points(2, settings_.rows); });
+}
+
+Dataset& Workbench::uniform_with_values() {
+  return dataset(uniform_with_values_, [&] { return with_values(uniform_points(2, settings_.rows)); });
+}
+
+Dataset& Workbench::uniform_3d() {
+  return dataset(uniform_3d_, [&] { return uniform_points(3, settings_.rows); });
+}
+
+Dataset& Workbench::shorelines() {
+  return dataset(shorelines_, [&] {
+    const std::size_t step = std::max<std::size_t>(1, standard_rows / settings_.rows);
+    return read_shorelines(folder_.kept("shorelines.tsv", export_shorelines), step);
+  });
+}
+
+Dataset& Workbench::rectangles() {
+  return dataset(rectangles_, [&] { return small_rectangles(settings_.rows); });
+}
+
+const Workbench::LatticeIndex& Workbench::lattice_index(std::uint64_t rows) {
+  if (!lattices_.contains(rows)) {
+    const std::string name = fmt::format("lattice-{}.rf", rows);
+    print_progress("making " + name);
+    const LatticeBuild build{folder_.fresh(name), rows, tight_budget_bytes};
+    lattices_.insert({rows, {build, build.run_in_child()}});
+  }
+  return lattices_.at(rows);
+}
+
+Timings Workbench::compare(std::string_view title, const Workload& workload,
+                           const std::vector<Contender>& contenders) {
+  Timings timings = race(workload, contenders, {.cpu_time = settings_.cpu_time});
+  std::vector<Cells> rows;
+  rows.reserve(timings.all.size());
+  for (const Timing& timing : timings.all) {
+    rows.push_back({timing.name, show_seconds(timing.seconds),
+                    show_number(timing.seconds / timings.all.front().seconds) + "×",
+                    fmt::format("{:.0f}%", timing.spread * 100), show_count(timing.questions),
+                    show_count(timing.wrong)});
+  }
+  print_table({std::string(title), "Time", "Relative", "Spread", "Questions", "Wrong"}, rows);
+  return timings;
+}
+
+}  // namespace bench

@@ -1,0 +1,102 @@
+#include <fmt/os.h>
+
+#include <functional>
+#include <rangefold/import.hpp>
+
+#include "measure/statistics.hpp"
+#include "ours/reading.hpp"
+#include "peers/spatialindex_rtree.hpp"
+#include "suites/suites.hpp"
+#include "system/files.hpp"
+
+namespace bench {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int build_rounds = 3;
+
+struct Way {
+  std::string name;
+  std::function<void(const fs::path&)> build;
+  Numbers seconds = {};
+  double bytes_a_row = 0;
+
+  [[nodiscard]] std::optional<Timing> timing() const {
+    return seconds.empty() ? std::nullopt : std::optional(Timing{name, median(seconds)});
+  }
+};
+
+/// Floats are in the shortest form that reads back the same, which for random ones is about 17 digits.
+void write_csv(const fs::path& file, const Table& table) {
+  fmt::ostream output = fmt::output_file(file.string());
+  output.print("{},{}\n", key_name(0), key_name(1));
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    output.print("{},{}\n", table.low(0)[row], table.low(1)[row]);
+  }
+}
+
+}  // namespace
+
+void builds(Workbench& bench) {
+  Dataset& dataset = bench.uniform();
+  const Table& table = dataset.table();
+  const auto bytes_a_row = [&](const fs::path& path) {
+    return static_cast<double>(disk_bytes(path)) / static_cast<double>(table.size());
+  };
+  const auto build_once = [&](Way& way) {
+    fs::path path = bench.folder().fresh("built");
+    way.seconds.push_back(bench.seconds(time_of([&] { way.build(path); })));
+    way.bytes_a_row = bytes_a_row(path);
+    return path;
+  };
+  const fs::path csv = bench.folder().fresh("rows.csv");
+  write_csv(csv, table);
+  sync_files(csv);
+
+  Way one_thread{"rangefold, one thread",
+                 [&](const fs::path& path) { build_index(path, table, {.resources = {.threads = 1}}); }};
+  Way all_cores{"rangefold, all cores", [&](const fs::path& path) { build_index(path, table); }};
+  Way from_csv{"rangefold from CSV, all cores", [&](const fs::path& path) {
+                 rangefold::build_from_files(path, {csv}, {.keys = {key_name(0), key_name(1)}});
+               }};
+  Way spatialindex{std::string(name_of(Peer::spatialindex)),
+                   [&](const fs::path& path) { SpatialindexRtree::create(path, table); }};
+
+  const Workload checks = dataset.wide().first(2'000);
+  for (int round = 0; round < build_rounds; ++round) {
+    for (Way* way : {&one_thread, &all_cores, &from_csv}) verify_counts(build_once(*way), checks);
+    if (round == 0 && bench.settings().wants(Peer::spatialindex)) {
+      SpatialindexRtree tree(build_once(spatialindex));
+      const Workload few = checks.first(3);
+      verify(few, for_each_window(spatialindex.name, few,
+                                  [&](const Window& window) { return tree.count(window); }));
+    }
+  }
+  fs::remove(csv);
+
+  std::vector<Cells> rows;
+  for (const Way* way : {&one_thread, &all_cores, &from_csv, &spatialindex}) {
+    if (way->seconds.empty()) continue;
+    rows.push_back({way->name, show_seconds(median(way->seconds)), show_count(way->seconds.size()),
+                    show_number(way->bytes_a_row)});
+  }
+  print_paragraph(
+      "Two keys and an id. rangefold has its default budget of 1 GiB and syncs its files. libspatialindex "
+      "bulk "
+      "loads on one thread, sorts in as much memory as it needs, and does not sync.");
+  print_table({"Build", "Time", "Runs", "Bytes a row"}, rows);
+
+  Scorecard& scores = bench.scores();
+  scores.add("Build, two keys, one thread", one_thread.timing(), spatialindex.timing(), at_least({4, 8}));
+  scores.add("Build, two keys, all cores", all_cores.timing(), spatialindex.timing(), at_least({4, 8}));
+  scores.add("Build from CSV, time", from_csv.timing(), all_cores.timing(), at_most({2}));
+  const std::string sqlite =
+      bench.settings().wants(Peer::sqlite)
+          ? fmt::format("{}: {} B", name_of(Peer::sqlite), show_number(bytes_a_row(dataset.sqlite_file())))
+          : "";
+  scores.add({"Size of a row, two keys and an id", show_number(all_cores.bytes_a_row) + " B", sqlite,
+              all_cores.bytes_a_row, at_most({80, 56, 40}, " B")});
+}
+
+}  // namespace bench

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "run/workbench.hpp"
+
+namespace bench {
+
+/// Prints its tables, adds its scores, and throws at a wrong answer.
+struct Suite {
+  /// "group" or "group/part".
+  std::string_view name;
+  std::string_view title;
+  void (*run)(Workbench&);
+  bool runs_by_default = true;
+};
+
+/// In the order in which they run.
+std::span<const Suite> all_suites();
+
+void wide_counts(Workbench& bench);
+void small_counts(Workbench& bench);
+void counts_in_3d(Workbench& bench);
+void streaming(Workbench& bench);
+void shoreline_counts(Workbench& bench);
+void sums(Workbench& bench);
+void rectangle_counts(Workbench& bench);
+void rectangle_listings(Workbench& bench);
+void top_rows(Workbench& bench);
+void medians(Workbench& bench);
+void nearest_rows(Workbench& bench);
+void shoreline_grid(Workbench& bench);
+void planner(Workbench& bench);
+void builds(Workbench& bench);
+void inserts(Workbench& bench);
+void deletes(Workbench& bench);
+void pages_written(Workbench& bench);
+void replacing_half(Workbench& bench);
+void memory_budget(Workbench& bench);
+void counts_at_scale(Workbench& bench);
+void cold_counts(Workbench& bench);
+void cold_stream(Workbench& bench);
+void survey_structures(Workbench& bench);
+void trie_rectangles(Workbench& bench);
+void larger_than_ram(Workbench& bench);
+
+}  // namespace bench
