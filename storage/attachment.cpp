@@ -12,6 +12,7 @@ Attachment::Attachment(std::filesystem::path directory, OpenMode mode)
     : directory_(std::move(directory)), catalog_path_(directory_ / catalog_name), mode_(mode) {
   if (mode == OpenMode::create) {
     catalog_ = Catalog::open(directory_, mode);
+    note_file_.emplace(directory_ / note_name, File::Access::create_new);
     return;
   }
   require_index(directory_);
@@ -83,7 +84,8 @@ void Attachment::prepare_for_writing() {
   if (is_prepared_) return;
   static_cast<void>(catalog_->begin_write());  // Publishes a killed writer's last commit, if need be.
   catalog_->guard(CatalogUse::writing);
-  const Pinned newest = pin(read_note(directory_));
+  note_file_.emplace(directory_ / note_name, File::Access::write_or_create);
+  const Pinned newest = pin(read_note(*note_file_));
   // After a killed writer or a failed sync the disk may hold another commit than the cache, and need what is
   // about to be cleared or overwritten.
   try {

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <filesystem>
 #include <memory>
+#include <optional>
 
 #include "storage/catalog.hpp"
 #include "storage/commit_record.hpp"
@@ -43,6 +44,8 @@ class Attachment {
   /// Before this handle's first write: verifies all that writing takes on trust, and clears what killed
   /// commands left. The caller holds the writer lock.
   void prepare_for_writing();
+  /// Open for writing, once this is prepared or if it is being created.
+  [[nodiscard]] const File& note_file() const { return *note_file_; }
   /// After a failed sync the kernel's cache may hold what the disk does not.
   void refuse_writes() { refuses_writes_ = true; }
   void require_writable() const;
@@ -54,6 +57,7 @@ class Attachment {
   ProcessMark process_;
   std::shared_ptr<Catalog> catalog_;
   std::shared_ptr<const PageFile> page_file_;  ///< The last one used. Guarded by brief_mutex().
+  std::optional<File> note_file_;
   std::atomic<bool> is_prepared_ = false;
   std::atomic<bool> refuses_writes_ = false;
 };

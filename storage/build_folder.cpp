@@ -69,6 +69,7 @@ BuildFolder::BuildFolder(const std::filesystem::path& target, const std::functio
   } catch (...) {
     lock_.reset();
     best_effort([&] { clear_abandoned(target); });
+    best_effort([&] { remove_empty_folder(path_); });  // There may have been no room for its lock file.
     throw;
   }
 }

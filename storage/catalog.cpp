@@ -99,7 +99,7 @@ Catalog::Catalog(File file, OpenMode mode) : file_(std::move(file)), id_(file_.s
     // LMDB stores into this file through a map. On a full disk that is a signal unless the block exists, and
     // on a cold one it reads the whole table unless the first page is in memory.
     reader_lock_.emplace(file_.path().parent_path() / reader_lock_name, File::Access::write_or_create);
-    reader_lock_->reserve(page_bytes);
+    if (reader_lock_->status().disk_bytes == 0) reader_lock_->reserve(page_bytes);
     reader_lock_->start_reading(0, page_bytes);
   }
   open_environment();

@@ -4,7 +4,6 @@
 
 #include "storage/checksum.hpp"
 #include "storage/directory.hpp"
-#include "storage/file.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -23,14 +22,18 @@ std::uint64_t checksum_of_note(const CommitNote& note) {
 
 CommitNote read_note(const std::filesystem::path& directory) {
   const auto file = File::open_if_present(directory / note_name, File::Access::read);
+  return file ? read_note(*file) : CommitNote{};
+}
+
+CommitNote read_note(const File& file) {
   StoredNote stored;
-  if (!file || !file->read(0, std::as_writable_bytes(std::span(&stored, 1)))) return {};
+  if (!file.read(0, std::as_writable_bytes(std::span(&stored, 1)))) return {};
   return stored.checksum == checksum_of_note(stored.note) ? stored.note : CommitNote{};
 }
 
-void write_note(const std::filesystem::path& directory, CommitNote note) {
+void write_note(const File& file, CommitNote note) {
   const StoredNote stored{note, checksum_of_note(note)};
-  File(directory / note_name, File::Access::write_or_create).write(0, std::as_bytes(std::span(&stored, 1)));
+  file.write(0, std::as_bytes(std::span(&stored, 1)));
 }
 
 }  // namespace rangefold::storage

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <filesystem>
 
+#include "storage/file.hpp"
+
 namespace rangefold::storage {
 
 /// Evidence, kept outside LMDB, of a commit that was durable: one flipped bit can make LMDB fall back to the
@@ -14,6 +16,7 @@ struct CommitNote {
 
 /// All zero if the note is absent or torn. Read it before the catalog, or it may tell of a later commit.
 [[nodiscard]] CommitNote read_note(const std::filesystem::path& directory);
-void write_note(const std::filesystem::path& directory, CommitNote note);
+[[nodiscard]] CommitNote read_note(const File& file);
+void write_note(const File& file, CommitNote note);
 
 }  // namespace rangefold::storage

@@ -76,7 +76,7 @@ void WriteTransaction::State::begin_from_newest() {
   attachment_->prepare_for_writing();
   // LMDB cannot reuse its own pages either while a dead reader keeps a slot.
   attachment_->catalog().forget_dead_readers();
-  const CommitNote note = read_note(attachment_->directory());
+  const CommitNote note = read_note(attachment_->note_file());
   const CatalogTransaction catalog = attachment_->catalog().begin_write();
   const CommitRecord record = read_commit(catalog, catalog.id() - 1, note);
   base_ = record.header;
@@ -156,7 +156,7 @@ void WriteTransaction::State::commit_catalog(CatalogTransaction catalog, const C
   may_be_stored_ = may_be_stored_ || outcome.status == 0 || outcome.may_be_stored;
   if (outcome.status == 0) {
     best_effort(
-        [&] { write_note(attachment_->directory(), {record.header.commit, record.header.generation}); });
+        [&] { write_note(attachment_->note_file(), {record.header.commit, record.header.generation}); });
     return;
   }
   if (!outcome.sync_may_have_failed) throw catalog_failure("write", catalog.file(), outcome.status);

@@ -32,7 +32,7 @@ class BuilderState {
     const Ids ids = table_->schema().id_column() ? Ids::unchecked : Ids::unique;
     cost_ = run_step(index_, "build", [&](NewIndex& index) { return index.publish(ids, next_id_); });
     index_.reset();
-    return Index::open(path_);
+    return open_published(path_);
   }
 
   [[nodiscard]] WriteCost cost() const { return cost_; }

@@ -1,5 +1,7 @@
 #include "index/new_index.hpp"
 
+#include "rangefold/error.hpp"
+
 namespace rangefold {
 
 Manifest build_whole(storage::WriteTransaction& transaction, PageWriter& writer, const Table& table,
@@ -25,6 +27,14 @@ WriteCost NewIndex::publish(Ids ids, RowId next_id) {
   const Manifest manifest =
       build_whole(creation_.transaction(), writer, *table_, std::move(rows_), ids, next_id);
   return writer.cost(creation_.publish(manifest.encode()));
+}
+
+Index open_published(const std::filesystem::path& path) {
+  try {
+    return Index::open(path);
+  } catch (const Error& error) {
+    throw Error(error.code(), path.native() + " was built, but cannot be opened now: " + error.what());
+  }
 }
 
 }  // namespace rangefold

@@ -33,4 +33,7 @@ class NewIndex {
   Spool rows_;
 };
 
+/// Opens an index that was just published. A failure says that the index is there all the same.
+[[nodiscard]] Index open_published(const std::filesystem::path& path);
+
 }  // namespace rangefold

@@ -91,7 +91,7 @@ Index restore(const std::filesystem::path& file, const std::filesystem::path& pa
     }
     if (index.rows().size() != rows || !backup.at_end()) backup.fail("it goes on after its last row");
     index.publish(Ids::unchecked, next_id);
-    return Index::open(path);
+    return open_published(path);
   });
 }
 
