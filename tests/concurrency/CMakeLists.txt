@@ -1,0 +1,1 @@
+rangefold_test(concurrency USES rangefold_offline)

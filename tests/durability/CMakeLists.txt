@@ -1,0 +1,1 @@
+rangefold_test(durability USES rangefold_offline)

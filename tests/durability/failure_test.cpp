@@ -1,0 +1,166 @@
+#include <gtest/gtest.h>
+
+#include <cerrno>
+#include <iostream>
+#include <set>
+
+#include "tests/durability/allocation_faults.hpp"
+#include "tests/durability/system_calls.hpp"
+#include "tests/support/refusal.hpp"
+#include "tests/support/scratch.hpp"
+#include "tests/support/soak.hpp"
+#include "tests/support/whole_file.hpp"
+#include "tests/support/workload.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+enum class Fault : std::uint8_t {
+  write,      ///< One write, creation, truncation or renaming.
+  full_disk,  ///< That one, and all that follow.
+  sync,
+  allocation,
+};
+
+class CallFault : public CallWatcher {
+ public:
+  CallFault(Fault fault, std::int64_t calls_before) : fault_(fault), calls_left_(calls_before) {}
+
+  int refusal(Call call) override {
+    const bool is_sync = call == Call::sync || call == Call::synchronous_write;
+    if (is_sync != (fault_ == Fault::sync)) return 0;
+    --calls_left_;
+    if (calls_left_ == -1 || (has_struck() && fault_ == Fault::full_disk)) return is_sync ? EIO : ENOSPC;
+    return 0;
+  }
+  [[nodiscard]] bool has_struck() const { return calls_left_ < 0; }
+
+ private:
+  Fault fault_;
+  std::int64_t calls_left_;
+};
+
+class Failure : public ::testing::Test {
+ protected:
+  /// Fails each call of that kind in turn, or one in `stride`, in each step of a small workload.
+  void fail_each(Fault fault, std::int64_t stride = 1) {
+    Workload workload(7);
+    workload.build(10).change(1, 0).change(9, 3).change(0, 6).rebuild().build(5);
+    std::int64_t faults = 0;
+    for (const Step& step : workload.steps()) {
+      for (std::int64_t calls_before = 0; !HasFailure(); calls_before += stride, ++faults) {
+        SCOPED_TRACE("step " + std::to_string(&step - workload.steps().data()) + ", call " +
+                     std::to_string(calls_before));
+        if (!try_step(step, fault, calls_before)) break;
+      }
+      before_ = step.after;
+      files_before_ = image_of(path_);
+    }
+    if (is_soak()) std::cout << faults << " faults\n";
+  }
+
+  std::set<ErrorCode> codes_met;
+
+ private:
+  struct Outcome {
+    bool has_struck = false;
+    std::optional<Error> failure;
+  };
+
+  static Outcome perform_with_fault(Performer& performer, const Step& step, Fault fault,
+                                    std::int64_t calls_before) {
+    Outcome outcome;
+    const auto perform = [&] {
+      try {
+        performer.perform(step);
+      } catch (const Error& error) {
+        outcome.failure = error;
+      }
+    };
+    if (fault == Fault::allocation) {
+      const AllocationFault failing(calls_before);
+      perform();
+      outcome.has_struck = AllocationFault::has_struck();
+    } else {
+      CallFault failing(fault, calls_before);
+      const Watching watching(failing);
+      perform();
+      outcome.has_struck = failing.has_struck();
+    }
+    return outcome;
+  }
+
+  /// Leaves the step done. False if it made too few calls for the fault to strike.
+  bool try_step(const Step& step, Fault fault, std::int64_t calls_before) {
+    std::filesystem::remove_all(path_);
+    if (before_) restore_image(path_, files_before_);
+    Performer performer{path_};
+    if (before_) performer.index = Index::open(path_);
+    const std::optional<Snapshot> held = before_ ? std::optional(performer.index->read()) : std::nullopt;
+
+    const Outcome outcome = perform_with_fault(performer, step, fault, calls_before);
+    if (outcome.failure) {
+      EXPECT_TRUE(outcome.has_struck);
+      recover(performer, step, fault, *outcome.failure);
+    }
+    EXPECT_TRUE(checked_parcels_at(path_) == step.after);
+    EXPECT_TRUE(!held || parcels_in(*held) == before_);
+    return outcome.has_struck;
+  }
+
+  void recover(Performer& performer, const Step& step, Fault fault, const Error& error) {
+    const ErrorCode code = error.code();
+    codes_met.insert(code);
+    const std::optional<Parcels> found = checked_parcels_at(path_);
+    if (code == ErrorCode::commit_unknown) {
+      EXPECT_EQ(fault, Fault::sync);
+      EXPECT_TRUE(found == before_ || found == step.after);
+    } else if (std::string_view(error.what()).find("was built, but cannot be opened") !=
+               std::string_view::npos) {
+      EXPECT_EQ(fault, Fault::allocation);
+      EXPECT_TRUE(found == step.after);
+    } else {
+      EXPECT_EQ(code, fault == Fault::allocation ? ErrorCode::out_of_memory : ErrorCode::io);
+      EXPECT_TRUE(found == before_) << "a step that failed has changed the index";
+      EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch_.path()), {}), before_ ? 1 : 0);
+      EXPECT_TRUE(!before_ || image_of(path_).size() == files_before_.size());
+    }
+    if (step.kind != Step::Kind::build) {
+      EXPECT_TRUE(parcels_in(performer.index->read()) == found);
+      if (fault == Fault::sync) {
+        EXPECT_TRUE(is_refused(ErrorCode::misuse, {"reopen"}, [&] { return performer.index->write(); }));
+      }
+      // LMDB does not tell a failed write from a failed sync, so either may call for a new handle.
+      if (fault != Fault::allocation) performer.index = Index::open(path_);
+    }
+    if (found == before_) performer.perform(step);
+  }
+
+  Scratch scratch_{memory_folder()};
+  std::filesystem::path path_ = scratch_ / "index.rf";
+  std::optional<Parcels> before_;
+  FolderImage files_before_;
+};
+
+TEST_F(Failure, OfAnyWriteChangesNothing) {
+  fail_each(Fault::write);
+  EXPECT_EQ(codes_met, std::set{ErrorCode::io});
+}
+
+TEST_F(Failure, OfAllWritesFromAnyPointOnChangesNothing) {
+  fail_each(Fault::full_disk);
+  EXPECT_EQ(codes_met, std::set{ErrorCode::io});
+}
+
+TEST_F(Failure, OfAnySyncIsAllOrNothingAndCallsForANewHandle) {
+  fail_each(Fault::sync);
+  EXPECT_EQ(codes_met, (std::set{ErrorCode::io, ErrorCode::commit_unknown}));
+}
+
+TEST_F(Failure, OfAnyAllocationChangesNothing) {
+  fail_each(Fault::allocation, is_soak() ? 1 : 13);
+  EXPECT_EQ(codes_met, std::set{ErrorCode::out_of_memory});
+}
+
+}  // namespace
+}  // namespace rangefold::testing

@@ -1,0 +1,132 @@
+#include <gtest/gtest.h>
+
+#include <iostream>
+
+#include "tests/durability/disk_trace.hpp"
+#include "tests/support/scratch.hpp"
+#include "tests/support/soak.hpp"
+#include "tests/support/whole_file.hpp"
+#include "tests/support/workload.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+/// A workload that was run once, with all that it asked of the disk.
+class Rehearsal {
+ public:
+  explicit Rehearsal(const Workload& workload) : steps_(workload.steps()) {
+    const Scratch live(memory_folder());
+    DiskRecorder recorder(live.path());
+    {
+      const Watching watching(recorder);
+      Performer performer{live / "index.rf"};
+      for (const Step& step : steps_) {
+        const WriteCost step_cost = performer.perform(step);
+        cost.pages_reused += step_cost.pages_reused;
+        cost.runs_merged += step_cost.runs_merged;
+        acknowledged_at_.push_back(recorder.trace().events.size());
+      }
+    }
+    trace = recorder.trace();
+    write_crash_state(trace, trace.events.size(), Fate::all_kept, random_, root_);
+    EXPECT_TRUE(image_of(path_) == image_of(live / "index.rf")) << "the trace has missed a write";
+  }
+
+  /// Makes the disk ignore one kind of sync, for the files and folders whose first names start so.
+  void ignore(DiskEvent::Kind sync, std::string_view name) {
+    for (DiskEvent& event : trace.events) {
+      if (event.kind == sync && trace.nodes[event.node].first_name.starts_with(name)) {
+        event = {DiskEvent::Kind::name};
+      }
+    }
+  }
+
+  /// Cuts the power after every event, `tries` times each. Describes the first state that is wrong, if any.
+  std::string first_fault(std::size_t tries) {
+    for (std::size_t cut = 0; cut <= trace.events.size(); ++cut) {
+      for (std::size_t attempt = 0; attempt < tries; ++attempt) {
+        const auto fate = attempt < fate_count ? Fate((cut + attempt) % fate_count) : Fate::scrambled;
+        write_crash_state(trace, cut, fate, random_, root_);
+        ++states_tried;
+        try {
+          recover(cut);
+        } catch (const std::exception& error) {
+          return "cut " + std::to_string(cut) + ", fate " + std::to_string(int(fate)) + ": " + error.what();
+        }
+      }
+    }
+    return "";
+  }
+
+  DiskTrace trace;
+  WriteCost cost;
+  std::size_t states_tried = 0;
+
+ private:
+  /// Throws unless the state is the last acknowledged or the one in flight, and work can go on from it.
+  void recover(std::size_t cut) const {
+    const std::size_t done = std::ranges::upper_bound(acknowledged_at_, cut) - acknowledged_at_.begin();
+    const std::optional<Parcels> found = checked_parcels_at(path_);
+    const bool is_acknowledged = done == 0 ? !found : found == steps_[done - 1].after;
+    const bool is_in_flight = done < steps_.size() && found == steps_[done].after;
+    if (!is_acknowledged && !is_in_flight) throw std::logic_error("a commit is lost, or half made");
+
+    Step next{found ? Step::Kind::change : Step::Kind::build};
+    next.after = found.value_or(Parcels{});
+    if (!next.after.empty()) next.erased = {next.after.extract(next.after.begin()).key()};
+    next.added[-1] = next.after[-1] = {1, 2, 3, "after the power came back"};
+    Performer{path_}.perform(next);
+    if (checked_parcels_at(path_) != next.after) throw std::logic_error("the next commit went wrong");
+    const auto names = std::distance(std::filesystem::directory_iterator(root_), {});
+    if (names != 1 || image_of(path_).size() != 3) throw std::logic_error("the next commit left rubbish");
+  }
+
+  std::vector<Step> steps_;
+  std::vector<std::size_t> acknowledged_at_;  ///< For each step, how many events there were when it returned.
+  std::mt19937_64 random_{1};
+  Scratch scratch_{memory_folder()};
+  std::filesystem::path root_ = scratch_ / "disk";
+  std::filesystem::path path_ = root_ / "index.rf";
+};
+
+void expect_to_survive(Rehearsal& rehearsal, std::size_t quick_tries) {
+  EXPECT_EQ(rehearsal.first_fault(is_soak() ? 3 * fate_count : quick_tries), "");
+  if (is_soak()) std::cout << rehearsal.states_tried << " crash states\n";
+}
+
+TEST(PowerLoss, InsertsAndDeletesAreWholeOrAbsent) {
+  for (std::uint64_t seed = 0; seed < (is_soak() ? 4 : 1); ++seed) {
+    Workload workload(seed);
+    workload.build(20 + 15 * seed).change(1, 0).change(0, 1).change(7, 0).change(2, 5).change(9, 0);
+    workload.change(1, 1).change(30, 10).change(0, 25).change(6, 2).change(0, 1000).change(12, 0);
+    Rehearsal rehearsal(workload);
+    EXPECT_GT(rehearsal.cost.pages_reused, 0U);
+    EXPECT_GT(rehearsal.cost.runs_merged, 0U);
+    expect_to_survive(rehearsal, 2);
+  }
+}
+
+TEST(PowerLoss, BuildsAndRebuildsAreWholeOrAbsent) {
+  Rehearsal rehearsal(Workload(10).build(9).build(14).change(6, 2).rebuild().change(1, 1).rebuild().build(0));
+  expect_to_survive(rehearsal, 3);
+}
+
+TEST(PowerLoss, GivingSpaceBackHarmsNoCommit) {
+  Rehearsal rehearsal(Workload(20, 300'000).build(12).change(0, 11).change(1, 0));
+  EXPECT_GT(std::ranges::count(rehearsal.trace.events, DiskEvent::Kind::punch, &DiskEvent::kind), 0);
+  expect_to_survive(rehearsal, 1);
+}
+
+TEST(PowerLoss, TheSimulationFailsWhenAnySyncIsLeftOut) {
+  using enum DiskEvent::Kind;
+  const std::pair<DiskEvent::Kind, std::string_view> syncs[] = {
+      {sync, "pages-"}, {sync, "data.mdb"}, {sync_last, "data.mdb"}, {sync, ".index.rf"}, {sync, "root"}};
+  for (const auto& [kind, name] : syncs) {
+    Rehearsal rehearsal(Workload(30).build(5).change(6, 1));
+    rehearsal.ignore(kind, name);
+    EXPECT_NE(rehearsal.first_fault(3), "") << name;
+  }
+}
+
+}  // namespace
+}  // namespace rangefold::testing
