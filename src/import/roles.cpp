@@ -148,7 +148,6 @@ class RoleAssigner {
       if (stays && !plan_.is_key(dimension.low_column) && !plan_.is_key(dimension.high_column))
         add(dimension);
     }
-    std::ranges::stable_partition(plan_.dimensions, &Dimension::is_interval);
     if (plan_.dimensions.empty()) refuse_role("an index needs a key: pass --keys or --boxes");
   }
 

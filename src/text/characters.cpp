@@ -5,20 +5,22 @@
 namespace rangefold::text {
 
 std::string_view trim_padding(std::string_view text) {
-  using namespace std::string_view_literals;
   // NUL pads fixed-width exports, and Ctrl-Z ends files from DOS.
-  static constexpr std::array paddings = {" "sv,      "\t"sv,     "\r"sv,     "\n"sv,
-                                          "\0"sv,     "\x1A"sv,   "\u00A0"sv, "\u2009"sv,
-                                          "\u200B"sv, "\u202F"sv, "\u3000"sv, byte_order_mark};
-  std::size_t size_before = 0;
-  do {
-    size_before = text.size();
-    for (const std::string_view padding : paddings) {
-      while (text.starts_with(padding)) text.remove_prefix(padding.size());
-      while (text.ends_with(padding)) text.remove_suffix(padding.size());
+  const auto is_padding = [](char byte) { return is_space(byte) || byte == '\0' || byte == '\x1A'; };
+  static constexpr std::array<std::string_view, 6> wide_paddings = {"\u00A0", "\u2009", "\u200B",
+                                                                    "\u202F", "\u3000", byte_order_mark};
+  while (true) {
+    take_while(text, is_padding);
+    while (!text.empty() && is_padding(text.back())) text.remove_suffix(1);
+    if (text.empty() || (is_ascii(text.front()) && is_ascii(text.back()))) return text;
+
+    const std::size_t size_before = text.size();
+    for (const std::string_view padding : wide_paddings) {
+      take(text, padding);
+      if (text.ends_with(padding)) text.remove_suffix(padding.size());
     }
-  } while (text.size() != size_before);
-  return text;
+    if (text.size() == size_before) return text;
+  }
 }
 
 std::string_view unquote(std::string_view text) {
