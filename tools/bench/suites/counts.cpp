@@ -30,7 +30,8 @@ Timings compare_counts(Workbench& bench, std::string_view title, Dataset& datase
 
   std::vector contenders = {reader.count(), reader.count_batch(batch, 1)};
   if (batches == Batches::also_threads_and_command) {
-    contenders.push_back(reader.count_batch(two_threads, 2));
+    // CPU time cannot show what a second thread gains.
+    if (!bench.settings().cpu_time) contenders.push_back(reader.count_batch(two_threads, 2));
     if (const std::filesystem::path& program = bench.settings().command; !program.empty()) {
       print_paragraph(fmt::format(
           "The command reads the boxes {} times over; its start, parsing and printing are timed too.",
