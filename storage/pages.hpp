@@ -23,7 +23,8 @@ class Pages {
 
   /// The page's bytes, verified against `ref` on first touch. Throws ErrorCode::damaged.
   [[nodiscard]] const std::byte* read(PageRef ref) const {
-    if (!is_verified(ref)) [[unlikely]] verify(ref);
+    if (!is_verified(ref)) [[unlikely]]
+      verify(ref);
     return address(ref.number);
   }
   /// Whether read() has met this page, which is then likely to be in memory.
@@ -33,6 +34,10 @@ class Pages {
   }
   /// Where a page would lie, unchecked: for prefetch instructions only.
   [[nodiscard]] const std::byte* address(PageNumber number) const { return base_ + number * page_bytes; }
+  /// The same for what read() looks up about it.
+  [[nodiscard]] const void* verified_entry(PageNumber number) const {
+    return verified_ + (number & verified_mask);
+  }
 
   /// Verifies the page even if it was met before.
   void verify(PageRef ref) const;

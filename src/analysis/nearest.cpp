@@ -24,10 +24,19 @@ struct Axis {
   long double centre;
   double rounded_centre;
   double unit;  ///< Keys to a unit of distance: a million microseconds to the second.
+  Word before_centre = 0;
+  Word after_centre = 0;
 
   [[nodiscard]] double offset(Word word) const {
     if (type == Type::floating) return decode_float(word) - rounded_centre;
     return static_cast<double>(decode_integer(word) - centre) / unit;
+  }
+  /// How far the centre lies outside a child's range. The comparisons are on words, which need no branch.
+  [[nodiscard]] double gap(const RowNode& node, unsigned child) const {
+    const Word nearest = std::min(std::max(before_centre, node.low(child, key)), node.high(child, key));
+    const Word next = std::min(std::max(after_centre, node.low(child, key)), node.high(child, key));
+    return type == Type::floating ? std::abs(offset(nearest))
+                                  : std::min(std::abs(offset(nearest)), std::abs(offset(next)));
   }
   [[nodiscard]] double coordinate(Word word) const { return approximate(word, type == Type::floating); }
   /// Removes the rows that are further than `distance` in this key alone.
@@ -58,12 +67,20 @@ class EuclideanScorer final : public DistanceScorer {
  public:
   using DistanceScorer::DistanceScorer;
 
-  [[nodiscard]] std::optional<Word> bound(const RowNode& node, unsigned child) const override {
-    const double least = length([&](const Axis& axis) {
-      return std::max(
-          {axis.offset(node.low(child, axis.key)), -axis.offset(node.high(child, axis.key)), 0.0});
+  [[nodiscard]] std::uint64_t bound(const RowNode& node, std::uint64_t children,
+                                    Word* bounds) const override {
+    std::array<double, 64> squares{};
+    for (const Axis axis : axes()) {
+      for (unsigned child = 0; child < node.children(); ++child) {
+        const double gap = axis.gap(node, child);
+        squares[child] += gap * gap;
+      }
+    }
+    for_each_bit(children, [&](unsigned child) {
+      const auto gap_of = [&](const Axis& axis) { return axis.gap(node, child); };
+      bounds[child] = encode_float(length(squares[child], gap_of) * (1 - 1e-15));
     });
-    return encode_float(least * (1 - 1e-15));
+    return children;
   }
 
   void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const override {
@@ -81,22 +98,16 @@ class EuclideanScorer final : public DistanceScorer {
       const auto offset_of = [&](const Axis& axis) {
         return axis.offset(leaf.packed().column(axis.key)[row]);
       };
-      scores[row] = encode_float(is_safe(squares[row]) ? std::sqrt(squares[row]) : length(offset_of));
+      scores[row] = encode_float(length(squares[row], offset_of));
     });
   }
 
  private:
-  /// Whether no square can have overflowed or vanished.
-  static bool is_safe(double squares) { return squares > 1e-290 && squares < far_away; }
-
+  /// From the sum of squares, unless one of them may have overflowed or vanished.
   template <class OffsetOf>
-  [[nodiscard]] double length(OffsetOf&& offset_of) const {
-    double squares = 0;
-    for (const Axis& axis : axes()) {
-      const double offset = offset_of(axis);
-      squares += offset * offset;
-    }
-    if (is_safe(squares)) return std::sqrt(squares);
+  [[nodiscard]] double length(double squares, OffsetOf&& offset_of) const {
+    if (squares > 1e-290 && squares < far_away) [[likely]]
+      return std::sqrt(squares);
     double length = 0;
     for (const Axis& axis : axes()) length = std::hypot(length, offset_of(axis));
     return length;
@@ -111,7 +122,23 @@ class GreatCircleScorer final : public DistanceScorer {
         longitude_(this->axes()[1].rounded_centre),
         cos_latitude_(std::cos(latitude_ * radians_per_degree)) {}
 
-  [[nodiscard]] std::optional<Word> bound(const RowNode& node, unsigned child) const override {
+  [[nodiscard]] std::uint64_t bound(const RowNode& node, std::uint64_t children,
+                                    Word* bounds) const override {
+    for_each_bit(children, [&](unsigned child) { bounds[child] = least_score(node, child); });
+    return children;
+  }
+
+  void score(const RowLeaf& leaf, Word /*worst*/, Selection& selection, Word* scores) const override {
+    const PackedColumn latitudes = leaf.packed().column(axes()[0].key);
+    const PackedColumn longitudes = leaf.packed().column(axes()[1].key);
+    selection.for_each([&](unsigned row) {
+      scores[row] =
+          encode_float(kilometres(axes()[0].coordinate(latitudes[row]), axes()[1].offset(longitudes[row])));
+    });
+  }
+
+ private:
+  [[nodiscard]] Word least_score(const RowNode& node, unsigned child) const {
     const Axis& lat = axes()[0];
     const Axis& lon = axes()[1];
     const double south = lat.coordinate(node.low(child, lat.key));
@@ -132,16 +159,6 @@ class GreatCircleScorer final : public DistanceScorer {
     return encode_float(std::max(0.0, least * (1 - 1e-7) - 1e-9));
   }
 
-  void score(const RowLeaf& leaf, Word /*worst*/, Selection& selection, Word* scores) const override {
-    const PackedColumn latitudes = leaf.packed().column(axes()[0].key);
-    const PackedColumn longitudes = leaf.packed().column(axes()[1].key);
-    selection.for_each([&](unsigned row) {
-      scores[row] =
-          encode_float(kilometres(axes()[0].coordinate(latitudes[row]), axes()[1].offset(longitudes[row])));
-    });
-  }
-
- private:
   /// The haversine formula.
   [[nodiscard]] double kilometres(double latitude, double degrees_east) const {
     const double along = std::sin((latitude - latitude_) * radians_per_degree / 2);
@@ -172,6 +189,9 @@ std::vector<Axis> axes_of(const Table& table, const Neighbourhood& around) {
       refuse(fmt::format("the point names {} twice", excerpt(coordinate.key)));
     axes.push_back({key, type, type == Type::floating ? rounded : coordinate.at.number(), rounded,
                     type == Type::time ? 1e6 : 1});
+    const Cut centre = std::clamp(cut_at(axes.back().centre, type), cut_at(Word{0}), cut_at(max_word));
+    axes.back().before_centre = static_cast<Word>(centre / 2);
+    axes.back().after_centre = static_cast<Word>((centre + 1) / 2);
   }
   if (axes.empty()) refuse("the point needs at least one coordinate");
   if (!(around.radius >= 0)) refuse("the radius must be 0 or more");

@@ -29,14 +29,22 @@ class RankingStream final : public detail::RowStream {
 
     auto operator<=>(const Candidate&) const = default;
   };
+  /// A node with children still to be opened.
+  struct Fork {
+    const std::byte* page;
+    const KeyBox* box;
+    std::uint64_t children;
+    std::array<Word, 64> bounds;
+  };
+  /// The most promising child of a fork. Its siblings join the queue only when it has been opened.
   struct Unopened {
     Word bound;
-    PageRef ref;
-    unsigned parent_level;
-    const KeyBox* box;
+    unsigned level;
+    unsigned child;
+    std::size_t fork;
 
     bool operator<(const Unopened& other) const {
-      return std::tie(other.bound, other.parent_level) < std::tie(bound, parent_level);
+      return std::tie(other.bound, other.level) < std::tie(bound, level);
     }
   };
 
@@ -54,18 +62,22 @@ class RankingStream final : public detail::RowStream {
     next_ = 0;
     wanted_ = std::min(unranked_, rows_per_round);
     best_.reserve(std::min<std::uint64_t>(wanted_, 1024));
-    unopened_.reserve(256);
+    unopened_.reserve(16);
+    forks_.reserve(6);
     for (const KeyBox& box : region_.boxes()) {
       for (const std::byte* root : forest().roots(tree(), box)) open(root, box);
     }
     while (!unopened_.empty() && may_improve(unopened_.front().bound)) {
       std::pop_heap(unopened_.begin(), unopened_.end());
-      const Unopened page = unopened_.back();
+      const Unopened next = unopened_.back();
       unopened_.pop_back();
-      tree().prefetch_page(page.ref);
-      open(tree().read(page.ref, page.parent_level), *page.box);
+      const PageRef ref = tree().node(forks_[next.fork].page).ref(next.child);
+      tree().prefetch_page(ref);
+      offer_best_child(next.fork);
+      open(tree().read(ref, next.level), *forks_[next.fork].box);
     }
     unopened_.clear();
+    forks_.clear();
     std::sort_heap(best_.begin(), best_.end());
     unranked_ = best_.size() < wanted_ ? 0 : unranked_ - wanted_;
   }
@@ -81,20 +93,34 @@ class RankingStream final : public detail::RowStream {
     if (level_of(page) == 0) return take_rows(tree().leaf(page), box);
     const RowNode node = tree().node(page);
     const ChildMasks masks = node.classify(box);
-    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
-      const std::optional<Word> bound = scorer_->bound(node, child);
-      if (!bound || !may_improve(*bound)) return;
-      unopened_.push_back({*bound, node.ref(child), node.level(), &box});
-      std::push_heap(unopened_.begin(), unopened_.end());
+    Fork& fork = forks_.emplace_back(Fork{page, &box});
+    fork.children = scorer_->bound(node, masks.inside | masks.crossing, fork.bounds.data());
+    offer_best_child(forks_.size() - 1);
+  }
+
+  void offer_best_child(std::size_t index) {
+    Fork& fork = forks_[index];
+    if (fork.children == 0) return;
+    unsigned best = std::countr_zero(fork.children);
+    Word least = fork.bounds[best];
+    for_each_bit(fork.children, [&](unsigned child) {
+      best = fork.bounds[child] < least ? child : best;
+      least = std::min(least, fork.bounds[child]);
     });
+    fork.children &= ~(std::uint64_t{1} << best);
+    if (!may_improve(least)) return;
+    unopened_.push_back({least, level_of(fork.page), best, index});
+    std::push_heap(unopened_.begin(), unopened_.end());
   }
 
   void take_rows(const RowLeaf& leaf, const KeyBox& box) {
     Selection selection = leaf.packed().select(box);
     std::array<Word, max_packed_rows> scores;
-    scorer_->score(leaf, worst(), selection, scores.data());
+    Word limit = worst();
+    scorer_->score(leaf, limit, selection, scores.data());
+    if (best_.size() < wanted_ && !last_) limit = std::min(limit, rough_limit(selection, scores.data()));
     selection.for_each([&](unsigned row) {
-      if (scores[row] > worst()) return;
+      if (scores[row] > limit) return;
       const Candidate candidate{scores[row], std::bit_cast<std::uintptr_t>(leaf.packed().bytes()), row};
       if (last_ && candidate <= *last_) return;
       if (best_.size() == wanted_) {
@@ -107,12 +133,26 @@ class RankingStream final : public detail::RowStream {
     });
   }
 
+  /// A score that at least as many rows reach as are wanted, and not many more. It spares the heap most of
+  /// the first leaf's rows. Each of 32 groups' best score is reached by a row of its own.
+  [[nodiscard]] Word rough_limit(const Selection& selection, const Word* scores) const {
+    std::array<Word, 32> group_best;
+    if (wanted_ > group_best.size() / 2) return max_word;
+    group_best.fill(max_word);
+    selection.for_each(
+        [&](unsigned row) { group_best[row % 32] = std::min(group_best[row % 32], scores[row]); });
+    const auto last_wanted = group_best.begin() + static_cast<std::ptrdiff_t>(wanted_ - 1);
+    std::nth_element(group_best.begin(), last_wanted, group_best.end());
+    return *last_wanted;
+  }
+
   Region region_;
   std::unique_ptr<Scorer> scorer_;
   std::uint64_t unranked_;
   Word worst_allowed_;
   std::uint64_t wanted_ = 0;
   std::optional<Candidate> last_;
+  std::vector<Fork> forks_;
   std::vector<Unopened> unopened_;
   std::vector<Candidate> best_;  ///< During a round a heap with the worst on top; after it, in order.
   std::size_t next_ = 0;

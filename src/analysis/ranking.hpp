@@ -14,8 +14,10 @@ class Scorer {
  public:
   virtual ~Scorer() = default;
 
-  /// No row of the child scores lower. Nothing if none has a score.
-  [[nodiscard]] virtual std::optional<Word> bound(const RowNode& node, unsigned child) const = 0;
+  /// Writes, for each of the `children`, a score that none of its rows is below. Returns those with such
+  /// rows.
+  [[nodiscard]] virtual std::uint64_t bound(const RowNode& node, std::uint64_t children,
+                                            Word* bounds) const = 0;
   /// Writes the selected rows' scores by row. It may first remove those that would score above `worst`.
   virtual void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const = 0;
   [[nodiscard]] virtual std::optional<double> distance(Word /*score*/) const { return std::nullopt; }

@@ -10,10 +10,14 @@ class ValueScorer final : public Scorer {
   ValueScorer(unsigned value, unsigned word, Order order)
       : value_(value), word_(word), largest_(order == Order::largest) {}
 
-  [[nodiscard]] std::optional<Word> bound(const RowNode& node, unsigned child) const override {
-    const ValueSummary summary = node.summary(child, value_);
-    if (summary.tally.present == 0) return std::nullopt;
-    return largest_ ? ~summary.max : summary.min;
+  [[nodiscard]] std::uint64_t bound(const RowNode& node, std::uint64_t children,
+                                    Word* bounds) const override {
+    for_each_bit(children, [&](unsigned child) {
+      const ValueSummary summary = node.summary(child, value_);
+      bounds[child] = largest_ ? ~summary.max : summary.min;
+      if (summary.min > summary.max) children &= ~(std::uint64_t{1} << child);
+    });
+    return children;
   }
 
   void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const override {

@@ -20,7 +20,8 @@ std::size_t TableShape::least_leaf_rows() const {
   return rangefold::least_leaf_rows(width, node_size);
 }
 
-bool TableCursor::step(const Pages& pages) {
+bool TableCursor::step(Prefetcher& prefetcher) {
+  const Pages& pages = prefetcher.pages();
   const std::byte* page = read_table_page(pages, next_, level_);
   level_ = level_of(page);
   if (level_ == 0) {
@@ -33,7 +34,7 @@ bool TableCursor::step(const Pages& pages) {
   rank_ += link.start;
   next_ = link.child;
   // A node's first words, and a leaf's first heads, both fill about the first kilobyte.
-  if (level_ <= 2) prefetch(pages.address(next_.number), 17 * cache_line_bytes);
+  if (level_ <= 2) prefetcher.add(next_, 0, 17 * cache_line_bytes);
   return true;
 }
 

@@ -5,6 +5,7 @@
 
 #include "pages/packed_page.hpp"
 #include "pages/page_writer.hpp"
+#include "pages/prefetcher.hpp"
 #include "pages/sequence_writer.hpp"
 #include "sort/sorter.hpp"
 
@@ -35,7 +36,7 @@ class TableCursor {
   TableCursor(PageRef root, Word bound) : next_(root), bound_(bound) {}
 
   /// Reads one page, and returns whether there is another to read.
-  bool step(const Pages& pages);
+  bool step(Prefetcher& prefetcher);
   [[nodiscard]] RowCount rank() const { return rank_; }
 
  private:

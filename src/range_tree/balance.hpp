@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kernels/word.hpp"
-#include "sort/sorter.hpp"
+#include "sort/sieve.hpp"
 
 namespace rangefold {
 
@@ -45,14 +45,9 @@ struct ChildRange {
 /// The child whose range holds `key`. Each child's range starts at its entry in `firsts`, but for the
 /// first's.
 [[nodiscard]] inline unsigned child_for(std::span<const SortKey> firsts, SortKey key) {
-  __extension__ using Wide = unsigned __int128;  // One comparison, so no branch.
-  const Wide wanted = Wide{key.key} << 64 | key.id;
   std::size_t child = 0;
-  for (std::size_t count = firsts.size(); count > 1;) {
-    const std::size_t half = count / 2;
-    const SortKey first = firsts[child + half];
-    child += half & (0 - static_cast<std::size_t>((Wide{first.key} << 64 | first.id) <= wanted));
-    count -= half;
+  for (std::size_t count = firsts.size(); count > 1; count -= count / 2) {
+    child += count / 2 * static_cast<std::size_t>(is_at_least(key, firsts[child + count / 2]));
   }
   return child;
 }

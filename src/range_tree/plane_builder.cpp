@@ -95,13 +95,14 @@ PlaneChild PlaneBuilder::build(Spool& rows) const {
     for (unsigned strip = 0; strip < spec_.strips(); ++strip) {
       strips.emplace_back(writer_, spec_.strip_layout(strip, parts.size()), spec_.node_size);
     }
-    rows.drain([&, &labels = strips.front(), firsts = std::span(node.firsts)](const Word* row) {
-      const unsigned child = child_for(firsts, PlaneSpec::x_order().of(row));
-      parts[child].append(row);
-      labels.append({static_cast<std::uint8_t>(child), 0});
-      for (unsigned strip = 1; strip < spec_.strips(); ++strip)
-        strips[strip].append(spec_.strip_item(strip, row, child));
-    });
+    const Sieve sieve(node.firsts, PlaneSpec::x_order());
+    rows.drain_blocks(
+        sieve.sifting(rows.format(), [&, &labels = strips.front()](const Word* row, unsigned child) {
+          parts[child].append(row);
+          labels.append({static_cast<std::uint8_t>(child), 0});
+          for (unsigned strip = 1; strip < spec_.strips(); ++strip)
+            strips[strip].append(spec_.strip_item(strip, row, child));
+        }));
     for (StripWriter& strip : strips) node.strips.push_back(strip.finish());
   }
   node.children = build_each(parts);

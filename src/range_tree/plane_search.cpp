@@ -41,11 +41,12 @@ void PlaneSearch::finish() {
 void PlaneSearch::search_y() {
   for (bool is_busy = true; is_busy;) {
     is_busy = false;
+    prefetcher_.start();
     for (Question& question : questions_) {
       for (const std::size_t side : {0, 1}) {
         if (!question.is_searching[side]) continue;
         ++pages_read_;
-        question.is_searching[side] = question.y_ends[side].step(pages_);
+        question.is_searching[side] = question.y_ends[side].step(prefetcher_);
         is_busy |= question.is_searching[side];
       }
     }
@@ -78,11 +79,11 @@ bool PlaneSearch::enter(Path& path) {
 void PlaneSearch::enter_child(Path& path, const PlaneNodePage& node, unsigned child) {
   const Question& question = *path.question;
   const StripLayout& layout = StripLayout::of(node.header.count, StripKind::labels);
-  path.cursors = {StripCursor(pages_, layout, node.labels, path.begin, child),
-                  StripCursor(pages_, layout, node.labels, path.end, child)};
+  path.cursors = {StripCursor(prefetcher_, layout, node.labels, path.begin, child),
+                  StripCursor(prefetcher_, layout, node.labels, path.end, child)};
   path.ref = node.children[child];
   path.parent_level = node.header.level;
-  prefetch(pages_.address(path.ref.number), path.parent_level == 1 ? 1 : offsetof(PlaneNodePage, first_ids));
+  prefetcher_.add(path.ref, 0, path.parent_level == 1 ? 1 : offsetof(PlaneNodePage, first_ids));
 
   if (child == 0 || path.follows == Follows::both) return;
   const bool is_subtracted = question.answer.is_subtracted != (path.follows == Follows::low);
@@ -91,7 +92,7 @@ void PlaneSearch::enter_child(Path& path, const PlaneNodePage& node, unsigned ch
     if (sum_probes_.size == sum_probes_.items.size()) run_sum_probes();
     for (const bool is_begin : {true, false}) {
       sum_probes_.add() = {
-          StripCursor(pages_, values, node.values[value], is_begin ? path.begin : path.end, child),
+          StripCursor(prefetcher_, values, node.values[value], is_begin ? path.begin : path.end, child),
           {},
           &question.answer.tallies[value],
           values.is_float(),
@@ -103,12 +104,13 @@ void PlaneSearch::enter_child(Path& path, const PlaneNodePage& node, unsigned ch
 void PlaneSearch::run_cursors() {
   for (bool is_busy = true; is_busy;) {
     is_busy = false;
+    prefetcher_.start();
     for (Path& path : paths_) {
       if (path.question == nullptr) continue;
       for (StripCursor& cursor : path.cursors) {
         if (cursor.is_done()) continue;
         ++pages_read_;
-        cursor.step(pages_);
+        cursor.step(prefetcher_);
         is_busy |= !cursor.is_done();
       }
     }
@@ -128,8 +130,8 @@ void PlaneSearch::run_cursors() {
       // The heads of x are the first thing after the leaf's column descriptors.
       const std::size_t heads_at =
           header_bytes + path.question->spec->shape().width() * sizeof(ColumnDescriptor);
-      prefetch(pages_.address(path.ref.number) + heads_at + 2 * begin,
-               2 * std::min<RowCount>(end - begin, max_packed_rows) + cache_line_bytes);
+      prefetcher_.add(path.ref, heads_at + 2 * begin,
+                      2 * std::min<RowCount>(end - begin, max_packed_rows) + cache_line_bytes);
     }
     Path& next = paths_.items[kept++];
     next.question = path.question;
@@ -140,6 +142,7 @@ void PlaneSearch::run_cursors() {
     next.end = end;
   }
   paths_.size = kept;
+  prefetcher_.start();
 }
 
 void PlaneSearch::finish_at_leaf(const Path& path, const std::byte* page) {
@@ -176,10 +179,11 @@ void PlaneSearch::finish_at_leaf(const Path& path, const std::byte* page) {
 void PlaneSearch::run_sum_probes() {
   for (bool is_busy = true; is_busy;) {
     is_busy = false;
+    prefetcher_.start();
     for (SumProbe& probe : sum_probes_) {
       if (probe.cursor.is_done()) continue;
       ++pages_read_;
-      probe.cursor.step(pages_, probe.tally);
+      probe.cursor.step(prefetcher_, probe.tally);
       is_busy |= !probe.cursor.is_done();
     }
   }

@@ -21,7 +21,7 @@ struct PlaneAnswer {
 /// searches take one step in turn, each starting the load that its next step needs.
 class PlaneSearch {
  public:
-  explicit PlaneSearch(const Pages& pages) : pages_(pages) {}
+  explicit PlaneSearch(const Pages& pages) : pages_(pages), prefetcher_(pages) {}
 
   /// The box's keys are those of `spec.source`. The answer is complete after finish().
   void add(const PlaneSpec& spec, PlaneRoot root, const KeyBox& box, PlaneAnswer answer);
@@ -87,6 +87,7 @@ class PlaneSearch {
   void run_sum_probes();
 
   const Pages& pages_;
+  Prefetcher prefetcher_;
   std::uint64_t pages_read_ = 0;
   List<Question, group_size> questions_;
   List<Path, 2 * group_size> paths_;

@@ -60,10 +60,11 @@ class PlaneUpdate {
     const unsigned width = spec_.shape().width();
     const StripLayout& layout = spec_.strip_layout(0, node.children.size());
     std::vector<Spool> parts = edits.parts(node.children.size(), edits.format());
+    Prefetcher prefetcher(pages_);  // Never started: edits come in order, and find their pages in the cache.
     edits.for_each([&](const Word* edit) {
       const unsigned child = child_for(node.firsts, PlaneSpec::x_order().of(edit));
-      StripCursor cursor(pages_, layout, node.strips[0], edit[width], child);
-      while (!cursor.is_done()) cursor.step(pages_);
+      StripCursor cursor(prefetcher, layout, node.strips[0], edit[width], child);
+      while (!cursor.is_done()) cursor.step(prefetcher);
       Word* copy = parts[child].extend(width + 1);
       std::copy_n(edit, width, copy);
       copy[width] = cursor.equal();
@@ -230,11 +231,11 @@ class PlaneUpdate {
   void add_children(PlaneNode& node, const std::vector<SortKey>& firsts, Spool& rows, Spool& labels) const {
     writer_.note_rebuild(rows.size());
     std::vector<Spool> parts = rows.parts(firsts.size(), rows.format());
-    rows.drain([&](const Word* row) {
-      const unsigned part = child_for(firsts, PlaneSpec::x_order().of(row));
+    const Sieve sieve(firsts, PlaneSpec::x_order());
+    rows.drain_blocks(sieve.sifting(rows.format(), [&](const Word* row, unsigned part) {
       parts[part].append(row);
       *labels.extend(1) = node.children.size() + part;
-    });
+    }));
     node.firsts.insert(node.firsts.end(), firsts.begin(), firsts.end());
     for (const PlaneChild& child : builder_.build_each(parts)) node.children.push_back(child);
   }

@@ -45,21 +45,11 @@ class OuterWriter {
 
   [[nodiscard]] SortOrder order_at(unsigned depth) const { return {depth, spec_.shape().id_word()}; }
 
-  [[nodiscard]] std::vector<Spool> share_out(const Spool& rows, std::span<const SortKey> firsts,
-                                             unsigned depth) const {
-    std::vector<Spool> parts = rows.parts(firsts.size(), rows.format());
-    rows.for_each([&, order = order_at(depth)](const Word* row) {
-      parts[child_for(firsts, order.of(row))].append(row);
-    });
-    for (Spool& part : parts) part.close();
-    return parts;
-  }
-
   /// Adds `count` new children that share the rows.
   void cut(const Spool& rows, SortKey first, std::size_t count, unsigned depth,
            std::vector<Part>& parts) const {
     const std::vector<SortKey> firsts = even_firsts(first, rows, order_at(depth), count);
-    std::vector<Spool> shares = share_out(rows, firsts, depth);
+    std::vector<Spool> shares = share_out(rows, firsts, order_at(depth));
     for (std::size_t part = 0; part < firsts.size(); ++part) {
       parts.push_back(
           {.first = firsts[part], .weight = shares[part].size(), .rows = std::move(shares[part])});
@@ -222,7 +212,7 @@ class OuterWriter {
       return {update_row_tree(writer_, spec_.bucket(depth), subtree.ref, change, batch), 0};
     }
     const OuterNode node(pages_, page, overlap_);
-    Old old{node, change, share_out(batch, node.firsts(), depth)};
+    Old old{node, change, share_out(batch, node.firsts(), order_at(depth))};
     std::vector<Part> parts = plan_children(old, depth);
     if (parts.empty()) {
       old.batches.clear();

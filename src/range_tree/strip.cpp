@@ -36,6 +36,18 @@ std::vector<StripEntry> Strip::children(const StripRef& directory) const {
   return children;
 }
 
+StripItems Strip::items(const StripRef& leaf) const {
+  const std::byte* page = read(leaf);
+  const StripItems items{
+      {reinterpret_cast<const std::uint8_t*>(page + layout_.labels_at()), leaf.rows},
+      {reinterpret_cast<const Word*>(page + StripLayout::values_at), layout_.has_values() ? leaf.rows : 0}};
+  const std::uint8_t child_bits = layout_.has_values() ? ~missing_flag : 0xff;
+  std::uint8_t highest = 0;
+  for (const std::uint8_t label : items.labels) highest = std::max<std::uint8_t>(highest, label & child_bits);
+  require(highest < layout_.children(), pages_, page, "a label names a child that does not exist");
+  return items;
+}
+
 void Strip::visit_pages(const StripRef& strip, const PageVisitor& visit) const {
   visit(strip.ref);
   if (strip.level == 0) return;

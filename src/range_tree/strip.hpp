@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "kernels/kernels.hpp"
@@ -23,6 +24,16 @@ inline constexpr std::uint8_t missing_flag = 64;
 struct StripItem {
   std::uint8_t label;
   Word value_bits;  ///< A plain int64 or double; zero if missing.
+};
+
+/// Neighbouring items. A strip of labels has no values.
+struct StripItems {
+  std::span<const std::uint8_t> labels;
+  std::span<const Word> values;
+
+  [[nodiscard]] StripItems slice(std::size_t begin, std::size_t end) const {
+    return {labels.subspan(begin, end - begin), values.empty() ? values : values.subspan(begin, end - begin)};
+  }
 };
 
 /// A strip, or a subtree of one. It says enough of its page to find an entry without reading the header.
@@ -140,6 +151,7 @@ class Strip {
 
   [[nodiscard]] const std::byte* read(const StripRef& strip) const;
   [[nodiscard]] std::vector<StripEntry> children(const StripRef& directory) const;
+  [[nodiscard]] StripItems items(const StripRef& leaf) const;
 
   template <class Visit>
   void for_each(const StripRef& strip, Visit&& visit) const {
@@ -147,13 +159,9 @@ class Strip {
       for (const StripEntry& child : children(strip)) for_each(child, visit);
       return;
     }
-    const std::byte* page = read(strip);
-    for (unsigned row = 0; row < strip.rows; ++row) {
-      const auto label = load<std::uint8_t>(page + layout_.labels_at() + row);
-      require(
-          label % missing_flag < layout_.children() && label < (layout_.has_values() ? 2 : 1) * missing_flag,
-          pages_, page, "a label names a child that does not exist");
-      visit(StripItem{label, layout_.has_values() ? load<Word>(page + StripLayout::values_at + 8 * row) : 0});
+    const StripItems leaf = items(strip);
+    for (std::size_t row = 0; row < leaf.labels.size(); ++row) {
+      visit(StripItem{leaf.labels[row], leaf.values.empty() ? 0 : leaf.values[row]});
     }
   }
   void visit_pages(const StripRef& strip, const PageVisitor& visit) const;

@@ -2,29 +2,31 @@
 
 #include <algorithm>
 
+#include "pages/prefetcher.hpp"
 #include "range_tree/strip.hpp"
 
 namespace rangefold {
 
-/// Finds what lies before a position of a strip, a page at a time. Each step starts loading what the next
+/// Finds what lies before a position of a strip, a page at a time. Each step asks for what the next
 /// will read, so stepping several cursors in turn overlaps their cache misses.
 class StripCursor {
  public:
   StripCursor() {}  // NOLINT(modernize-use-equals-default): arrays of cursors must cost nothing to make.
   /// On a strip with values, `label` must be above 0.
-  StripCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
+  StripCursor(Prefetcher& prefetcher, const StripLayout& layout, const StripRef& strip, RowCount position,
               unsigned label)
       : layout_(&layout), position_(position), label_(label), less_(0), up_to_(0) {
-    if (position > 0) enter(pages, strip.ref, strip.rows, strip.level, strip.entries);
+    if (position > 0) enter(prefetcher, strip.ref, strip.rows, strip.level, strip.entries);
     is_done_ = position == 0;
   }
 
   [[nodiscard]] bool is_done() const { return is_done_; }
 
   /// For a strip of labels.
-  void step(const Pages& pages) {
+  void step(Prefetcher& prefetcher) {
+    const Pages& pages = prefetcher.pages();
     const std::byte* page = pages.read(ref());
-    if (level_ > 0) return descend(pages, page, find_entry(pages, page));
+    if (level_ > 0) return descend(prefetcher, page, find_entry(pages, page));
     const unsigned half = half_block();
     const auto within = static_cast<unsigned>(position_) - half * kernels::label_span;
     const std::byte* counts = page + layout_->block_count_at(half / 2, label_);
@@ -44,14 +46,15 @@ class StripCursor {
   [[nodiscard]] RowCount equal() const { return up_to_ - less_; }
 
   /// For a strip with values: adds the rows with a label below the cursor's.
-  void step(const Pages& pages, Tally& tally) {
+  void step(Prefetcher& prefetcher, Tally& tally) {
+    const Pages& pages = prefetcher.pages();
     const std::byte* page = pages.read(ref());
     const bool is_float = layout_->is_float();
     if (level_ > 0) {
       const unsigned entry = find_entry(pages, page);
       tally.present += layout_->count(page, level_, entry, label_ - 1);
       const std::byte* sums = page + layout_->sum_at(level_, 0, label_ - 1);
-      descend(pages, page, entry);
+      descend(prefetcher, page, entry);
       for (unsigned before = 0; before < entry; ++before) {
         tally.sum.add(load<WideSum>(sums + before * sizeof(WideSum)), is_float);
       }
@@ -73,7 +76,8 @@ class StripCursor {
     return std::min<unsigned>(position_ / kernels::label_span, 2 * layout_->blocks() - 1);
   }
 
-  void enter(const Pages& pages, PageRef ref, RowCount rows, unsigned level, unsigned entries) {
+  void enter(Prefetcher& prefetcher, PageRef ref, RowCount rows, unsigned level, unsigned entries) {
+    const Pages& pages = prefetcher.pages();
     const std::byte* page = pages.address(ref.number);
     require(position_ <= rows &&
                 (level == 0 ? rows <= layout_->leaf_rows() : entries - 1 < layout_->fanout(level)),
@@ -84,16 +88,17 @@ class StripCursor {
     if (level > 0) {
       // Pages are about equally full, so the entry can be guessed.
       guess_ = std::min<RowCount>(position_ * entries / (rows + 1), entries - 1);
-      prefetch(page + StripLayout::link_at(guess_));
-      prefetch(page + StripLayout::link_at(guess_ + 1));
-      prefetch(page + layout_->count_at(level, guess_, label_));
-      if (layout_->has_values()) prefetch(page + layout_->sum_at(level, 0, label_ - 1), 2 * cache_line_bytes);
+      prefetcher.add(ref, StripLayout::link_at(guess_),
+                     StripLayout::link_at(guess_ + 1) % cache_line_bytes == 0 ? 2 * cache_line_bytes : 1);
+      prefetcher.add(ref, layout_->count_at(level, guess_, label_));
+      if (layout_->has_values())
+        prefetcher.add(ref, layout_->sum_at(level, 0, label_ - 1), 2 * cache_line_bytes);
     } else if (layout_->has_values()) {
-      prefetch(page + StripLayout::value_labels_at, position_);
-      prefetch(page + StripLayout::values_at, std::min<std::size_t>(position_ * sizeof(Word), 1024));
+      prefetcher.add(ref, StripLayout::value_labels_at, position_);
+      prefetcher.add(ref, StripLayout::values_at, std::min<std::size_t>(position_ * sizeof(Word), 1024));
     } else {
-      prefetch(page + layout_->block_count_at(half_block() / 2, label_));
-      prefetch(page + layout_->labels_at() + half_block() * kernels::label_span, kernels::label_span);
+      prefetcher.add(ref, layout_->block_count_at(half_block() / 2, label_));
+      prefetcher.add(ref, layout_->labels_at() + half_block() * kernels::label_span, kernels::label_span);
     }
   }
 
@@ -109,14 +114,14 @@ class StripCursor {
     return entry;
   }
 
-  void descend(const Pages& pages, const std::byte* page, unsigned entry) {
+  void descend(Prefetcher& prefetcher, const std::byte* page, unsigned entry) {
     if (!layout_->has_values()) {
       less_ += label_ == 0 ? 0 : layout_->count(page, level_, entry, label_ - 1);
       up_to_ += layout_->count(page, level_, entry, label_);
     }
     const StripLink child = link(page, entry);
     position_ -= child.start;
-    enter(pages, child.ref, RowCount{link(page, entry + 1).start} - RowCount{child.start}, level_ - 1,
+    enter(prefetcher, child.ref, RowCount{link(page, entry + 1).start} - RowCount{child.start}, level_ - 1,
           child.entries);
   }
 

@@ -42,15 +42,15 @@ void fill_label_page(const StripLayout& layout, std::byte* page, std::vector<Tal
     by_label[child].present = seen[0][child] + seen[1][child];
 }
 
-StripEntry encode_strip_leaf(const StripLayout& layout, std::span<const std::uint8_t> labels,
-                             const Word* values, PageBuffer& page) {
+StripEntry encode_strip_leaf(const StripLayout& layout, StripItems items, PageBuffer& page) {
+  const auto [labels, values] = items;
   set_header(page, layout.leaf_kind(), 0, labels.size());
   std::byte* bytes = page.bytes.data();
   std::memset(bytes + layout.labels_at(), padding_label, layout.leaf_rows());
   std::memcpy(bytes + layout.labels_at(), labels.data(), labels.size());
   StripEntry entry{{.rows = labels.size()}, std::vector<Tally>(layout.children())};
   if (layout.has_values()) {
-    std::memcpy(bytes + StripLayout::values_at, values, labels.size() * sizeof(Word));
+    std::memcpy(bytes + StripLayout::values_at, values.data(), values.size_bytes());
     for (std::size_t row = 0; row < labels.size(); ++row) {
       if (labels[row] >= missing_flag) continue;
       const WideSum value = layout.is_float() ? WideSum::of_floats(std::bit_cast<double>(values[row]))
@@ -99,9 +99,15 @@ StripWriter::StripWriter(PageWriter& writer, const StripLayout& layout, NodeSize
       node_size_(node_size),
       leaf_rows_(strip_leaf_rows(layout, node_size)) {}
 
+void StripWriter::append(StripItems items) {
+  labels_.insert(labels_.end(), items.labels.begin(), items.labels.end());
+  values_.insert(values_.end(), items.values.begin(), items.values.end());
+  while (labels_.size() >= 2 * leaf_rows_) write_leaf(leaf_rows_);
+}
+
 void StripWriter::write_leaf(std::size_t rows) {
   PageBuffer page;
-  StripEntry leaf = encode_strip_leaf(layout_, std::span(labels_).first(rows), values_.data(), page);
+  StripEntry leaf = encode_strip_leaf(layout_, StripItems{labels_, values_}.slice(0, rows), page);
   leaf.ref = writer().write(page);
   labels_.erase(labels_.begin(), labels_.begin() + static_cast<std::ptrdiff_t>(rows));
   if (layout_.has_values())
@@ -142,10 +148,15 @@ bool StripWriter::has_edit_before(RowCount end, const StripEntry* next) const {
 
 void StripWriter::rewrite_leaf(const StripEntry& leaf, RowCount start, const StripEntry* next) {
   const auto insert = [&](const Word* edit) { append(edits_->item_of(edit)); };
-  Strip(writer().pages(), layout_).for_each(leaf, [&](StripItem item) {
-    if (splicer_->arrive(start++, insert)) append(item);
-  });
-  if (next == nullptr) splicer_->arrive(start, insert);
+  const StripItems items = Strip(writer().pages(), layout_).items(leaf);
+  std::size_t copied = 0;
+  while (splicer_->position() - start < leaf.rows && splicer_->position() >= start + copied) {
+    const std::size_t row = splicer_->position() - start;
+    append(items.slice(copied, row));
+    copied = splicer_->arrive(start + row, insert) ? row : row + 1;
+  }
+  append(items.slice(copied, leaf.rows));
+  if (next == nullptr) splicer_->arrive(start + leaf.rows, insert);
 }
 
 void check_strip(const Pages& pages, const StripLayout& layout, NodeSize node_size, const StripRef& root) {
@@ -155,13 +166,7 @@ void check_strip(const Pages& pages, const StripLayout& layout, NodeSize node_si
     StripEntry entry;
     std::size_t least = strip_leaf_rows(layout, node_size) / 4;
     if (part.level == 0) {
-      std::vector<std::uint8_t> labels;
-      std::vector<Word> values;
-      strip.for_each(part, [&](StripItem item) {
-        labels.push_back(item.label);
-        values.push_back(item.value_bits);
-      });
-      entry = encode_strip_leaf(layout, labels, values.data(), expected);
+      entry = encode_strip_leaf(layout, strip.items(part), expected);
     } else {
       std::vector<StripEntry> children = strip.children(part);
       for (StripEntry& child : children)

@@ -87,6 +87,7 @@ class StripWriter final : public SequenceWriter<StripEntry> {
   [[nodiscard]] bool has_edit_before(RowCount end, const StripEntry* next) const override;
   void rewrite_leaf(const StripEntry& leaf, RowCount start, const StripEntry* next) override;
 
+  void append(StripItems items);
   void write_leaf(std::size_t rows);
 
   const StripLayout& layout_;

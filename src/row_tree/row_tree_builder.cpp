@@ -33,13 +33,15 @@ class RowSample {
 }  // namespace
 
 /// The top of a tree, chosen on a sample, which sends each row to one of several parts in one pass.
-struct RowTreeBuilder::Sieve {
-  /// A child below most_parts is a part; any other is nodes[child - most_parts].
+struct RowTreeBuilder::Top {
   struct Node {
+    std::optional<std::size_t> part;
     Split split;
-    std::array<unsigned, 2> children;
+    Sieve::Node left;
+    Sieve::Node right;
   };
-  std::vector<Node> nodes;
+  Sieve sieve;
+  std::vector<Node> nodes;       ///< Numbered as the sieve's are.
   std::vector<SplitPath> paths;  ///< To each part.
 };
 
@@ -71,21 +73,22 @@ Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath 
   return join_new(std::move(left), split, build_in_memory(rows.subspan(left_rows), path));
 }
 
-unsigned RowTreeBuilder::grow(Sieve& sieve, std::span<const Word*> sample, std::size_t parts,
-                              SplitPath path) const {
+Sieve::Node RowTreeBuilder::grow(Top& top, std::span<const Word*> sample, std::size_t parts,
+                                 SplitPath path) const {
   if (parts == 1 || sample.size() <= 1) {
-    sieve.paths.push_back(path);
-    return sieve.paths.size() - 1;
+    top.nodes.push_back({top.paths.size()});
+    top.paths.push_back(path);
+    return top.sieve.add_part();
   }
   parts = std::min(parts, sample.size());
   const auto [split, left_rows] =
       rule_.split(sample, Packing(spec_.shape.keys, sample), sample.size() * (parts / 2) / parts, path);
   const std::size_t left_parts =
       std::clamp<std::size_t>((parts * left_rows + sample.size() / 2) / sample.size(), 1, parts - 1);
-  const unsigned left = grow(sieve, sample.first(left_rows), left_parts, path);
-  const unsigned right = grow(sieve, sample.subspan(left_rows), parts - left_parts, path);
-  sieve.nodes.push_back({split, {left, right}});
-  return most_parts + sieve.nodes.size() - 1;
+  const Sieve::Node left = grow(top, sample.first(left_rows), left_parts, path);
+  const Sieve::Node right = grow(top, sample.subspan(left_rows), parts - left_parts, path);
+  top.nodes.push_back({std::nullopt, split, left, right});
+  return top.sieve.add_fork(split.word, split.first, left, right);
 }
 
 Fragment RowTreeBuilder::build_in_parts(Spool& rows, bool disposable, const SplitPath& path) const {
@@ -95,36 +98,30 @@ Fragment RowTreeBuilder::build_in_parts(Spool& rows, bool disposable, const Spli
       workspace.work_bytes() / (2 * (width + 2) * sizeof(Word) * sample_rows_per_part);
   const std::size_t wanted = std::max(rows.size() / rows_per_part, 2 * rows.bytes() / workspace.work_bytes());
   const std::size_t count = std::clamp<std::size_t>(std::min(wanted, sample_room), 2, most_parts);
-  Sieve sieve;
-  const unsigned top = grow(sieve, RowSample(rows, width, count * sample_rows_per_part).rows(), count, path);
+  Top top{Sieve(spec_.shape.id_word())};
+  const Sieve::Node root =
+      grow(top, RowSample(rows, width, count * sample_rows_per_part).rows(), count, path);
 
-  std::vector<Spool> parts = rows.parts(sieve.paths.size(), rows.format());
-  const auto send = [&parts, top, nodes = sieve.nodes.data(),
-                     id_word = spec_.shape.id_word()](const Word* row) {
-    unsigned at = top;
-    while (at >= most_parts) {
-      const Sieve::Node& node = nodes[at - most_parts];
-      at = node.children[node.split.sends_right(row, id_word) ? 1 : 0];
-    }
-    parts[at].append(row);
-  };
+  std::vector<Spool> parts = rows.parts(top.paths.size(), rows.format());
+  const auto send =
+      top.sieve.sifting(rows.format(), [&](const Word* row, unsigned part) { parts[part].append(row); });
   const RowCount total = rows.size();
-  disposable ? rows.drain(send) : rows.for_each(send);
+  disposable ? rows.drain_blocks(send) : rows.for_each_block(send);
   for (Spool& part : parts) part.close();
 
   std::vector<Fragment> fragments(parts.size());
   workspace.parallel(parts.size(), total, [&](std::size_t part) {
-    fragments[part] = build(parts[part], true, sieve.paths[part]);
+    fragments[part] = build(parts[part], true, top.paths[part]);
     parts[part].clear();
   });
-  return assemble(sieve, top, fragments);
+  return assemble(top, root, fragments);
 }
 
-Fragment RowTreeBuilder::assemble(const Sieve& sieve, unsigned node, std::vector<Fragment>& parts) const {
-  if (node < most_parts) return std::move(parts[node]);
-  const auto& [split, children] = sieve.nodes[node - most_parts];
-  Fragment left = assemble(sieve, children[0], parts);
-  return join_new(std::move(left), split, assemble(sieve, children[1], parts));
+Fragment RowTreeBuilder::assemble(const Top& top, Sieve::Node node, std::vector<Fragment>& parts) const {
+  const Top::Node& own = top.nodes[node];
+  if (own.part) return std::move(parts[*own.part]);
+  Fragment left = assemble(top, own.left, parts);
+  return join_new(std::move(left), own.split, assemble(top, own.right, parts));
 }
 
 Fragment RowTreeBuilder::join_new(Fragment left, Split split, Fragment right) const {

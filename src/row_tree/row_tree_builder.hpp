@@ -21,12 +21,12 @@ class RowTreeBuilder {
   [[nodiscard]] PageRef root_of(Fragment fragment) const;
 
  private:
-  struct Sieve;
+  struct Top;
 
   [[nodiscard]] Fragment build_in_memory(std::span<const Word*> rows, SplitPath path) const;
   [[nodiscard]] Fragment build_in_parts(Spool& rows, bool disposable, const SplitPath& path) const;
-  unsigned grow(Sieve& sieve, std::span<const Word*> sample, std::size_t parts, SplitPath path) const;
-  [[nodiscard]] Fragment assemble(const Sieve& sieve, unsigned node, std::vector<Fragment>& parts) const;
+  Sieve::Node grow(Top& top, std::span<const Word*> sample, std::size_t parts, SplitPath path) const;
+  [[nodiscard]] Fragment assemble(const Top& top, Sieve::Node node, std::vector<Fragment>& parts) const;
   [[nodiscard]] Fragment join_new(Fragment left, Split split, Fragment right) const;
   void raise(Fragment& fragment) const;
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "sort/sorter.hpp"
+#include "sort/sieve.hpp"
 
 namespace rangefold {
 
@@ -18,8 +18,7 @@ struct Split {
   unsigned depth = 0;
 
   [[nodiscard]] bool sends_right(const Word* row, unsigned id_word) const {
-    __extension__ using Wide = unsigned __int128;  // One comparison, so no branch.
-    return (Wide{row[word]} << 64 | row[id_word]) >= (Wide{first.key} << 64 | first.id);
+    return is_at_least({row[word], row[id_word]}, first);
   }
 
   /// Bounded balance: each side holds at least a fifth.

@@ -73,6 +73,8 @@ class Spool {
       make_room(words);
     ++records_;
     used_words_ += words;
+    // Dozens of spools are filled at once, which is more than the processor's own prefetcher follows.
+    __builtin_prefetch(open_.data() + std::min(used_words_ + 16, capacity_words_), 1);
     return open_.data() + (used_words_ - words);
   }
   void append(const Word* record) {
@@ -105,19 +107,27 @@ class Spool {
     for (const Word* record = words.data(); record != end; record += format.words_of(record)) visit(record);
   }
   template <class Visit>
-  void for_each(Visit&& visit) const {
+  void for_each_block(Visit&& visit) const {
     BlockPool::Block buffer;
-    for (std::size_t index = 0; index < blocks(); ++index) for_each_in(block(index, buffer), visit);
+    for (std::size_t index = 0; index < blocks(); ++index) visit(block(index, buffer));
   }
-  /// Like for_each, but frees each block as it goes, and leaves the spool empty.
+  template <class Visit>
+  void for_each(Visit&& visit) const {
+    for_each_block([&](std::span<const Word> words) { for_each_in(words, visit); });
+  }
+  /// These two also free each block as they go, and leave the spool empty.
+  template <class Visit>
+  void drain_blocks(Visit&& visit) {
+    std::size_t index = 0;
+    for_each_block([&](std::span<const Word> words) {
+      visit(words);
+      if (index < sealed_.size()) release(sealed_[index++]);
+    });
+    clear();
+  }
   template <class Visit>
   void drain(Visit&& visit) {
-    BlockPool::Block buffer;
-    for (std::size_t index = 0; index < blocks(); ++index) {
-      for_each_in(block(index, buffer), visit);
-      if (index < sealed_.size()) release(sealed_[index]);
-    }
-    clear();
+    drain_blocks([&](std::span<const Word> words) { for_each_in(words, visit); });
   }
 
   /// Reads a spool one record at a time.
