@@ -1,1 +1,1 @@
-rangefold_test(index USES rangefold)
+rangefold_test(index USES rangefold_index)

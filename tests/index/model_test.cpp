@@ -106,7 +106,7 @@ class ModelRun {
 
   const Model& model_;
   Random random_;
-  Scratch folder_;
+  Scratch folder_{memory_folder()};
   Oracle oracle_;
   Index index_;
   std::deque<std::pair<Snapshot, Oracle>> kept_;

@@ -1,0 +1,1 @@
+rangefold_test(analysis USES rangefold_analysis)

@@ -1,0 +1,213 @@
+#include <numbers>
+#include <numeric>
+#include <set>
+
+#include "tests/support/oracle.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+/// An index of two runs and some newest rows, under each split rule, with a list of boxes on it.
+class Analysis : public ::testing::TestWithParam<Cluster> {
+ protected:
+  Analysis() {
+    for (const int added : {40, 2}) {
+      Transaction transaction = index_.write();
+      for (int done = 0; done < added; ++done) {
+        const PlainRow row = random_row(random_, 3);
+        oracle_.rows[transaction.insert(row.cells())] = row;
+      }
+      oracle_.rows.erase(added);
+      transaction.erase(added);
+      transaction.commit();
+    }
+    index_.read().check();
+  }
+
+  template <class Test>
+  void for_random_boxes(Test&& test) {
+    const Snapshot now = index_.read();
+    for (int tried = 0; tried < 25; ++tried) {
+      const PlainBox box = tried == 0 ? PlainBox() : oracle_.random_box(random_);
+      test(now, box.in(now.box()), oracle_.matching(box));
+    }
+  }
+
+  Scratch folder_{memory_folder()};
+  Random random_{1};
+  Oracle oracle_ = Oracle::of_random_rows(random_, 3, 700);
+  Index index_ =
+      oracle_.build(folder_ / "t.rf", {{.cluster = GetParam(), .trees = {{{"k0", "k1"}}}, .node_size = 8}});
+};
+
+using Matches = std::map<RowId, PlainRow>;
+
+TEST_P(Analysis, TopGivesTheBestRowsInOrder) {
+  for_random_boxes([](const Snapshot& now, const Box& box, const Matches& matches) {
+    for (const Order order : {Order::largest, Order::smallest}) {
+      std::vector<double> expected;
+      for (const auto& [id, row] : matches) {
+        if (row.f) expected.push_back(*row.f);
+      }
+      std::ranges::sort(expected,
+                        [&](double a, double b) { return order == Order::largest ? a > b : a < b; });
+      expected.resize(std::min<std::size_t>(expected.size(), 12));
+      std::vector<double> found;
+      for (const RowView row : now.top(box, "f", 12, order)) {
+        EXPECT_TRUE(PlainRow::of(row, 3) == matches.at(row.id()));
+        found.push_back(row.get<double>("f"));
+      }
+      EXPECT_EQ(found, expected);
+    }
+  });
+}
+
+TEST_P(Analysis, QuantileAndEcdfAreThoseOfTheSortedKeys) {
+  for_random_boxes([](const Snapshot& now, const Box& box, const Matches& matches) {
+    std::vector<double> keys;
+    for (const auto& [id, row] : matches) keys.push_back(row.keys[0]);
+    std::ranges::sort(keys);
+    for (const std::size_t percent : {0, 7, 50, 99, 100}) {
+      const std::size_t rank = std::max<std::size_t>(1, (percent * keys.size() + 99) / 100);
+      EXPECT_TRUE(now.quantile(box, "k0", percent / 100.0) == (keys.empty() ? Cell() : Cell(keys[rank - 1])));
+    }
+    const double below = std::ranges::count_if(
+        matches, [](const auto& row) { return row.second.keys[0] <= 0 && row.second.keys[1] <= 2.5; });
+    EXPECT_EQ(now.ecdf(box, {{"k0", 0}, {"k1", 2.5}}),
+              keys.empty() ? std::nullopt : std::optional(below / keys.size()));
+  });
+}
+
+TEST_P(Analysis, MaximaAreTheRowsThatNoneDominates) {
+  for_random_boxes([](const Snapshot& now, const Box& box, const Matches& matches) {
+    for (const std::ptrdiff_t keys : {1, 2, 3}) {
+      std::multiset<RowId> expected;
+      for (const auto& [id, row] : matches) {
+        const auto dominates = [&, &own = row.keys](const auto& other) {
+          return std::equal(own.begin(), own.begin() + keys, other.second.keys.begin(), std::less_equal()) &&
+                 !std::equal(own.begin(), own.begin() + keys, other.second.keys.begin());
+        };
+        if (std::ranges::none_of(matches, dominates)) expected.insert(id);
+      }
+      std::vector<std::string> names{"k0", "k1"};
+      names.resize(keys % 3);
+      std::multiset<RowId> found;
+      for (const RowView row : now.maxima(box, names)) found.insert(row.id());
+      EXPECT_EQ(found, expected);
+    }
+  });
+}
+
+TEST_P(Analysis, NearestGivesTheClosestRowsWithinTheRadius) {
+  for_random_boxes([&](const Snapshot& now, const Box& box, const Matches& matches) {
+    const auto x = static_cast<double>(pick(random_, -20'000, 20'000));
+    const double radius = pick(random_, 0, 1) == 0 ? HUGE_VAL : 9000.5;
+    std::vector<double> expected;
+    for (const auto& [id, row] : matches) expected.push_back(std::hypot(row.keys[0] - x, row.keys[1] - 2.5));
+    std::erase_if(expected, [&](double distance) { return distance > radius; });
+    std::ranges::sort(expected);
+    expected.resize(std::min<std::size_t>(expected.size(), 9));
+    std::size_t rank = 0;
+    for (const RowView row : now.nearest(box, {{{"k0", x}, {"k1", 2.5}}, 9, radius})) {
+      EXPECT_DOUBLE_EQ(row.distance(), expected.at(rank++));
+      EXPECT_DOUBLE_EQ(row.distance(),
+                       std::hypot(matches.at(row.id()).keys[0] - x, matches.at(row.id()).keys[1] - 2.5));
+    }
+    EXPECT_EQ(rank, expected.size());
+  });
+}
+
+TEST_P(Analysis, AGridPutsEachRowInTheCellThatItsEdgesSay) {
+  for_random_boxes([&](const Snapshot& now, const Box& box, const Matches& matches) {
+    const std::size_t columns = pick(random_, 1, 40);
+    const Grid grid = now.grid(box, {{"k2", 3}, {"k1", columns}});
+    const auto cell_of = [&](std::size_t axis, double key) {
+      const std::vector<long double>& edges = grid.axes[axis].edges;
+      EXPECT_TRUE(edges.front() <= key && key <= edges.back());
+      return std::upper_bound(edges.begin() + 1, edges.end() - 1, key) - edges.begin() - 1;
+    };
+    std::vector<std::uint64_t> expected(3 * columns);
+    for (const auto& [id, row] : matches)
+      ++expected[cell_of(0, row.keys[2]) * columns + cell_of(1, row.keys[1])];
+    EXPECT_EQ(grid.counts, expected);
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(EveryRule, Analysis,
+                         ::testing::Values(Cluster::kd, Cluster::trie, Cluster::quad, Cluster::cells,
+                                           Cluster::sorted, Cluster::none));
+
+TEST(Nearest, OnTheGlobeLooksAcrossTheAntimeridianAndThePoles) {
+  const Scratch folder(memory_folder());
+  Random random(1);
+  using Place = std::array<double, 2>;
+  const auto random_place = [&] {
+    return Place{pick(random, -9000, 9000) / 100.0, pick(random, -18000, 18000) / 100.0};
+  };
+  const auto kilometres = [](Place a, Place b) {
+    const double turn = std::numbers::pi / 180;
+    return 6371.0088 *
+           std::acos(std::sin(a[0] * turn) * std::sin(b[0] * turn) +
+                     std::cos(a[0] * turn) * std::cos(b[0] * turn) * std::cos((a[1] - b[1]) * turn));
+  };
+  Builder builder(folder / "t.rf", Schema().key<double>("lat").key<double>("lon"), {{.node_size = 8}});
+  std::vector<Place> places(1500);
+  for (Place& place : places) {
+    place = random_place();
+    builder.add({place[0], place[1]});
+  }
+  const Snapshot now = builder.finish().read();
+  std::vector<Place> centres{{90, 0}, {-89.5, 45}, {0, 180}, {10, -179.9}, {-20, 359}};
+  while (centres.size() < 60) centres.push_back(random_place());
+  for (const Place centre : centres) {
+    std::vector<double> expected;
+    std::ranges::transform(places, std::back_inserter(expected),
+                           [&](Place place) { return kilometres(centre, place); });
+    std::ranges::sort(expected);
+    std::size_t rank = 0;
+    const std::uint64_t count = centre[0] > 70 ? 1400 : 15;
+    for (const RowView row :
+         now.nearest(now.box(), {{{"lat", centre[0]}, {"lon", centre[1]}}, count, HUGE_VAL, true})) {
+      ASSERT_NEAR(row.distance(), expected[rank++], 1e-3);
+    }
+    ASSERT_EQ(rank, count);
+  }
+}
+
+TEST(Top, OfMoreRowsThanOneRoundHoldsGivesEachTiedRowOnce) {
+  const Scratch folder(memory_folder());
+  std::vector<std::int64_t> keys(300'000);
+  std::iota(keys.begin(), keys.end(), 0);
+  std::vector<std::int64_t> values;
+  std::ranges::transform(keys, std::back_inserter(values), [](std::int64_t key) { return key % 3; });
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").value<std::int64_t>("w"));
+  builder.add_columns({{{keys}, {values}}});
+  const Snapshot now = builder.finish().read();
+
+  std::vector<bool> seen(keys.size() + 1);
+  std::int64_t rank = 0;
+  for (const RowView row : now.top(now.box(), "w", 290'000)) {
+    ASSERT_TRUE(row.get<std::int64_t>(1) == 2 - rank++ / 100'000 && !seen[row.id()]);
+    seen[row.id()] = true;
+  }
+  EXPECT_EQ(rank, 290'000);
+  ReadCost cost;
+  EXPECT_NE(now.top(now.box(), "w", 10, Order::largest, {.read = {.cost = &cost}}).next_batch(), nullptr);
+  EXPECT_LT(cost.pages_read, 6U) << "ties made it list the box";
+}
+
+TEST(Grid, SpansTheFiniteKeysAndGivesInfiniteOnesToItsEnds) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<double>("x"));
+  for (const double x : {-HUGE_VAL, 0.0, 1.0, 2.0, 4.0, HUGE_VAL}) builder.add({x});
+  const Snapshot now = builder.finish().read();
+  const Grid grid = now.grid(now.box(), {{"x", 2}});
+  EXPECT_EQ(grid.axes[0].edges, (std::vector<long double>{0, 2, 4}));
+  EXPECT_EQ(grid.counts, (std::vector<std::uint64_t>{3, 3}));
+  EXPECT_EQ(failure_of([&] { static_cast<void>(now.grid(now.box(), {{"x", max_grid_cells + 1}})); }),
+            ErrorCode::invalid_argument);
+}
+
+}  // namespace
+}  // namespace rangefold::testing

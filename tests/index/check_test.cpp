@@ -1,0 +1,111 @@
+#include "index/index_state.hpp"
+#include "tests/support/oracle.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+/// Commits trees whose checksums are all right but whose contents are not, as a fault in the library would.
+class ForgedCommit : public ::testing::Test {
+ protected:
+  using Forgery = std::function<void(PageWriter&, const Table&, Manifest&)>;
+
+  std::string complaint_about(const Forgery& forge) {
+    Random random(1);
+    const Index index =
+        Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}, {}, true});
+    {
+      detail::IndexState state(storage::Store::open(index.path(), false));
+      Workspace workspace({.threads = 1}, folder_.path());
+      storage::WriteTransaction transaction = state.store().begin_write([] {});
+      const auto table = state.table_of(transaction);
+      Manifest manifest = Manifest::decode(*table, transaction.root());
+      PageWriter writer(transaction, workspace);
+      forge(writer, *table, manifest);
+      writer.finish_step();
+      transaction.commit(manifest.encode());
+    }
+    try {
+      index.read().check();
+    } catch (const Error& error) {
+      EXPECT_EQ(error.code(), ErrorCode::damaged);
+      return error.what();
+    }
+    return "nothing";
+  }
+
+  /// Copies a page with a change, and frees the original.
+  static PageRef altered(PageWriter& writer, PageRef ref, const std::function<void(std::byte*)>& alter) {
+    PageBuffer page;
+    std::copy_n(writer.pages().read(ref), page_bytes, page.bytes.begin());
+    alter(page.bytes.data());
+    writer.free(ref);
+    return writer.write(page);
+  }
+
+  std::string complaint_about_plane_root(const std::function<void(PageWriter&, PlaneNodePage&)>& alter) {
+    return complaint_about([&](PageWriter& writer, const Table&, Manifest& manifest) {
+      PageRef& root = manifest.runs[0].trees[0].tree;
+      root = altered(writer, root,
+                     [&](std::byte* page) { alter(writer, *reinterpret_cast<PlaneNodePage*>(page)); });
+    });
+  }
+
+  Scratch folder_{memory_folder()};
+};
+
+#define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(::testing::IsSubstring, part, text)
+
+TEST_F(ForgedCommit, CheckFindsWrongWeightsBalanceAndOrder) {
+  EXPECT_EQ(complaint_about_plane_root([](auto&, auto&) {}), "nothing");
+  EXPECT_MENTIONS(complaint_about_plane_root([](auto&, auto& node) { ++node.weights[1]; }), "number of rows");
+  EXPECT_MENTIONS(complaint_about_plane_root([](auto&, auto& node) { node.share /= 2; }), "weight bounds");
+  EXPECT_MENTIONS(complaint_about_plane_root([](auto&, auto& node) { node.first_keys[1] = 0; }),
+                  "does not match");
+}
+
+TEST_F(ForgedCommit, CheckFindsAWrongStoredSum) {
+  EXPECT_MENTIONS(complaint_about_plane_root([](PageWriter& writer, PlaneNodePage& node) {
+                    StripRef& sums = node.values[0];
+                    const std::size_t at =
+                        StripLayout::of(node.header.count, StripKind::integers).sum_at(sums.level, 0, 1);
+                    sums.ref = altered(writer, sums.ref, [at](std::byte* page) { page[at] ^= std::byte{1}; });
+                  }),
+                  "counts or sums");
+  EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
+                    Subtree& rows = manifest.runs[0].rows;
+                    rows.set_ref(altered(writer, rows.ref(),
+                                         [](std::byte* page) { page[header_bytes + 8] ^= std::byte{1}; }));
+                  }),
+                  "bounds and summaries");
+}
+
+TEST_F(ForgedCommit, CheckFindsARangeTreeThatLacksARow) {
+  EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table& table, Manifest& manifest) {
+                    rangefold::Run& run = manifest.runs[0];
+                    Spool doomed(writer.workspace(), {table.shape().width()});
+                    std::array<Word, max_row_words> row{};
+                    ASSERT_TRUE(find_keys(writer.pages(), table, run, 7, row.data()));
+                    doomed.append(row.data());
+                    run.trees[0] =
+                        update_range_tree(writer, table.trees()[0], run.trees[0], Change::erase, doomed);
+                  }),
+                  "does not hold the index's rows");
+}
+
+TEST_F(ForgedCommit, CheckFindsLeakedFreedAndSharedPagesAndReusableIds) {
+  EXPECT_NE(complaint_about([](PageWriter& writer, auto&, auto&) { static_cast<void>(writer.write({})); }),
+            "nothing");
+  EXPECT_NE(complaint_about(
+                [](PageWriter& writer, auto&, Manifest& manifest) { writer.free(manifest.runs[0].id_map); }),
+            "nothing");
+  EXPECT_MENTIONS(complaint_about([](auto&, auto&, Manifest& manifest) {
+                    manifest.runs.push_back(rangefold::Run(manifest.runs[0]));
+                  }),
+                  "used twice");
+  EXPECT_MENTIONS(complaint_about([](auto&, auto&, Manifest& manifest) { manifest.next_id = 9; }),
+                  "the id 9");
+}
+
+}  // namespace
+}  // namespace rangefold::testing

@@ -1,0 +1,1 @@
+rangefold_test(kernels USES rangefold_kernels)

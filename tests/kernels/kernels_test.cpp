@@ -1,0 +1,133 @@
+#include "kernels/kernels.hpp"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <array>
+#include <cfloat>
+#include <cmath>
+#include <random>
+#include <vector>
+
+namespace rangefold {
+namespace {
+
+class EverySimdTarget : public ::testing::TestWithParam<std::int64_t> {
+ protected:
+  void SetUp() override {
+    hwy::SetSupportedTargetsForTest(GetParam());
+    hwy::GetChosenTarget().Update(GetParam());
+  }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+  /// Longer than what is asked for, and random there too, as the bytes after an array in a page are.
+  template <class Item>
+  std::vector<Item> random_items(std::size_t count, std::uint64_t spread) {
+    std::vector<Item> items(count + kernels::overread_bytes);
+    for (Item& item : items) item = static_cast<Item>(random_() % spread);
+    return items;
+  }
+
+  std::mt19937_64 random_{1};
+};
+
+TEST_P(EverySimdTarget, CountsLabelsInAnyPartOfASpan) {
+  for (int round = 0; round < 3000; ++round) {
+    const auto labels = random_items<std::uint8_t>(kernels::label_span, round % 2 == 0 ? 3 : 128);
+    const unsigned end = random_() % (kernels::label_span + 1);
+    const unsigned begin = random_() % (end + 1);
+    const std::uint8_t label = labels[random_() % kernels::label_span];
+    const kernels::LabelCounts counts = kernels::count_labels(labels.data(), begin, end, label);
+    ASSERT_EQ(counts.less,
+              std::count_if(&labels[begin], &labels[end], [&](auto one) { return one < label; }));
+    ASSERT_EQ(counts.equal, std::count(&labels[begin], &labels[end], label));
+  }
+}
+
+TEST_P(EverySimdTarget, SumsIntegersPastSixtyFourBits) {
+  for (unsigned count = 0; count <= 448; ++count) {
+    const auto labels = random_items<std::uint8_t>(count, 6);
+    const auto values = random_items<std::int64_t>(count, max_word);
+    Tally expected;
+    for (unsigned at = 0; at < count; ++at) {
+      if (labels[at] < 4) expected.add({1, WideSum::of_integer(values[at])}, false);
+    }
+    const Tally tally = kernels::sum_integers(labels.data(), values.data(), count, 4);
+    ASSERT_EQ(tally.present, expected.present);
+    ASSERT_EQ(tally.sum, expected.sum);
+  }
+}
+
+TEST_P(EverySimdTarget, SumsFloatsWithoutLosingSmallOnesBesideLargeOnes) {
+  for (unsigned count = 0; count <= 448; ++count) {
+    const auto labels = random_items<std::uint8_t>(count, 6);
+    auto values = random_items<double>(count, 1000);
+    Int128 expected = 0;
+    RowCount present = 0;
+    for (unsigned at = 0; at < count; ++at) {
+      values[at] = std::ldexp(values[at] - 500, at % 3 == 0 ? 60 : 0);
+      expected += labels[at] < 4 ? static_cast<Int128>(values[at]) : 0;
+      present += labels[at] < 4 ? 1 : 0;
+    }
+    const Tally tally = kernels::sum_floats(labels.data(), values.data(), count, 4);
+    ASSERT_EQ(tally.present, present);
+    ASSERT_TRUE(static_cast<Int128>(tally.sum.leading()) + static_cast<Int128>(tally.sum.trailing()) ==
+                expected);
+  }
+}
+
+TEST_P(EverySimdTarget, CountsAndMatchesHeads) {
+  for (unsigned count = 1; count <= 1024; ++count) {
+    const auto heads = random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536);
+    const auto [low, high] = std::minmax(heads[random_() % count], heads[random_() % count]);
+    const kernels::HeadCounts counts = kernels::count_heads(heads.data(), count, high);
+    ASSERT_EQ(counts.less,
+              std::count_if(&heads[0], &heads[count], [high = high](auto head) { return head < high; }));
+    ASSERT_EQ(counts.equal, std::count(&heads[0], &heads[count], high));
+    ASSERT_TRUE(counts.equal != 1 || heads[counts.equal_at] == high);
+
+    std::array<std::uint64_t, 16> within{};
+    std::array<std::uint64_t, 16> on_edge{};
+    kernels::match_heads(heads.data(), count, low, high, within.data(), on_edge.data());
+    for (unsigned at = 0; at < count; ++at) {
+      ASSERT_EQ((within[at / 64] >> at % 64 & 1) != 0, low <= heads[at] && heads[at] <= high);
+      ASSERT_EQ((on_edge[at / 64] >> at % 64 & 1) != 0, heads[at] == low || heads[at] == high);
+    }
+  }
+}
+
+TEST_P(EverySimdTarget, ClassifiesRangesOnAllSixtyFourBits) {
+  const std::array<Word, 7> pool{0, 1, Word{1} << 32, sign_bit - 1, sign_bit, max_word - 1, max_word};
+  const auto range = [&]() -> std::pair<Word, Word> {
+    return std::minmax(pool[random_() % 7], pool[random_() % 7]);
+  };
+  for (unsigned round = 0; round < 2000; ++round) {
+    std::array<Word, 72> lows{};
+    std::array<Word, 72> highs{};
+    for (std::size_t at = 0; at < lows.size(); ++at) std::tie(lows[at], highs[at]) = range();
+    const auto [low, high] = range();
+    const unsigned count = 1 + round % 64;
+    const kernels::RangeMasks masks = kernels::classify_ranges(lows.data(), highs.data(), count, low, high);
+    for (unsigned at = 0; at < 64; ++at) {
+      ASSERT_EQ((masks.touching >> at & 1) != 0, at < count && lows[at] <= high && highs[at] >= low);
+      ASSERT_EQ((masks.inside >> at & 1) != 0, at < count && lows[at] >= low && highs[at] <= high);
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Kernels, EverySimdTarget, ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) { return hwy::TargetName(target.param); });
+
+TEST(Words, KeepTheOrderOfFloatsAndJoinTheZeros) {
+  const std::vector<double> ascending{-HUGE_VAL, -DBL_MAX, -1, -5e-324, 0, 5e-324, 0.1, DBL_MAX, HUGE_VAL};
+  for (std::size_t at = 1; at < ascending.size(); ++at) {
+    EXPECT_LT(encode_float(ascending[at - 1]), encode_float(ascending[at]));
+    EXPECT_EQ(decode_float(encode_float(ascending[at - 1])), ascending[at - 1]);
+  }
+  EXPECT_EQ(encode_float(-0.0), encode_float(0.0));
+  EXPECT_EQ(encode_float(-5e-324) + 1, encode_float(0.0));
+}
+
+}  // namespace
+}  // namespace rangefold

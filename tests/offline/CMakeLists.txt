@@ -1,0 +1,1 @@
+rangefold_test(offline USES rangefold_offline)

@@ -1,0 +1,1 @@
+rangefold_test(pages USES rangefold_pages)

@@ -1,0 +1,63 @@
+#include "pages/sorted_table.hpp"
+
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+
+#include "tests/support/fresh_pages.hpp"
+
+namespace rangefold {
+namespace {
+
+TEST(SortedTable, KeepsOrderPositionsAndFillThroughBatches) {
+  testing::FreshPages file;
+  const TableShape shape{2, {8}};
+  std::mt19937_64 random(1);
+  std::set<SortKey> held{{500, 0}};
+  TableWriter first(file.writer, shape);
+  first.append(std::array<Word, 2>{500, 0}.data());
+  PageRef root = first.finish().ref;
+  file.writer.finish_step();
+
+  for (Word step = 1; step <= 150; ++step) {
+    const Change change = step % 3 == 0 ? Change::erase : Change::insert;
+    const Word from = random() % 1000;
+    const Word span = step % 2 == 0 ? 1000 : 40;
+    std::set<SortKey> batch;
+    for (const SortKey key : held) {
+      if (change == Change::erase && key.id != 0 && key.key - from < span && random() % 8 > 0)
+        batch.insert(key);
+    }
+    for (Word left = random() % 200; change == Change::insert && left > 0; --left)
+      batch.insert({from + random() % span, 1000 * step + left});
+    Spool edits(file.workspace, {2});
+    for (const SortKey key : batch) edits.append(&key.key);
+
+    TableWriter writer(file.writer, shape);
+    writer.copy(root, {change,
+                       edits,
+                       {0, 1},
+                       [](const Word* edit, Word* record) { std::copy_n(edit, 2, record); },
+                       [&](const Word* edit, RowCount position) {
+                         EXPECT_EQ(position,
+                                   std::distance(held.begin(), held.lower_bound({edit[0], edit[1]})));
+                       }});
+    root = writer.finish().ref;
+    file.writer.finish_step();
+    for (const SortKey key : batch) change == Change::insert ? held.insert(key).second : held.erase(key);
+
+    std::vector<SortKey> found;
+    SortedTable(file.writer.pages(), shape).check(root, [&](const Word* record) {
+      found.push_back({record[0], record[1]});
+    });
+    ASSERT_TRUE(std::ranges::equal(found, held));
+    TableCursor cursor(root, from);
+    Prefetcher prefetcher(file.writer.pages());
+    while (cursor.step(prefetcher)) continue;
+    ASSERT_EQ(cursor.rank(), std::distance(held.begin(), held.upper_bound({from, max_word})));
+  }
+}
+
+}  // namespace
+}  // namespace rangefold

@@ -1,0 +1,1 @@
+rangefold_test(range_tree USES rangefold_index)

@@ -1,0 +1,1 @@
+rangefold_test(sort USES rangefold_sort)

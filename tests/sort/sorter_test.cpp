@@ -1,0 +1,83 @@
+#include "sort/sorter.hpp"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <random>
+
+#include "rangefold/error.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace rangefold {
+namespace {
+
+class SmallBudget : public ::testing::Test {
+ protected:
+  testing::Scratch folder_;
+  Workspace workspace_{{.memory_bytes = min_memory_bytes, .threads = 2}, folder_.path()};
+  std::mt19937_64 random_{1};
+};
+
+TEST_F(SmallBudget, SortsMoreRunsThanOnePassCanMerge) {
+  // Each record takes 64 KiB, so about 60 fit in a thread's working memory.
+  const RecordFormat format{2, true};
+  std::vector<std::byte> text(64 << 10);
+  Spool records(workspace_, format);
+  std::vector<SortKey> expected;
+  for (Word id = 0; id < 4600; ++id) {
+    Word* record = records.extend(format.words_for(text.size()));
+    expected.push_back({record[0] = random_() % 700, record[1] = id});
+    text.back() = static_cast<std::byte>(id);
+    format.set_text(record, text);
+  }
+  ASSERT_GT(records.bytes(), 64 * workspace_.work_bytes());
+  std::ranges::sort(expected);
+
+  std::vector<SortKey> found;
+  visit_sorted(records, {0, 1}, [&](const Word* record) {
+    found.push_back({record[0], record[1]});
+    EXPECT_EQ(format.text_of(record).back(), static_cast<std::byte>(record[1]));
+  });
+  EXPECT_TRUE(found == expected);
+  EXPECT_TRUE(std::filesystem::is_empty(folder_.path())) << "the spill file has a name";
+}
+
+TEST_F(SmallBudget, SortsByAllBitsOfKeyAndId) {
+  for (const Word count : {0, 1, 31, 33, 700'000}) {
+    Spool records(workspace_, {3});
+    std::vector<SortKey> expected;
+    for (Word made = 0; made < count; ++made) {
+      const std::array<Word, 3> record{random_(), made, made % 2 == 0 ? random_() : max_word - random_() % 3};
+      records.append(record.data());
+      expected.push_back({record[2], record[0]});
+    }
+    std::ranges::sort(expected);
+    std::vector<SortKey> found;
+    sorted(records, {2, 0}).drain([&](const Word* record) { found.push_back({record[2], record[0]}); });
+    EXPECT_TRUE(found == expected) << count;
+  }
+}
+
+TEST_F(SmallBudget, QuantilesOfAGridAreNearlyEven) {
+  Spool records(workspace_, {2});
+  for (Word id = 0; id < 1 << 20; ++id) records.append(std::array<Word, 2>{id % 1024, id}.data());
+  const std::vector<SortKey> firsts = quantiles(records, {0, 1}, 8);
+  ASSERT_EQ(firsts.size(), 7U);
+  for (std::size_t part = 0; part < 7; ++part) EXPECT_NEAR(firsts[part].key, 128.0 * (part + 1), 20);
+}
+
+TEST(ThreadPool, RunsNestedTasksOnceEachAndPassesOnAFailure) {
+  ThreadPool pool(3);
+  std::array<std::atomic<int>, 400> runs{};
+  pool.run(20,
+           [&](std::size_t outer) { pool.run(20, [&](std::size_t inner) { ++runs[20 * outer + inner]; }); });
+  EXPECT_TRUE(std::ranges::all_of(runs, [](const auto& count) { return count == 1; }));
+
+  const auto fail_once = [](std::size_t task) {
+    if (task == 7) throw Error(ErrorCode::io, "failed");
+  };
+  EXPECT_THROW(pool.run(4, [&](std::size_t) { pool.run(9, fail_once); }), Error);
+}
+
+}  // namespace
+}  // namespace rangefold

@@ -1,0 +1,1 @@
+rangefold_test(table USES rangefold_index)
