@@ -10,7 +10,10 @@
   )
   test_packages=(libgmock-dev libgtest-dev librapidcheck-dev)
   demo_packages=(libtimezonemap-data)
-  bench_packages=(gmt gmt-gshhg-full libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
+  peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
+  bench_packages=(gmt gmt-gshhg-full "${peer_packages[@]}")
+  lint_packages=(clang-format-22 clang-tidy-22 git shellcheck)
+  sanitizer_packages=(ccache clang-19 libclang-rt-19-dev)
 }
 
 is_installed() {

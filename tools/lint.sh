@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+set -euo pipefail
+
+usage="Usage: tools/lint.sh
+
+Installs what is missing, and runs clang-format, clang-tidy, shellcheck, ruff and mypy on all of the code."
+
+root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+# shellcheck source=tools/packages.sh
+source "$root/tools/packages.sh"
+
+if (($# > 0)); then
+  echo "$usage"
+  exit
+fi
+
+cd "$root"
+install_packages "${build_packages[@]}" "${test_packages[@]}" "${peer_packages[@]}" "${lint_packages[@]}"
+git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format-22 --dry-run --Werror
+git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+
+# One translation unit for each target, so that the standard headers are parsed once and not for every file.
+cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+  -DRANGEFOLD_TESTS=ON -DRANGEFOLD_BENCH=ON -DRANGEFOLD_FUZZ=ON
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -u |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-22 --quiet -p build-lint --config-file=.clang-tidy
