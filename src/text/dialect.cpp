@@ -50,6 +50,10 @@ std::string_view take_sample(Buffer& buffer, std::size_t patience_lines) {
 std::optional<Format> json_format(std::string_view sample) {
   take_while(sample, is_space);
   const bool is_array = take(sample, "[");
+  while (is_json_comment(sample)) {
+    take_while(sample, [](char byte) { return !is_line_end(byte); });
+    take_while(sample, is_space);
+  }
   take_while(sample, is_space);
   if (!take(sample, "{")) return {};
   const std::string_view gap = take_while(sample, is_space);

@@ -22,7 +22,7 @@ class JsonObjectParser {
         if (!value) return "a value is missing, unfinished or has a bad escape";
         members.push_back({*name, *value});
         if (members.size() == max_members) return {};
-      } while (take_token(","));
+      } while (take_token(",") && !comes_next("}"));
       if (!take_token("}")) return "a comma or a closing brace is expected";
     }
     take_token(",");
@@ -30,10 +30,12 @@ class JsonObjectParser {
   }
 
  private:
-  bool take_token(std::string_view token) {
+  bool comes_next(std::string_view token) {
     take_while(rest_, is_space);
-    return take(rest_, token);
+    return rest_.starts_with(token);
   }
+
+  bool take_token(std::string_view token) { return comes_next(token) && take(rest_, token); }
 
   std::optional<std::string_view> read_value() {
     if (take_token("\"")) return read_string();

@@ -20,7 +20,8 @@ bool JsonReader::next(Record& record) {
   if (!object) return false;
   record.cells.clear();
   record.fault.clear();
-  if (trim({object->data(), object->size()}).empty()) return true;
+  const std::string_view content = trim({object->data(), object->size()});
+  if (content.empty() || is_json_comment(content)) return true;
 
   // One member too many is enough to meet the limit on columns.
   if (const std::string_view fault = split_json_object(*object, max_columns + 1, members_); !fault.empty()) {
@@ -84,6 +85,10 @@ std::size_t JsonReader::column_of(std::string_view name, std::size_t likely_colu
   require_short_name(name);
   names_.emplace_back(name);
   return columns_.emplace(name, names_.size() - 1).first->second;
+}
+
+bool is_json_comment(std::string_view line) {
+  return line.starts_with('#') || line.starts_with("//") || line.starts_with("```");
 }
 
 }  // namespace rangefold::text

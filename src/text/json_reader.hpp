@@ -31,4 +31,7 @@ class JsonReader : public RecordReader {
   std::vector<JsonMember> members_;
 };
 
+/// A line that starts with `#` or `//`, or is the fence of a block of code.
+[[nodiscard]] bool is_json_comment(std::string_view line);
+
 }  // namespace rangefold::text

@@ -152,7 +152,8 @@ class StartFinder {
 
   [[nodiscard]] TableStart find() const {
     if (const std::optional<std::size_t> named = named_header()) return {*named, true};
-    const auto start = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
+    auto start = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
+    while (lines_.end() - start >= 2 && is_title_above(start[0], start[1])) ++start;
     if (start != lines_.end() && hints_.header.value_or(start->typed == 0)) return {position_of(start), true};
     // With no header to show where the table starts, only what cannot be a row is passed over.
     const auto row = std::ranges::find_if(lines_, [&](const LineShape& line) {
@@ -172,6 +173,12 @@ class StartFinder {
   [[nodiscard]] bool is_of_table(const LineShape& line) const {
     if (line.is_comment) return hints_.header == true && line.cells == width_ && !is_narrow(line);
     return !is_narrow(line) || (line.fits_hints && line.cells >= width_);
+  }
+
+  /// A title may hold the separator. It shows by a line of words below it that is wider, or set apart.
+  [[nodiscard]] bool is_title_above(const LineShape& line, const LineShape& next) const {
+    if (line.fits_hints || next.typed != 0 || !is_of_table(next) || hints_.header == false) return false;
+    return next.filled > line.filled || next.record > line.record + 1;
   }
 
   /// The line with most of the hinted names.

@@ -39,6 +39,11 @@ TEST(Dialect, TheWantedNamesFindTheHeaderBelowAnything) {
   EXPECT_EQ(read_table("land,2019,2020\nPeru,1,2\n", {.names = {"2020"}}).rows.size(), 1);
 }
 
+TEST(Dialect, ATitleMayHoldTheSeparator) {
+  EXPECT_EQ(read_table("Sales, by region\n\nx,y\n1,2\n").names, (Names{"x", "y"}));
+  EXPECT_EQ(read_table("Sales, by region\nx,y,z\n1,2,3\n").names, (Names{"x", "y", "z"}));
+}
+
 TEST(Dialect, AHeaderMayHideInAComment) {
   EXPECT_EQ(read_table("# x and y in metres\n# x y\n1 2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));
   EXPECT_EQ(read_table("#x,y\n1,2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));
@@ -87,6 +92,11 @@ TEST(Json, NamesAreColumnsInAnyOrderAndValuesKeepTheirText) {
   EXPECT_EQ(table.rows,
             (TextRows{{"18446744073709551617", "a\né😀\uFFFD"}, {"-Infinity", "", R"({"a": ["}"]})"}}));
   EXPECT_EQ(table.lines, (std::vector<std::uint64_t>{1, 3}));
+}
+
+TEST(Json, CommentLinesAndCommasAtTheEndArePassedOver) {
+  EXPECT_EQ(read_table("# today\n// by hand\n{\"x\": 1,},\n# more\n{\"x\": 2}\n").rows,
+            (TextRows{{"1"}, {"2"}}));
 }
 
 TEST(Json, AnArrayOfObjectsIsATable) {
