@@ -131,7 +131,8 @@ Box& Box::where_all(std::string_view line) {
   if (line == "*") return *this;
   while (!line.empty()) {
     const std::size_t end = first_condition_end(schema(), line);
-    where(line.substr(0, end));
+    // Plain spaces are dropped here, as trimming every kind of padding takes much longer.
+    where(line.substr(0, line.find_last_not_of(' ', end - 1) + 1));
     line.remove_prefix(end);
   }
   return *this;
