@@ -96,10 +96,10 @@ class Program {
   ExitStatus fail(const Error& error) {
     // Ctrl-C also stops whatever feeds the command, so it may surface as any other failure.
     if (interrupted() && error.code() != ErrorCode::commit_unknown) {
-      console_.tell("rangefold: interrupted; unfinished work was discarded");
+      console_.report_failure("interrupted; unfinished work was discarded");
       die_of_interrupt();
     }
-    console_.tell(fmt::format("rangefold: {}", error.what()));
+    console_.report_failure(error.what());
     if (error.code() == ErrorCode::invalid_argument) {
       console_.tell(fmt::format("See '{} --help'.", invocation_));
       return ExitStatus::bad_usage;

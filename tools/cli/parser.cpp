@@ -17,8 +17,12 @@ void declare(CLI::App& app, const Flag& flag) {
   if (flag.value.empty()) {
     app.add_flag(names)->disable_flag_override();
   } else {
-    app.add_option(names)->type_name(std::string(flag.value))->expected(1)->take_all();
+    app.add_option(names)->expected(1)->take_all();
   }
+}
+
+Error missing_value(std::string_view flag_name) {
+  return usage_error(std::string(flag_name) + " needs a value");
 }
 
 /// Not `-`, a negative number, or a condition on a key whose name starts with a dash.
@@ -73,6 +77,8 @@ Arguments parse_arguments(const Command& command, std::span<const std::string> w
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
   } catch (const CLI::ParseError& error) {
+    const CLI::Option* last = app.get_option_no_throw(words.back());
+    if (last != nullptr && last->get_expected_min() > 0) throw missing_value(words.back());
     throw usage_error(error.what());
   }
 
@@ -84,9 +90,7 @@ Arguments parse_arguments(const Command& command, std::span<const std::string> w
   if (values.contains(help_flag.name)) return {{}, std::move(values)};
 
   for (const auto& [name, given] : values) {
-    if (std::ranges::find_first_of(given, flag_names) != given.end()) {
-      throw usage_error(std::string(name) + " needs a value");
-    }
+    if (std::ranges::find_first_of(given, flag_names) != given.end()) throw missing_value(name);
   }
   std::vector<std::string> operands = operands_among(app.remaining(), flag_names);
   check_operands(command, operands);

@@ -63,7 +63,8 @@ void print_trials(Output& output, const Advice& advice, bool has_values) {
 void run_advise(const Arguments& arguments, Console& console) {
   AdviceOptions options{.resources = resources_from(arguments, console)};
   std::optional<LineReader> workload;
-  if (const auto file = arguments.text(workload_flag)) workload.emplace(*file, "", options.resources.progress);
+  if (const auto file = arguments.text(workload_flag))
+    workload.emplace(*file, "", options.resources.progress);
 
   const Sample sample = sample_files(files_from(arguments, 0), roles_from(arguments),
                                      arguments.number(sample_flag, 1).value_or(default_sample_rows),

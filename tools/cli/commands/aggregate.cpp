@@ -84,12 +84,17 @@ void print_stats_as_json(const Arguments& arguments, Question& question, const S
 
 void print_stats_as_rows(const Arguments& arguments, Question& question, const StatsWriter& writer,
                          RowWriter& rows) {
-  answer_boxes(
-      arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) -> PrintAnswers {
-        return [&writer, &rows, answers = question.snapshot().stats(boxes, writer.parts(), options)] {
-          for (const Stats& stats : answers) writer.write_row(rows, stats);
-        };
-      });
+  const auto answer = [&](std::span<const Box> boxes, const ReadOptions& options) -> PrintAnswers {
+    return [&writer, &rows, answers = question.snapshot().stats(boxes, writer.parts(), options)] {
+      for (const Stats& stats : answers) writer.write_row(rows, stats);
+    };
+  };
+  try {
+    answer_boxes(arguments, question, answer);
+  } catch (const Error&) {
+    rows.finish();  // A table still holds the answers that came before a bad line.
+    throw;
+  }
   rows.finish();
 }
 

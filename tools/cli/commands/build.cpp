@@ -95,7 +95,7 @@ Command rebuild_command() {
           "finish "
           "undisturbed, and writers wait.",
       .flags = {role_flags(), layout_flags(), {"Options", {explain_writes_flag}}, resource_flags()},
-      .examples = {"cities.rf", "cities.rf --keys lat,lon,population --fanout 4"},
+      .examples = {"cities.rf", "cities.rf --keys lon,lat --cluster trie"},
       .run = run_rebuild};
 }
 

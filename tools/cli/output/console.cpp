@@ -29,6 +29,14 @@ std::string progress_line(const Progress& progress) {
                      bar_columns);
 }
 
+void flush_if_possible(Output& output) {
+  try {
+    output.flush();
+  } catch (const std::exception&) {
+    return;
+  }
+}
+
 }  // namespace
 
 Console::Console()
@@ -52,6 +60,11 @@ void Console::warn(std::string_view message) {
   tell(fmt::format("rangefold: warning: {}", message));
 }
 
+void Console::report_failure(std::string_view message) {
+  flush_if_possible(results());
+  tell(fmt::format("rangefold: {}", message));
+}
+
 void Console::show(const Progress& progress) {
   if (progress.stage == waiting_stage) {
     if (!said_waiting_) tell(fmt::format("rangefold: {} to finish...", waiting_stage));
@@ -73,12 +86,8 @@ void Console::erase_bar() {
 }
 
 void Console::send(std::string_view text) {
-  try {
-    messages_.write(text);
-    messages_.flush();
-  } catch (const std::exception&) {
-    return;
-  }
+  messages_.buffer() += text;
+  flush_if_possible(messages_);
 }
 
 }  // namespace rangefold::cli

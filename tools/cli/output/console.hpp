@@ -20,6 +20,8 @@ class Console {
   /// Prints a message with its control characters escaped.
   void tell(std::string_view message);
   void warn(std::string_view message);
+  /// Prints the results that came before a failure, if it can, and then the failure.
+  void report_failure(std::string_view message);
   void show(const Progress& progress);
 
  private:
