@@ -1,0 +1,110 @@
+#include <unistd.h>
+
+#include <csignal>
+
+#include "rangefold/index.hpp"
+#include "tests/cli/fixture.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+constexpr std::string_view one_more_city = "name,lat,lon,population\nOslo,59.91,10.75,700\n";
+
+TEST_F(Command, ATerminalGetsATableAndAHeatMap) {
+  EXPECT_THAT(output_of("rangefold query cities.rf 'lat<0'", Attach::terminal),
+              HasSubstr("Lima  -12.05  -77.04"));
+
+  const std::string grid = "rangefold grid cities.rf --bins lon:8,lat:4";
+  EXPECT_THAT(output_of(grid, Attach::terminal),
+              AllOf(HasSubstr("▀"), HasSubstr("\x1b[38;5;"), HasSubstr("log")));
+  EXPECT_THAT(output_of("COLORTERM=truecolor " + grid, Attach::terminal), HasSubstr("\x1b[38;2;"));
+  EXPECT_THAT(output_of("NO_COLOR=1 " + grid, Attach::terminal),
+              AllOf(HasSubstr("@"), Not(HasSubstr("\x1b"))));
+  EXPECT_EQ(run("rangefold dump cities.rf -", Attach::terminal).status, 2);
+}
+
+TEST_F(Command, SlowWorkShowsProgressOnATerminalAlone) {
+  for (const Attach attach : {Attach::terminal, Attach::pipes}) {
+    Process build(folder(), "rangefold build slow.rf - --keys lat --force", attach);
+    build.feed(one_more_city);
+    usleep(300'000);
+    const Outcome outcome = build.finish();
+    if (attach == Attach::terminal) {
+      EXPECT_THAT(outcome.out, HasSubstr("\r\x1b[KBuilt slow.rf"));
+    } else {
+      EXPECT_THAT(outcome.err, StartsWith("Built slow.rf"));
+    }
+  }
+}
+
+TEST_F(Command, CtrlCWhileInputIsAwaitedChangesNothing) {
+  const std::vector<std::pair<std::string, std::string_view>> cases{
+      {"build new.rf - --keys lat", one_more_city},
+      {"insert cities.rf -", one_more_city},
+      {"delete cities.rf --ids -", "1\n2\n"}};
+  for (const auto& [arguments, input] : cases) {
+    Process command(folder(), "exec rangefold " + arguments);
+    command.feed(input);
+    command.signal(SIGINT);
+    // Ctrl-C ends the program that feeds the pipe too, and that must not pass for the end of the input.
+    const Outcome outcome = command.finish();
+    EXPECT_EQ(outcome.status, -SIGINT) << arguments;
+    EXPECT_THAT(outcome.err, HasSubstr("interrupted"));
+    EXPECT_THAT(files(), ElementsAre("cities.csv", "cities.rf"));
+    EXPECT_EQ(output_of("rangefold count cities.rf"), "4\n");
+  }
+}
+
+TEST_F(Command, ASecondWriterSaysOnceThatItWaitsAndCanBeInterrupted) {
+  Transaction first = Index::open(folder() / "cities.rf").write();
+  Process patient(folder(), "rangefold delete cities.rf 'lat<0'");
+  Process impatient(folder(), "exec rangefold delete cities.rf --all");
+  patient.await("waiting");
+  impatient.await("waiting");
+  impatient.signal(SIGINT);
+  EXPECT_EQ(impatient.wait().status, -SIGINT);
+
+  first.rollback();
+  const Outcome outcome = patient.finish();
+  EXPECT_EQ(outcome.out, "1\n");
+  EXPECT_EQ(outcome.err, "rangefold: waiting for another writer to finish...\n");
+  output_of("rangefold check cities.rf");
+}
+
+TEST_F(Command, AClosedPipeIsQuietButAFullDiskIsNot) {
+  build_line(30'000);
+  const Outcome cut = run("{ rangefold query line.rf; echo status $? >&2; } | head -n 1");
+  EXPECT_EQ(cut.out + cut.err, "x,y,w\nstatus 0\n");
+
+  expect_failure("rangefold count line.rf > /dev/full", 1, "No space left");
+  expect_failure("rangefold count line.rf >&-", 1, "standard output");
+  expect_failure("ulimit -f 512; rangefold query line.rf --format jsonl > rows.jsonl", 1, "too large");
+  expect_failure("rangefold delete line.rf x=1 > /dev/full", 0, "the change is stored");
+  output_of("rangefold check line.rf");
+}
+
+TEST_F(Command, FrozenReadsWithoutWritePermission) {
+  // Root heeds permissions only once it has given up overriding them.
+  const std::string limited =
+      geteuid() == 0 ? "setpriv --bounding-set -dac_override --inh-caps -dac_override " : "";
+  output_of("chmod -R a-w cities.rf");
+  const bool permissions_hold = run(limited + "test ! -w cities.rf").status == 0;
+  if (permissions_hold) {
+    expect_failure(limited + "rangefold count cities.rf", 1, "--frozen");
+    EXPECT_EQ(output_of(limited + "rangefold count cities.rf --frozen"), "4\n");
+    output_of(limited + "rangefold check cities.rf --frozen");
+    output_of(limited + "rangefold dump cities.rf cities.backup --frozen");
+  }
+  output_of("chmod -R u+w cities.rf");
+  if (!permissions_hold) GTEST_SKIP() << "this user cannot be denied write permission";
+}
+
+TEST_F(Command, DamageIsStatus3) {
+  build_line(5000);
+  output_of("truncate --size 8192 line.rf/pages-*");
+  expect_failure("rangefold check line.rf", 3, "salvage");
+  expect_failure("rangefold query line.rf", 3, "line.rf");
+}
+
+}  // namespace
+}  // namespace rangefold::testing
