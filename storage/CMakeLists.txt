@@ -1,4 +1,5 @@
-rangefold_layer(storage USES Threads::Threads Boost::boost PkgConfig::lmdb PkgConfig::zstd PkgConfig::xxhash)
+rangefold_layer(storage USES Threads::Threads $<BUILD_INTERFACE:Boost::boost>
+                PkgConfig::lmdb PkgConfig::zstd PkgConfig::xxhash)
 
 # Some builds of xxHash for x86 can choose AVX2 or AVX-512 at run time.
 include(CheckCXXSymbolExists)

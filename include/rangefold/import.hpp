@@ -114,6 +114,8 @@ struct Sample {
 /// empty stays as it is, and the item `none` clears it. A text column that gets a role but no type is typed
 /// from its rows.
 [[nodiscard]] Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles);
+/// The same with no rows to go by: such a text column becomes a float one.
+[[nodiscard]] Schema schema_with_roles(const Schema& schema, const Roles& roles);
 
 namespace detail {
 class LineReaderState;

@@ -34,4 +34,11 @@ Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles) {
   return plan.to_schema();
 }
 
+Schema schema_with_roles(const Schema& schema, const Roles& roles) {
+  import::TablePlan plan = import::TablePlan::of(schema);
+  import::apply_roles(roles, plan);
+  plan.infer_types(std::vector<import::TypeTally>(plan.columns.size()));
+  return plan.to_schema();
+}
+
 }  // namespace rangefold

@@ -1,0 +1,25 @@
+# What `cmake --install` gives: the libraries, the headers, the command, the manual and the CMake package.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+get_property(layers GLOBAL PROPERTY RANGEFOLD_LAYERS)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rangefold)
+
+install(TARGETS rangefold EXPORT rangefold INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS ${layers} EXPORT rangefold ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/rangefold)
+install(DIRECTORY include/rangefold TYPE INCLUDE)
+install(DIRECTORY docs/ TYPE DOC)
+if(TARGET rangefold_cli)
+  install(TARGETS rangefold_cli)
+endif()
+
+install(EXPORT rangefold NAMESPACE rangefold:: FILE rangefold-targets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES ${CMAKE_CURRENT_LIST_DIR}/rangefold-config.cmake
+              ${PROJECT_BINARY_DIR}/rangefold-config-version.cmake
+        DESTINATION ${package_folder})
+
+# A build has one CPack configuration, which belongs to the top project.
+if(PROJECT_IS_TOP_LEVEL)
+  include(${CMAKE_CURRENT_LIST_DIR}/debian.cmake)
+endif()

@@ -1,0 +1,21 @@
+# Defines rangefold::rangefold. The libraries are static, so a program links what they use as well.
+include(CMakeFindDependencyMacro)
+find_dependency(fmt)
+find_dependency(Iconv)
+find_dependency(PkgConfig)
+find_dependency(Threads)
+find_dependency(ZLIB)
+
+pkg_check_modules(lmdb QUIET IMPORTED_TARGET lmdb)
+pkg_check_modules(zstd QUIET IMPORTED_TARGET libzstd)
+pkg_check_modules(xxhash QUIET IMPORTED_TARGET libxxhash)
+pkg_check_modules(highway QUIET IMPORTED_TARGET libhwy-contrib libhwy)
+foreach(rangefold_dependency IN ITEMS lmdb zstd xxhash highway)
+  if(NOT TARGET PkgConfig::${rangefold_dependency})
+    set(rangefold_FOUND FALSE)
+    set(rangefold_NOT_FOUND_MESSAGE "pkg-config does not find the development files of ${rangefold_dependency}")
+    return()
+  endif()
+endforeach()
+
+include(${CMAKE_CURRENT_LIST_DIR}/rangefold-targets.cmake)
