@@ -84,6 +84,8 @@ struct InsertOptions {
   /// Called after each durable commit, with the number of rows committed so far.
   std::function<void(std::uint64_t)> committed = {};
   Resources resources = {};
+  /// An open transaction of the index, to add the rows to without committing. A failure may leave some in it.
+  Transaction* within = nullptr;
 };
 
 /// Columns are matched by name, or by position in a file without a header.

@@ -35,6 +35,7 @@ class Inserter {
   void commit() {
     if (uncommitted_rows_ == 0) return;
     batch_.flush();
+    if (options_.within != nullptr) return;
     const WriteCost cost = transaction().commit();
     transaction_.reset();
     cost_.pages_written += cost.pages_written;
@@ -65,6 +66,7 @@ class Inserter {
 
  private:
   Transaction& transaction() {
+    if (options_.within != nullptr) return *options_.within;
     if (transaction_) return *transaction_;
     transaction_ = index_.write(survey_.resources_for_writing());
     if (transaction_->schema() != schema_) {
