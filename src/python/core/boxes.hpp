@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <tuple>
+#include <variant>
+#include <vector>
+
+#include "core/bindings.hpp"
+#include "rangefold/box.hpp"
+#include "rangefold/text.hpp"
+
+namespace rangefold::python {
+
+/// Python has no type for a Bound, so one comes as the nearest double, what is left over, and whether it is a
+/// time; or as a double that is exact; or as the command spells it.
+using GivenBound = std::variant<double, std::tuple<double, double, bool>, std::string>;
+[[nodiscard]] Bound bound_of(const GivenBound& given, Type type, DayEnd day_end);
+
+/// Many boxes: conditions that all share, and ranges whose ends come from arrays.
+class Boxes {
+ public:
+  /// Like a GivenBound, with nothing left over if the second is absent.
+  using Ends = std::tuple<Vector<double>, std::optional<Vector<double>>, bool>;
+  using Range = std::tuple<std::string, Ends, Ends>;
+
+  Boxes(Box shared, std::vector<Range> ranges, std::size_t size);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// Calls `visit` without the GIL, with some boxes at a time, and heeds Ctrl-C between the calls.
+  void for_each_group(unsigned threads, const std::function<void(std::span<const Box>)>& visit) const;
+
+ private:
+  Box shared_;
+  std::vector<Range> ranges_;
+  std::size_t size_;
+};
+
+}  // namespace rangefold::python

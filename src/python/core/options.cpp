@@ -1,0 +1,84 @@
+#include "core/bindings.hpp"
+#include "core/interpreter.hpp"
+#include "rangefold/import.hpp"
+
+namespace rangefold::python {
+namespace {
+
+using Names = std::vector<std::string>;
+using Text = std::optional<std::string>;
+
+Names value_names(const Schema& schema) {
+  Names names;
+  for (const std::size_t value : schema.values()) names.push_back(schema.columns()[value].name);
+  return names;
+}
+
+void bind_schema(nb::module_& module) {
+  nb::class_<Column>(module, "Column")
+      .def_ro("name", &Column::name)
+
+      .def_prop_ro("type", [](const Column& column) { return name_of(column.type); });
+  nb::class_<Dimension>(module, "Dimension")
+      .def_ro("name", &Dimension::name)
+      .def_ro("low_column", &Dimension::low_column)
+      .def_ro("high_column", &Dimension::high_column)
+      .def_prop_ro("circle", [](const Dimension& dimension) -> std::optional<std::pair<double, double>> {
+        if (!dimension.circle) return {};
+        return std::pair(dimension.circle->start, dimension.circle->end);
+      });
+  nb::class_<Schema>(module, "Schema")
+      .def("columns", &Schema::columns)
+      .def("keys", &Schema::keys)
+      .def("value_names", value_names)
+      .def("id_column", &Schema::id_column)
+      .def("dimensions", &Schema::dimensions);
+}
+
+void make_layout(Layout* self, std::string_view cluster, std::optional<std::vector<Names>> trees,
+                 std::optional<Names> sums, unsigned fanout, bool overlap) {
+  new (self) Layout{cluster_named(cluster), std::move(trees), std::move(sums), fanout, overlap};
+}
+
+void make_resources(Resources* self, const std::string& memory, unsigned threads, std::filesystem::path temp,
+                    nb::object progress) {
+  new (self) Resources{parse_size(memory), threads, std::move(temp), watch(std::move(progress))};
+}
+
+void make_input_options(InputOptions* self, const Text& encoding, const Text& separator, const Text& decimal,
+                        std::optional<bool> header, const Text& date_order, bool strict, bool skip_bad,
+                        bool drop_extra) {
+  InputOptions options{.encoding = encoding.value_or(""),
+                       .header = header,
+                       .strict = strict,
+                       .skip_bad = skip_bad,
+                       .drop_extra = drop_extra};
+  if (separator) options.separator = separator_named(*separator);
+  if (decimal) options.decimal = decimal_named(*decimal);
+  if (date_order) options.date_order = date_order_named(*date_order);
+  new (self) InputOptions(std::move(options));
+}
+
+}  // namespace
+
+void bind_options(nb::module_& module) {
+  bind_schema(module);
+  const auto optional = nb::arg().none();
+  nb::class_<Layout>(module, "Layout")
+      .def("__init__", make_layout)
+      .def_prop_ro("cluster", [](const Layout& layout) { return name_of(layout.cluster); })
+      .def_ro("trees", &Layout::trees)
+      .def_ro("sums", &Layout::sums)
+      .def_ro("fanout", &Layout::fanout)
+      .def_ro("overlap", &Layout::overlap);
+  nb::class_<Resources>(module, "Resources")
+      .def("__init__", make_resources, nb::arg(), nb::arg(), nb::arg(), optional);
+  nb::class_<InputOptions>(module, "InputOptions").def("__init__", make_input_options);
+  nb::class_<Roles>(module, "Roles").def(nb::init<Names, Names, std::string, Names, Names>());
+  nb::enum_<Plan>(module, "Plan")
+      .value("automatic", Plan::automatic)
+      .value("rows", Plan::rows)
+      .value("tree", Plan::tree);
+}
+
+}  // namespace rangefold::python

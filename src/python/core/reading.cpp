@@ -1,0 +1,156 @@
+#include "core/boxes.hpp"
+#include "core/streams.hpp"
+#include "rangefold/import.hpp"
+
+namespace rangefold::python {
+namespace {
+
+using Columns = std::optional<std::vector<std::string>>;
+using Point = std::vector<std::pair<std::string, GivenBound>>;
+
+/// A key or a value. A time is its microseconds.
+nb::object number_of(const Cell& cell) {
+  if (const auto* integer = std::get_if<std::int64_t>(&cell)) return nb::cast(*integer);
+  if (const auto* number = std::get_if<double>(&cell)) return nb::cast(*number);
+  if (const auto* time = std::get_if<Time>(&cell)) return nb::cast(time->time_since_epoch().count());
+  return nb::none();
+}
+
+nb::object sum_of(const Summary& summary) {
+  if (const auto* number = std::get_if<double>(&summary.sum)) return nb::cast(*number);
+  std::string digits;
+  append_integer(digits, std::get<Int128>(summary.sum));
+  return nb::steal(PyLong_FromString(digits.c_str(), nullptr, 10));
+}
+
+nb::tuple tuple_of(const Stats& stats) {
+  nb::list values;
+  for (const Summary& value : stats.values) {
+    values.append(
+        nb::make_tuple(value.count, sum_of(value), number_of(value.min), number_of(value.max), value.mean));
+  }
+  return nb::make_tuple(stats.count, values);
+}
+
+std::vector<Coordinate> coordinates_of(const Point& point, const Box& box, DayEnd day_end) {
+  std::vector<Coordinate> coordinates;
+  for (const auto& [key, at] : point) coordinates.push_back({key, bound_of(at, box.type_of(key), day_end)});
+  return coordinates;
+}
+
+auto count_many(const Snapshot& snapshot, const Boxes& boxes, Plan plan, unsigned threads) {
+  std::vector<std::int64_t> counts;
+  counts.reserve(boxes.size());
+  boxes.for_each_group(threads, [&](std::span<const Box> group) {
+    const std::vector<std::uint64_t> found = snapshot.count(group, {.plan = plan, .threads = threads});
+    counts.insert(counts.end(), found.begin(), found.end());
+  });
+  return to_numpy(std::move(counts));
+}
+
+nb::list stats_many(const Snapshot& snapshot, const Boxes& boxes, Parts parts, Plan plan, unsigned threads) {
+  nb::list all;
+  boxes.for_each_group(threads, [&](std::span<const Box> group) {
+    const std::vector<Stats> found = snapshot.stats(group, parts, {.plan = plan, .threads = threads});
+    const nb::gil_scoped_acquire gil;
+    for (const Stats& stats : found) all.append(tuple_of(stats));
+  });
+  return all;
+}
+
+auto explain(const Snapshot& snapshot, const Box& box, Plan plan) {
+  ReadCost cost;
+  const std::uint64_t count = snapshot.count(box, {.plan = plan, .cost = &cost});
+  return std::tuple(count, cost.row_tree_searches, cost.range_tree_searches, cost.pages_read);
+}
+
+nb::tuple describe(const Snapshot& snapshot) {
+  const Info info = without_gil([&] { return snapshot.info(); });
+  nb::list bounds;
+  for (const Info::Range& key : info.bounds)
+    bounds.append(nb::make_tuple(number_of(key.min), number_of(key.max)));
+  nb::list parts;
+  for (const Info::Part& part : info.parts) parts.append(nb::make_tuple(part.name, part.bytes));
+  return nb::make_tuple(info.format_version, info.commit, bounds, parts, info.file_bytes);
+}
+
+nb::tuple grid_of(const Snapshot& snapshot, const Box& box,
+                  const std::vector<std::pair<std::string, std::size_t>>& given) {
+  std::vector<Bins> bins;
+  bins.reserve(given.size());
+  for (const auto& [key, count] : given) bins.push_back({key, count});
+  const Grid grid = without_gil([&] { return snapshot.grid(box, bins); });
+  nb::list axes;
+  for (const Grid::Axis& axis : grid.axes) {
+    axes.append(
+        nb::make_tuple(axis.key, to_numpy(std::vector<double>(axis.edges.begin(), axis.edges.end()))));
+  }
+  return nb::make_tuple(axes, to_numpy(std::vector<std::int64_t>(grid.counts.begin(), grid.counts.end())));
+}
+
+Result query(const Snapshot& snapshot, const Box& box, const Columns& columns, std::uint64_t limit) {
+  return {snapshot.query(box, {columns, limit})};
+}
+
+Result fetch(const Snapshot& snapshot, RowId id, const Columns& columns) {
+  return {snapshot.fetch(id, {columns})};
+}
+
+Result top(const Snapshot& snapshot, const Box& box, std::string_view value, std::uint64_t count,
+           bool smallest, const Columns& columns) {
+  return {snapshot.top(box, value, count, smallest ? Order::smallest : Order::largest, {columns})};
+}
+
+Result maxima(const Snapshot& snapshot, const Box& box, const std::vector<std::string>& keys,
+              const Columns& columns) {
+  return {snapshot.maxima(box, keys, {columns})};
+}
+
+Result nearest(const Snapshot& snapshot, const Box& box, const Point& centre, std::uint64_t count,
+               double radius, bool geographic, const Columns& columns) {
+  const Neighbourhood around{coordinates_of(centre, box, DayEnd::first), count, radius, geographic};
+  return {snapshot.nearest(box, around, {columns}), true};
+}
+
+nb::object quantile(const Snapshot& snapshot, const Box& box, std::string_view key, double share) {
+  return number_of(without_gil([&] { return snapshot.quantile(box, key, share); }));
+}
+
+std::optional<double> ecdf(const Snapshot& snapshot, const Box& box, const Point& point) {
+  return snapshot.ecdf(box, coordinates_of(point, box, DayEnd::last));
+}
+
+}  // namespace
+
+void bind_reading(nb::module_& module) {
+  nb::class_<Parts>(module, "Parts").def(nb::init<bool, bool, bool>());
+  nb::class_<Snapshot>(module, "Snapshot")
+      .def("schema", &Snapshot::schema)
+      .def("layout", &Snapshot::layout)
+      .def("size", &Snapshot::size)
+      .def("box", &Snapshot::box)
+      .def("info", describe)
+      .def(
+          "count",
+          [](const Snapshot& snapshot, const Box& box, Plan plan) { return snapshot.count(box, {plan}); },
+          WithoutGil())
+      .def("stats",
+           [](const Snapshot& snapshot, const Box& box, Parts parts, Plan plan) {
+             return tuple_of(without_gil([&] { return snapshot.stats(box, parts, {plan}); }));
+           })
+      .def("count_many", count_many)
+      .def("stats_many", stats_many)
+      .def("explain", explain, WithoutGil())
+      .def("query", query, WithoutGil())
+      .def("fetch", fetch, WithoutGil())
+      .def("top", top, WithoutGil())
+      .def("maxima", maxima, WithoutGil())
+      .def("nearest", nearest, WithoutGil())
+      .def("quantile", quantile)
+      .def("ecdf", ecdf, WithoutGil())
+      .def("grid", grid_of)
+      .def("check", &Snapshot::check, WithoutGil())
+      .def("dump", &Snapshot::dump, WithoutGil());
+}
+
+}  // namespace rangefold::python

@@ -1,0 +1,99 @@
+"""Questions beyond counts and sums."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from rangefold._bounds import bound_of
+from rangefold._conditions import Relation, Where
+from rangefold._options import Names, columns_of, count_of, names_of
+from rangefold._reader import Reader
+from rangefold._results import Grid, Key, key_of
+from rangefold._rows import Rows
+
+
+class Analyst(Reader):
+    """Each question takes conditions after its own arguments."""
+
+    def top(
+        self,
+        value: str,
+        /,
+        n: int = 10,
+        *where: Where,
+        smallest: bool = False,
+        columns: Names | None = None,
+        relation: Relation = "intersects",
+        **conditions: Any,
+    ) -> Rows:
+        """The `n` matching rows with the largest value, best first."""
+        snapshot, box = self._ask(where, relation, conditions)
+        names = columns_of(columns)
+        return Rows(lambda: snapshot.top(box, value, count_of("n", n), bool(smallest), names))
+
+    def quantile(
+        self, key: str, share: float, /, *where: Where, relation: Relation = "intersects", **conditions: Any
+    ) -> Key | None:
+        """The ceil(share * n)-th smallest key of the n matching rows, the first for 0; None if n is 0."""
+        snapshot, box = self._ask(where, relation, conditions)
+        return key_of(snapshot.quantile(box, key, share), box.type_of(key))
+
+    def ecdf(
+        self, at: Mapping[str, Any], /, *where: Where, relation: Relation = "intersects", **conditions: Any
+    ) -> float | None:
+        """The share of matching rows that are at most `at` in every key named; None if no row matches."""
+        snapshot, box = self._ask(where, relation, conditions)
+        return snapshot.ecdf(box, [(key, bound_of(end, is_high=True)) for key, end in at.items()])
+
+    def maxima(
+        self,
+        /,
+        *where: Where,
+        of: Names | None = None,
+        columns: Names | None = None,
+        relation: Relation = "intersects",
+        **conditions: Any,
+    ) -> Rows:
+        """The matching rows that no other dominates in the keys `of`, or in all keys."""
+        snapshot, box = self._ask(where, relation, conditions)
+        keys, names = names_of(of), columns_of(columns)
+        return Rows(lambda: snapshot.maxima(box, keys, names))
+
+    def nearest(
+        self,
+        to: Mapping[str, Any],
+        /,
+        n: int = 1,
+        *where: Where,
+        radius: float = math.inf,
+        geo: bool = False,
+        columns: Names | None = None,
+        relation: Relation = "intersects",
+        **conditions: Any,
+    ) -> Rows:
+        """The `n` nearest matching rows, nearest first, with a `_distance` column.
+
+        Distance is Euclidean, or with `geo` great-circle kilometres, for which latitude is named first.
+        """
+        snapshot, box = self._ask(where, relation, conditions)
+        centre = [(key, bound_of(at, is_high=False)) for key, at in to.items()]
+        names = columns_of(columns)
+        return Rows(lambda: snapshot.nearest(box, centre, count_of("n", n), radius, bool(geo), names))
+
+    def grid(
+        self, bins: Mapping[str, int], /, *where: Where, relation: Relation = "intersects", **conditions: Any
+    ) -> Grid:
+        """A count for each cell: `grid({"x": 40, "y": 20})`.
+
+        It spans the conditions' bounds, else the data's. A cell owns its lower edges, and the last cell its
+        upper one too.
+        """
+        snapshot, box = self._ask(where, relation, conditions)
+        axes, counts = snapshot.grid(box, [(key, count_of("bins", count)) for key, count in bins.items()])
+        edges = {
+            key.name: numbers.round().astype("int64").view("datetime64[us]")
+            if key.type == "time"
+            else numbers
+            for key, numbers in axes
+        }
+        return Grid(counts.reshape(tuple(bins.values())), edges)

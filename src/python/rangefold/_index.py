@@ -1,0 +1,151 @@
+"""An open index, and one of its commits."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rangefold import _core
+from rangefold._analysis import Analyst
+from rangefold._data import Data, report_on, source_of
+from rangefold._options import (
+    InsertOptions,
+    LayoutOptions,
+    RebuildOptions,
+    ResourceOptions,
+    RoleOptions,
+    StrPath,
+    count_of,
+    input_options_of,
+    layout_of,
+    only,
+    require_known,
+    resources_of,
+    roles_of,
+)
+from rangefold._results import Layout, Schema
+from rangefold._transaction import Transaction
+from rangefold.errors import ArgumentError, Error, StateError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+
+def _describe(reader: Analyst) -> str:
+    try:
+        snapshot = reader._snapshot()
+    except Error as error:
+        return str(error)
+    schema = Schema._of(snapshot.schema())
+    return f"{snapshot.size():,} rows, keys={schema.keys}, values={schema.values}"
+
+
+class Snapshot(Analyst):
+    """The index as one commit left it. It never blocks, never changes, and may serve many threads.
+
+    While it is open, pages that later commits free cannot be reused.
+    """
+
+    def __init__(self, snapshot: _core.Snapshot) -> None:
+        self._held: _core.Snapshot | None = snapshot
+
+    def _snapshot(self) -> _core.Snapshot:
+        if (held := self._held) is None:
+            raise StateError("the snapshot is closed")
+        return held
+
+    def close(self) -> None:
+        """Lets go of the commit. Work that has begun finishes."""
+        self._held = None
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<rangefold.Snapshot: {_describe(self)}>"
+
+
+class Index(Analyst):
+    """An open index. Each question is answered from the newest commit; see `count` for conditions.
+
+    It may serve many threads, survives a fork, and pickles by its path.
+    """
+
+    def __init__(self, path: StrPath, frozen: bool = False) -> None:
+        self._path = Path(path).absolute()
+        self._frozen = bool(frozen)
+        self._held: _core.Index | None = _core.Index.open(self._path, self._frozen)
+
+    @property
+    def path(self) -> Path:
+        """The index's directory, as an absolute path."""
+        return self._path
+
+    def _index(self) -> _core.Index:
+        if (held := self._held) is None:
+            raise StateError("the index is closed")
+        return held
+
+    def _snapshot(self) -> _core.Snapshot:
+        return self._index().read()
+
+    def read(self) -> Snapshot:
+        """The newest commit, for several questions that must agree."""
+        return Snapshot(self._snapshot())
+
+    def write(self, **options: "Unpack[ResourceOptions]") -> Transaction:
+        """Begins a transaction, after any other writer. Use it in a `with` statement."""
+        require_known(options, ResourceOptions)
+        return Transaction(self._index().write(resources_of(options)))
+
+    def insert(
+        self, data: Data, *, replace: bool = False, commit_every: int = 0, **options: "Unpack[InsertOptions]"
+    ) -> int:
+        """Adds rows in a transaction of their own, as `Transaction.insert` does, and returns their number.
+
+        With `commit_every`, text files are committed every so many rows, and a failure keeps those commits.
+        """
+        require_known(options, InsertOptions)
+        source = source_of(data)
+        reading, resources = input_options_of(options), resources_of(options)
+        if isinstance(source, list):
+            every = count_of("commit_every", commit_every)
+            return report_on(self._index().insert_files(source, reading, bool(replace), every, resources))
+        if commit_every:
+            raise ArgumentError("commit_every is for text files; insert other data a part at a time")
+        with Transaction(self._index().write(resources)) as transaction:
+            return report_on(transaction._held.insert(source, reading, bool(replace)))
+
+    def rebuild(self, **options: "Unpack[RebuildOptions]") -> None:
+        """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given."""
+        require_known(options, RebuildOptions)
+        roles = roles_of(options) if only(options, RoleOptions) else None
+        layout = None
+        if changes := only(options, LayoutOptions):
+            old = vars(Layout._of(self._snapshot().layout()))
+            # The old trees and sums may name columns that have lost their roles.
+            layout = layout_of(old | ({"trees": None, "sums": None} if roles else {}) | changes)
+        self._index().rebuild(roles, layout, resources_of(options))
+
+    def close(self) -> None:
+        """Lets go of the files. Snapshots, rows and transactions that came from it go on working."""
+        self._held = None
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Callable[..., "Index"], tuple[Any, ...]]:
+        return Index, (str(self._path), self._frozen)
+
+    def __repr__(self) -> str:
+        return f"<rangefold.Index {str(self._path)!r}: {_describe(self)}>"
+
+
+def open(path: StrPath, *, frozen: bool = False) -> Index:
+    """Opens an index. `frozen` needs no write permission and no locks, on the promise that nobody writes."""
+    return Index(path, frozen)

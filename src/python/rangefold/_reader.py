@@ -1,0 +1,166 @@
+"""The questions that an index and a snapshot both answer."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rangefold import _core
+from rangefold._conditions import BoxBatch, Relation, Where, box_of
+from rangefold._options import (
+    Names,
+    Plan,
+    ResourceOptions,
+    StrPath,
+    columns_of,
+    count_of,
+    parts_of,
+    plan_of,
+    require_known,
+    resources_of,
+)
+from rangefold._results import Explanation, Info, Layout, Schema, Stats, key_of
+from rangefold._rows import Rows
+from rangefold.errors import ArgumentError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Reader(ABC):
+    """Counts, summaries and rows.
+
+    Conditions must all hold, and come in three forms that mix freely:
+
+    - keywords: `x=(low, high)` with both ends included and None for no bound, or `x=3` for equality;
+    - a dict of the same, for any column name;
+    - strings as the command takes them, which can be strict: `"x>3"`.
+
+    A bound is a number, a `datetime` (UTC if it has no zone), a `numpy.datetime64` or an ISO string. A date
+    stands for its whole day. `relation` says how a stored box must relate to the conditions on its sides.
+    """
+
+    @abstractmethod
+    def _snapshot(self) -> _core.Snapshot: ...
+
+    def _ask(
+        self, where: tuple[Where, ...], relation: Relation, conditions: dict[str, Any]
+    ) -> tuple[_core.Snapshot, _core.Box]:
+        snapshot = self._snapshot()
+        return snapshot, box_of(snapshot.box(), where, relation, conditions)
+
+    def __len__(self) -> int:
+        return self._snapshot().size()
+
+    @property
+    def schema(self) -> Schema:
+        """The columns and their roles."""
+        return Schema._of(self._snapshot().schema())
+
+    def info(self) -> Info:
+        """The schema, the layout, each key's bounds and the sizes."""
+        snapshot = self._snapshot()
+        format_version, commit, extents, parts, file_bytes = snapshot.info()
+        schema = Schema._of(snapshot.schema())
+        bounds = {
+            key: (key_of(low, schema.columns[key]), key_of(high, schema.columns[key]))
+            for key, (low, high) in zip(schema.keys, extents, strict=True)
+        }
+        layout = Layout._of(snapshot.layout())
+        return Info(snapshot.size(), schema, layout, bounds, dict(parts), file_bytes, commit, format_version)
+
+    def count(
+        self, /, *where: Where, relation: Relation = "intersects", plan: Plan = "automatic", **conditions: Any
+    ) -> int:
+        """The number of matching rows: `count(lat=(32, 42), lon=(None, -114))`."""
+        snapshot, box = self._ask(where, relation, conditions)
+        return snapshot.count(box, plan_of(plan))
+
+    def explain(
+        self, /, *where: Where, relation: Relation = "intersects", plan: Plan = "automatic", **conditions: Any
+    ) -> Explanation:
+        """Counts, and tells which trees were searched and how many pages were read."""
+        snapshot, box = self._ask(where, relation, conditions)
+        return Explanation(*snapshot.explain(box, plan_of(plan)))
+
+    def stats(
+        self,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        only: Names | None = None,
+        plan: Plan = "automatic",
+        **conditions: Any,
+    ) -> Stats:
+        """The count, and a summary of each value. `only="sum"` or `only=["min", "max"]` computes less."""
+        snapshot, box = self._ask(where, relation, conditions)
+        return Stats._of(snapshot.stats(box, parts_of(only), plan_of(plan)), snapshot.schema().value_names())
+
+    def count_many(
+        self,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        threads: int = 1,
+        plan: Plan = "automatic",
+        **conditions: Any,
+    ) -> NDArray[np.int64]:
+        """A count for each box: `count_many(lat=(lows, highs))`. A single bound serves every box.
+
+        All are answered from one commit. `threads=0` uses every core.
+        """
+        snapshot = self._snapshot()
+        boxes = BoxBatch.of(where, relation, conditions).on(snapshot.box())
+        return snapshot.count_many(boxes, plan_of(plan), count_of("threads", threads, bits=32))
+
+    def stats_many(
+        self,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        only: Names | None = None,
+        threads: int = 1,
+        plan: Plan = "automatic",
+        **conditions: Any,
+    ) -> list[Stats]:
+        """`stats` for each box, with the boxes given as for `count_many`."""
+        snapshot = self._snapshot()
+        boxes = BoxBatch.of(where, relation, conditions).on(snapshot.box())
+        found = snapshot.stats_many(
+            boxes, parts_of(only), plan_of(plan), count_of("threads", threads, bits=32)
+        )
+        names = snapshot.schema().value_names()
+        return [Stats._of(stats, names) for stats in found]
+
+    def query(
+        self,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        columns: Names | None = None,
+        limit: int | None = None,
+        **conditions: Any,
+    ) -> Rows:
+        """The matching rows, in no set order. Among `columns`, `_id` names the id."""
+        snapshot, box = self._ask(where, relation, conditions)
+        names = columns_of(columns)
+        most = 2**64 - 1 if limit is None else count_of("limit", limit)
+        return Rows(lambda: snapshot.query(box, names, most))
+
+    def fetch(self, id: int, *, columns: Names | None = None) -> dict[str, Any] | None:
+        """The row with this id, or None."""
+        if not -(2**63) <= id < 2**63:
+            raise ArgumentError(f"an id is a 64-bit integer, and not {id}")
+        snapshot = self._snapshot()
+        return next(iter(Rows(lambda: snapshot.fetch(id, columns_of(columns)))), None)
+
+    def check(self, **options: "Unpack[ResourceOptions]") -> None:
+        """Verifies every checksum, order, balance bound and summary; raises `DamagedError` at a fault."""
+        require_known(options, ResourceOptions)
+        self._snapshot().check(resources_of(options))
+
+    def dump(self, file: StrPath, **options: "Unpack[ResourceOptions]") -> None:
+        """Writes a backup for `rangefold.restore`, while others go on writing."""
+        require_known(options, ResourceOptions)
+        self._snapshot().dump(file, resources_of(options))

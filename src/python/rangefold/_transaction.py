@@ -1,0 +1,75 @@
+"""Changes to an index."""
+
+import operator
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rangefold import _core
+from rangefold._conditions import Relation, Where, box_of
+from rangefold._data import Data, report_on, source_of
+from rangefold._options import InputOptions, input_options_of, require_known
+from rangefold.errors import ArgumentError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+
+class Transaction:
+    """Changes that become visible and durable together, or not at all.
+
+    A `with` statement commits it, or rolls it back on an exception. Threads that share one take turns.
+    """
+
+    def __init__(self, transaction: _core.Transaction) -> None:
+        self._held = transaction
+        self._was_ended = False
+
+    def insert(self, data: Data, *, replace: bool = False, **options: "Unpack[InputOptions]") -> int:
+        """Adds rows, matching columns by name, and returns how many were kept.
+
+        A known id is an error, at the latest on commit, unless `replace`. A failure while the rows are read
+        rolls the whole transaction back. `data` and the options are those of `rangefold.build`.
+        """
+        require_known(options, InputOptions)
+        source, reading = source_of(data), input_options_of(options)
+        if isinstance(source, list):
+            return report_on(self._held.insert_files(source, reading, bool(replace)))
+        return report_on(self._held.insert(source, reading, bool(replace)))
+
+    def delete(self, /, *where: Where, relation: Relation = "intersects", **conditions: Any) -> int:
+        """Deletes the matching rows, and returns their number. `delete("*")` deletes all."""
+        if not conditions and not any(where):
+            raise ArgumentError("delete needs a condition; '*' matches every row")
+        return self._held.erase(box_of(self._held.box(), where, relation, conditions))
+
+    def delete_ids(self, ids: Iterable[int]) -> int:
+        """Deletes the rows with these ids, skips unknown ones, and returns the number deleted."""
+        if isinstance(ids, np.ndarray) and ids.ndim == 1 and ids.dtype.kind == "i":
+            return self._held.erase_ids(np.ascontiguousarray(ids, dtype=np.int64))
+        possible = [id for id in map(operator.index, ids) if -(2**63) <= id < 2**63]
+        return self._held.erase_ids(np.array(possible, dtype=np.int64))
+
+    def commit(self) -> None:
+        """Ends the transaction. Its changes are durable on return."""
+        self._was_ended = True
+        self._held.commit()
+
+    def rollback(self) -> None:
+        """Ends the transaction, if it is still open, and drops its changes."""
+        self._was_ended = True
+        self._held.rollback()
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *exception: object) -> None:
+        # One that a swallowed failure has ended raises here: its changes must not vanish in silence.
+        if kind is None and not self._was_ended:
+            self.commit()
+        else:
+            self.rollback()
+
+    def __repr__(self) -> str:
+        return f"<rangefold.Transaction: {'open' if self._held.is_open() else 'ended'}>"

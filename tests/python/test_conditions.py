@@ -1,0 +1,99 @@
+import datetime as dt
+import math
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rangefold
+from oracle import Table, as_arrays, assert_stats, make_boxes, matches
+
+
+def test_counts_and_summaries_equal_a_scan(index: rangefold.Index, table: Table) -> None:
+    for box in make_boxes(50):
+        assert index.count(**box) == index.count(box, plan="rows") == matches(table, box).sum()
+        assert_stats(index.stats(box), table, box)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_batches_equal_a_scan(index: rangefold.Index, table: Table, threads: int) -> None:
+    boxes = make_boxes(2_500)
+    counts = index.count_many(as_arrays(boxes), threads=threads)
+    assert counts.tolist() == [matches(table, box).sum() for box in boxes]
+    for stats, box in zip(index.stats_many(as_arrays(boxes[:20])), boxes[:20], strict=True):
+        assert_stats(stats, table, box)
+
+
+def test_the_forms_of_conditions_mix(index: rangefold.Index, table: Table) -> None:
+    x, y = table["x"], table["y"]
+    assert index.count() == len(index) == len(x)
+    assert index.count("y>3", {"X": (None, 20)}, x=(-5, None)) == ((y > 3) & (x <= 20) & (x >= -5)).sum()
+    assert index.count(y=7) == (y == 7).sum()
+    assert index.count(y=(2.5, 10**400)) == (y >= 3).sum()
+    assert index.count_many(x=([0, None], 10), y=7).tolist() == [
+        ((x >= low) & (x <= 10) & (y == 7)).sum() for low in (0, -math.inf)
+    ]
+    assert index.count_many(x=([], [])).shape == (0,)
+
+
+def test_integer_bounds_are_exact(path: Path) -> None:
+    keys = [-(2**63), 2**53, 2**53 + 1, 2**63 - 2, 2**63 - 1]
+    index = rangefold.build(path, {"k": keys, "f": [2.0**70] * 5}, keys=["k", "f"])
+    assert [index.count(k=key) for key in keys] == [1] * 5
+    assert index.count_many(k=(np.array(keys), None)).tolist() == [5, 4, 3, 2, 1]
+    assert index.count_many(k=([0.5, 2**53 + 1], None)).tolist() == [4, 3]
+    assert index.count_many(k=(np.array([2**63 - 1, 2**63], dtype=np.uint64), None)).tolist() == [1, 0]
+    assert index.count(k=(Fraction(2**54 + 1, 2), Decimal(2**63 - 2))) == 2
+    assert [index.count(f=(2**70 + more, None)) for more in (0, 1)] == [5, 0]
+
+
+def test_times_come_in_many_types(path: Path) -> None:
+    times = np.array(["2020-02-28T23:59:59.999999", "2020-02-29", "2020-02-29T23:00", "2020-03-01"], "M8[us]")
+    index = rangefold.build(path, {"t": times}, keys="t")
+    for day in (dt.date(2020, 2, 29), np.datetime64("2020-02-29"), "2020-02-29"):
+        assert index.count(t=day) == 2
+        assert index.count_many(t=([day], [day])).tolist() == [2]
+    assert index.count(t=np.datetime64("2020-02")) == 3
+    assert index.count(t=dt.datetime(2020, 2, 29, 23)) == 1
+    assert index.count(t=dt.datetime(2020, 3, 1, 1, tzinfo=dt.timezone(dt.timedelta(hours=2)))) == 1
+    assert index.count(t=(pd.Timestamp("2020-02-29T00:00:00.000000001"), None)) == 2
+    assert index.count_many(t=(times.astype("M8[ns]"), None)).tolist() == [4, 3, 2, 1]
+    assert index.quantile("t", 1) == dt.datetime(2020, 3, 1, tzinfo=dt.timezone.utc)
+    for bound in (5, np.datetime64("NaT", "us"), pd.NaT):
+        with pytest.raises(rangefold.ArgumentError):
+            index.count(t=(bound, None))
+
+
+@pytest.mark.parametrize(
+    ("condition", "message"),
+    [
+        ({"z": (0, 1)}, "no key 'z'"),
+        ({"x": (math.nan, 1)}, "NaN"),
+        ({"x": (2, 1)}, "above its end"),
+        ({"x": (1, 2, 3)}, "3 items"),
+        ({"x": dt.date(2020, 1, 1)}, "is a time"),
+        ({"x": (object(), 1)}, "a bound is a number"),
+    ],
+)
+def test_a_bad_condition_is_named(index: rangefold.Index, condition: dict[str, object], message: str) -> None:
+    with pytest.raises(rangefold.ArgumentError, match=message):
+        index.count(condition)
+
+
+def test_a_bad_batch_is_named(index: rangefold.Index) -> None:
+    with pytest.raises(rangefold.ArgumentError, match="3 bounds for 2 boxes"):
+        index.count_many(x=(np.zeros(2), np.ones(3)))
+    with pytest.raises(rangefold.ArgumentError, match=r"box 1: .* NaN"):
+        index.count_many(x=(np.array([0, np.nan]), 1))
+
+
+def test_rectangles_take_relations_and_wrap(path: Path) -> None:
+    rows = {"west": [0, 10, 170], "east": [10, 30, -170]}
+    index = rangefold.build(path, rows, boxes={"lon": ("west", "east")}, wrap="lon")
+    relations = ("intersects", "overlaps", "within", "contains")
+    assert [index.count(lon=(10, 20), relation=relation) for relation in relations] == [2, 1, 0, 1]
+    assert index.count(lon=(175, -175)) == 1
+    assert (index.schema.boxes, index.schema.wrap) == ({"lon": ("west", "east")}, {"lon": (-180, 180)})
