@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 set -euo pipefail
 
-usage="Usage: tools/build.sh [--bench] [CMAKE_ARGUMENT...]
+usage="Usage: tools/build.sh [--bench] [--python] [CMAKE_ARGUMENT...]
 
 Installs what is missing and leaves an optimised build/rangefold; with --bench, build/rangefold-bench too.
+With --python, it leaves the Python package in build/python and an environment for it in build/venv.
 CMAKE_BUILD_PARALLEL_LEVEL sets the number of jobs."
 
 root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
@@ -25,7 +26,8 @@ job_count() {
 
 packages=("${build_packages[@]}")
 # CMake remembers its options, so those that are not asked for are switched off.
-options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON -DRANGEFOLD_TESTS=OFF -DRANGEFOLD_BENCH=OFF)
+options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON -DRANGEFOLD_TESTS=OFF -DRANGEFOLD_BENCH=OFF
+  -DRANGEFOLD_PYTHON=OFF)
 if command -v ccache >/dev/null; then options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
 for argument in "$@"; do
   case $argument in
@@ -37,11 +39,20 @@ for argument in "$@"; do
       packages+=("${bench_packages[@]}")
       options+=(-DRANGEFOLD_BENCH=ON)
       ;;
+    --python)
+      packages+=("${python_packages[@]}")
+      options+=(-DRANGEFOLD_PYTHON=ON -DPython_EXECUTABLE="$root/build/venv/bin/python")
+      ;;
     *) options+=("$argument") ;;
   esac
 done
 
 install_packages "${packages[@]}"
+if [[ " $* " == *" --python "* ]]; then
+  make_environment "$root/build/venv" --requirement "$root/tests/python/requirements.txt"
+fi
+# With paths relative to the checkout, ccache serves these objects to builds in other folders.
+export CCACHE_BASEDIR=$root
 # A folder that is configured already keeps its generator.
 if [[ ! -e $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then options+=(-G Ninja); fi
 cmake -S "$root" -B "$root/build" --log-level=WARNING "${options[@]}"

@@ -8,7 +8,9 @@
     libboost-dev libcli11-dev libfast-float-dev libfmt-dev libhwy-dev liblmdb-dev libpng-dev libxxhash-dev
     libzstd-dev nlohmann-json3-dev zlib1g-dev
   )
-  test_packages=(libgmock-dev libgtest-dev librapidcheck-dev)
+  python_packages=(python3-dev python3-venv)
+  test_packages=(ccache libgmock-dev libgtest-dev librapidcheck-dev)
+  install_test_packages=(ccache dpkg-dev file git)
   demo_packages=(libtimezonemap-data)
   peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
   bench_packages=(gmt gmt-gshhg-full "${peer_packages[@]}")
@@ -39,4 +41,10 @@ install_packages() {
   fi
   printf '%s\n' "Cannot install packages here. If the next step fails, install these or their equivalents:" \
     "  apt-get install ${missing[*]}" >&2
+}
+
+# make_environment FOLDER PIP_ARGUMENT...: makes a Python environment unless it is there, and installs into it.
+make_environment() {
+  [[ -x $1/bin/pip ]] || "${PYTHON:-python3}" -m venv "$1"
+  "$1/bin/pip" install --quiet --no-compile "${@:2}" >&2
 }

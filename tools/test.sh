@@ -3,7 +3,7 @@ set -euo pipefail
 
 usage="Usage: tools/test.sh [CMAKE_ARGUMENT...]
 
-Installs what is missing, builds with the tests, and runs them on every core."
+Installs what is missing, builds with the tests, and runs them on every core, pytest among them."
 
 root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
 # shellcheck source=tools/packages.sh
@@ -15,5 +15,5 @@ if [[ ${1:-} == -h || ${1:-} == --help ]]; then
 fi
 
 install_packages "${build_packages[@]}" "${test_packages[@]}"
-"$root/tools/build.sh" -DRANGEFOLD_TESTS=ON "$@"
+"$root/tools/build.sh" --python -DRANGEFOLD_TESTS=ON "$@"
 ctest --test-dir "$root/build" --parallel "$(nproc)" --output-on-failure --no-tests=error
