@@ -11,5 +11,6 @@ source "$root/tools/packages.sh"
   make_environment "$root/build/venv" rtree scipy
   cmake --build "$root/build" --target rangefold-bench-native
 } >&2
+unset PYTHONDONTWRITEBYTECODE
 PYTHONPATH=$root/build/python exec "$root/build/venv/bin/python" "$root/tools/bench_python/bench.py" \
   --native "$root/build/rangefold-bench-native" "$@"
