@@ -69,51 +69,78 @@ class GridCounter {
     if (level_of(page) == 0) return add_rows(PackedPage(tree_.pages(), page), box);
     const RowNode node = tree_.node(page);
     const ChildMasks masks = node.classify(box);
-    for (std::uint64_t children = masks.inside | masks.crossing; children != 0;) {
-      const unsigned child = std::countr_zero(children);
-      children &= children - 1;
-      std::size_t cells = 1;
-      std::size_t first_cell = 0;
-      for (std::size_t axis = 0; axis < rulers_.size(); ++axis) {
-        const Ruler& ruler = rulers_[axis];
-        spans_[axis] = {ruler.cell_of(node.low(child, ruler.key)),
-                        ruler.cell_of(node.high(child, ruler.key))};
-        cells *= spans_[axis].second - spans_[axis].first + 1;
-        first_cell += spans_[axis].first * ruler.stride;
+    std::array<unsigned, 64> straddling;
+    std::size_t count = 0;
+    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
+      if (measure(node, child) == 0 && (masks.inside >> child & 1) != 0) {
+        counts_[first_cell_] += node.rows(child);
+      } else {
+        prefetch(tree_.pages().address(node.ref(child).number));
+        straddling[count++] = child;
       }
+    });
+    for (std::size_t at = 0; at < count; ++at) {
+      if (at + 1 < count) tree_.prefetch_page(node.ref(straddling[at + 1]), node.level());
+      const unsigned child = straddling[at];
       const bool is_inside = (masks.inside >> child & 1) != 0;
-      if (cells == 1 && is_inside) {
-        counts_[first_cell] += node.rows(child);
-        continue;
-      }
-      if (children != 0) tree_.prefetch_page(node.ref(std::countr_zero(children)));
       const std::byte* below = tree_.read(node.ref(child), node.level());
-      if (level_of(below) > 0 || cells > few_cells) {
+      if (level_of(below) > 0 || measure(node, child) > few_edges) {
         add(below, is_inside ? KeyBox() : box);
       } else {
         const PackedPage leaf(tree_.pages(), below);
-        add_by_cuts(leaf, is_inside ? Selection(0, leaf.rows()) : leaf.select(box), 0, 0);
+        add_by_slices(leaf, is_inside ? Selection(0, leaf.rows()) : leaf.select(box));
       }
     }
   }
 
  private:
   /// Up to here, cutting a leaf at each edge with SIMD is faster than placing its rows one by one.
-  static constexpr std::size_t few_cells = 16;
+  static constexpr std::size_t few_edges = 24;
 
-  void add_by_cuts(const PackedPage& leaf, Selection rows, std::size_t axis, std::size_t cell) {
-    if (axis == rulers_.size()) {
-      counts_[cell] += rows.count();
-      return;
+  /// Notes which cells a child spans, and returns the number of edges between them.
+  std::size_t measure(const RowNode& node, unsigned child) {
+    std::size_t edges = 0;
+    first_cell_ = 0;
+    for (std::size_t axis = 0; axis < rulers_.size(); ++axis) {
+      const Ruler& ruler = rulers_[axis];
+      spans_[axis] = {ruler.cell_of(node.low(child, ruler.key)), ruler.cell_of(node.high(child, ruler.key))};
+      edges += spans_[axis].second - spans_[axis].first;
+      first_cell_ += spans_[axis].first * ruler.stride;
     }
-    const Ruler& ruler = rulers_[axis];
-    for (std::size_t along = spans_[axis].second; along > spans_[axis].first && !rows.empty(); --along) {
-      Selection beyond = rows;
-      leaf.column(ruler.key).filter(ruler.starts[along], max_word, beyond);
-      rows.remove(beyond);
-      add_by_cuts(leaf, beyond, axis + 1, cell + along * ruler.stride);
+    return edges;
+  }
+
+  /// Cuts the rows into slices along each axis. A cell's rows are those that one slice of each has in common.
+  void add_by_slices(const PackedPage& leaf, const Selection& rows) {
+    slices_.clear();
+    for (std::size_t axis = 0; axis < rulers_.size(); ++axis) {
+      const Ruler& ruler = rulers_[axis];
+      const auto [first, last] = spans_[axis];
+      const PackedColumn column = leaf.column(ruler.key);
+      slices_.push_back({0, rows});
+      for (std::size_t cell = first + 1; cell <= last; ++cell) {
+        Slice beyond{(cell - first) * ruler.stride, slices_.back().rows};
+        column.filter(ruler.starts[cell], max_word, beyond.rows);
+        slices_.back().rows.remove(beyond.rows);
+        if (slices_.back().rows.empty()) slices_.pop_back();
+        slices_.push_back(beyond);
+      }
+      slice_ends_[axis] = slices_.size();
     }
-    add_by_cuts(leaf, rows, axis + 1, cell + spans_[axis].first * ruler.stride);
+    add_common(rows, 0, first_cell_);
+  }
+
+  void add_common(const Selection& rows, std::size_t axis, std::size_t cell) {
+    for (std::size_t at = axis == 0 ? 0 : slice_ends_[axis - 1]; at < slice_ends_[axis]; ++at) {
+      const Slice& slice = slices_[at];
+      if (axis + 1 == rulers_.size()) {
+        if (const unsigned common = rows.count_common(slice.rows)) counts_[cell + slice.offset] += common;
+        continue;
+      }
+      Selection common = slice.rows;
+      common.keep(rows);
+      if (!common.empty()) add_common(common, axis + 1, cell + slice.offset);
+    }
   }
 
   void add_rows(const PackedPage& leaf, const KeyBox& box) {
@@ -132,6 +159,13 @@ class GridCounter {
   std::vector<std::uint64_t>& counts_;
   /// The first and last cell, on each axis, of the child in hand.
   std::array<std::pair<std::size_t, std::size_t>, max_keys> spans_;
+  std::size_t first_cell_ = 0;
+  struct Slice {
+    std::size_t offset;  ///< From the first cell.
+    Selection rows;
+  };
+  std::vector<Slice> slices_;
+  std::array<std::size_t, max_keys> slice_ends_;
 };
 
 Ruler rule_axis(unsigned key, std::size_t bins, std::pair<long double, long double> span, Grid::Axis& axis) {

@@ -85,8 +85,9 @@ class EuclideanScorer final : public DistanceScorer {
 
   void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const override {
     for (const Axis& axis : axes()) axis.keep_within(leaf, decode_float(worst), selection);
+    if (selection.empty()) return;
     std::array<double, max_packed_rows> squares;
-    std::fill_n(squares.begin(), leaf.rows(), 0.0);
+    selection.for_each([&](unsigned row) { squares[row] = 0; });
     for (const Axis axis : axes()) {
       const PackedColumn column = leaf.packed().column(axis.key);
       selection.for_each([&](unsigned row) {
@@ -100,6 +101,16 @@ class EuclideanScorer final : public DistanceScorer {
       };
       scores[row] = encode_float(length(squares[row], offset_of));
     });
+  }
+
+  [[nodiscard]] Word guess(const RowNode& node, unsigned child, std::uint64_t rows) const override {
+    // Half the side of a cube that would hold four times as many, if the leaf's rows were spread evenly.
+    double volume = 4.0 * static_cast<double>(rows) / static_cast<double>(node.rows(child));
+    if (volume >= 1) return max_word;
+    for (const Axis& axis : axes())
+      volume *= axis.offset(node.high(child, axis.key)) - axis.offset(node.low(child, axis.key));
+    const double reach = std::pow(volume, 1.0 / static_cast<double>(axes().size())) / 2;
+    return std::isfinite(reach) ? encode_float(reach) : max_word;
   }
 
  private:

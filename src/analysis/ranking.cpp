@@ -65,16 +65,19 @@ class RankingStream final : public detail::RowStream {
     unopened_.reserve(16);
     forks_.reserve(6);
     for (const KeyBox& box : region_.boxes()) {
-      for (const std::byte* root : forest().roots(tree(), box)) open(root, box);
+      for (const std::byte* root : forest().roots(tree(), box)) open(root, box, max_word);
     }
     while (!unopened_.empty() && may_improve(unopened_.front().bound)) {
       std::pop_heap(unopened_.begin(), unopened_.end());
       const Unopened next = unopened_.back();
       unopened_.pop_back();
-      const PageRef ref = tree().node(forks_[next.fork].page).ref(next.child);
-      tree().prefetch_page(ref);
+      const RowNode parent = tree().node(forks_[next.fork].page);
+      const PageRef ref = parent.ref(next.child);
+      tree().prefetch_page(ref, next.level);
+      const bool is_first_leaf = next.level == 1 && best_.empty() && !last_;
+      const Word guess = is_first_leaf ? scorer_->guess(parent, next.child, wanted_) : max_word;
       offer_best_child(next.fork);
-      open(tree().read(ref, next.level), *forks_[next.fork].box);
+      open(tree().read(ref, next.level), *forks_[next.fork].box, guess);
     }
     unopened_.clear();
     forks_.clear();
@@ -89,8 +92,8 @@ class RankingStream final : public detail::RowStream {
     return ties_count ? bound <= worst() : bound < worst();
   }
 
-  void open(const std::byte* page, const KeyBox& box) {
-    if (level_of(page) == 0) return take_rows(tree().leaf(page), box);
+  void open(const std::byte* page, const KeyBox& box, Word guess) {
+    if (level_of(page) == 0) return take_rows(tree().leaf(page), box, guess);
     const RowNode node = tree().node(page);
     const ChildMasks masks = node.classify(box);
     Fork& fork = forks_.emplace_back(Fork{page, &box});
@@ -113,12 +116,17 @@ class RankingStream final : public detail::RowStream {
     std::push_heap(unopened_.begin(), unopened_.end());
   }
 
-  void take_rows(const RowLeaf& leaf, const KeyBox& box) {
+  /// If enough rows reach the guess, the others need no score.
+  void take_rows(const RowLeaf& leaf, const KeyBox& box, Word guess) {
     Selection selection = leaf.packed().select(box);
     std::array<Word, max_packed_rows> scores;
-    Word limit = worst();
+    const Word limit = std::min(worst(), guess);
     scorer_->score(leaf, limit, selection, scores.data());
-    if (best_.size() < wanted_ && !last_) limit = std::min(limit, rough_limit(selection, scores.data()));
+    if (limit < worst()) {
+      std::uint64_t reaching = 0;
+      selection.for_each([&](unsigned row) { reaching += scores[row] <= limit ? 1 : 0; });
+      if (reaching < wanted_) return take_rows(leaf, box, max_word);
+    }
     selection.for_each([&](unsigned row) {
       if (scores[row] > limit) return;
       const Candidate candidate{scores[row], std::bit_cast<std::uintptr_t>(leaf.packed().bytes()), row};
@@ -131,19 +139,6 @@ class RankingStream final : public detail::RowStream {
       best_.push_back(candidate);
       std::push_heap(best_.begin(), best_.end());
     });
-  }
-
-  /// A score that at least as many rows reach as are wanted, and not many more. It spares the heap most of
-  /// the first leaf's rows. Each of 32 groups' best score is reached by a row of its own.
-  [[nodiscard]] Word rough_limit(const Selection& selection, const Word* scores) const {
-    std::array<Word, 32> group_best;
-    if (wanted_ > group_best.size() / 2) return max_word;
-    group_best.fill(max_word);
-    selection.for_each(
-        [&](unsigned row) { group_best[row % 32] = std::min(group_best[row % 32], scores[row]); });
-    const auto last_wanted = group_best.begin() + static_cast<std::ptrdiff_t>(wanted_ - 1);
-    std::nth_element(group_best.begin(), last_wanted, group_best.end());
-    return *last_wanted;
   }
 
   Region region_;

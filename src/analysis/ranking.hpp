@@ -20,6 +20,11 @@ class Scorer {
                                             Word* bounds) const = 0;
   /// Writes the selected rows' scores by row. It may first remove those that would score above `worst`.
   virtual void score(const RowLeaf& leaf, Word worst, Selection& selection, Word* scores) const = 0;
+  /// A score that `rows` of the child's rows are likely to reach, and not many more.
+  [[nodiscard]] virtual Word guess(const RowNode& /*node*/, unsigned /*child*/,
+                                   std::uint64_t /*rows*/) const {
+    return max_word;
+  }
   [[nodiscard]] virtual std::optional<double> distance(Word /*score*/) const { return std::nullopt; }
 };
 

@@ -9,7 +9,7 @@ namespace {
 // Costs are in visits to a page of the row tree. A plane reads more pages than this, but little of each, and
 // overlaps its cache misses.
 constexpr double plane_count_pages = 5;
-constexpr double plane_sum_pages = 18;
+constexpr double plane_sum_pages = 8;
 /// The row tree cannot do with fewer, so below this it is not worth asking what it would cost.
 constexpr double least_row_tree_pages = 6;
 

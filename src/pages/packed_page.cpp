@@ -25,16 +25,6 @@ Selection::Selection(unsigned begin, unsigned end) : used_((end + 63) / 64) {
   }
 }
 
-unsigned Selection::count() const {
-  unsigned rows = 0;
-  for (unsigned word = 0; word < used_; ++word) rows += std::popcount(words_[word]);
-  return rows;
-}
-
-bool Selection::empty() const {
-  return std::all_of(words_.begin(), words_.begin() + used_, [](std::uint64_t word) { return word == 0; });
-}
-
 PackedColumn::PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows)
     : heads_(reinterpret_cast<const std::uint16_t*>(page + descriptor.heads_at)),
       tails_(page + descriptor.tails_at),

@@ -24,10 +24,22 @@ class Selection {
   /// Rows [begin, end).
   Selection(unsigned begin, unsigned end);
 
-  [[nodiscard]] unsigned count() const;
-  [[nodiscard]] bool empty() const;
+  [[nodiscard]] unsigned count() const { return count_common(*this); }
+  [[nodiscard]] unsigned count_common(const Selection& other) const {
+    unsigned rows = 0;
+    for (unsigned word = 0; word < used_; ++word) rows += count_bits(words_[word] & other.words_[word]);
+    return rows;
+  }
+  [[nodiscard]] bool empty() const {
+    std::uint64_t any = 0;
+    for (unsigned word = 0; word < used_; ++word) any |= words_[word];
+    return any == 0;
+  }
   [[nodiscard]] bool has(unsigned row) const { return (words_[row / 64] >> (row % 64) & 1) != 0; }
   void remove(unsigned row) { words_[row / 64] &= ~(std::uint64_t{1} << (row % 64)); }
+  void keep(const Selection& rows) {
+    for (unsigned word = 0; word < used_; ++word) words_[word] &= rows.words_[word];
+  }
   void remove(const Selection& rows) {
     for (unsigned word = 0; word < used_; ++word) words_[word] &= ~rows.words_[word];
   }
@@ -41,6 +53,14 @@ class Selection {
 
  private:
   friend class PackedColumn;
+
+  /// Where the build may not assume the instruction, std::popcount is a call into the compiler's library.
+  static unsigned count_bits(std::uint64_t bits) {
+    bits -= bits >> 1 & 0x5555555555555555;
+    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+    return ((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56;
+  }
+
   std::array<std::uint64_t, max_packed_rows / 64> words_{};
   unsigned used_;
 };

@@ -16,8 +16,8 @@ LeafCursor::LeafCursor(RowTree& tree, const std::byte* root, const KeyBox& box, 
     root_leaf_ = root;
     return;
   }
-  unopened_.reserve(64);
-  leaves_.reserve(64);
+  unopened_.reserve(32);
+  leaves_.reserve(32);
   open(root, false);
 }
 
@@ -28,7 +28,9 @@ void LeafCursor::open(const std::byte* page, bool is_inside) {
   const auto first = static_cast<std::ptrdiff_t>(pending.size());
   for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
     pending.push_back({node.ref(child), node.level(), (masks.inside >> child & 1) != 0});
-    if (pending.size() <= static_cast<std::size_t>(first) + 3) tree_.prefetch_page(node.ref(child));
+    if (pending.size() > static_cast<std::size_t>(first) + first_window) return;
+    prefetch(tree_.pages().address(node.ref(child).number));
+    __builtin_prefetch(tree_.pages().verified_entry(node.ref(child).number));
   });
   if (node.level() == 1) return;
   read_ahead(std::span(unopened_).subspan(first));
@@ -43,6 +45,7 @@ void LeafCursor::look_ahead() {
   while (leaves_.size() < window_ && !unopened_.empty()) {
     const Pending pending = unopened_.back();
     unopened_.pop_back();
+    tree_.prefetch_page(pending.ref, pending.parent_level);
     const std::byte* page = tree_.read(pending.ref, pending.parent_level);
     if (level_of(page) == 0) {
       leaves_.push_back(pending);
@@ -74,7 +77,10 @@ std::optional<LeafRows> LeafCursor::next() {
         look_ahead();
       if (next_leaf_ == leaves_.size()) return std::nullopt;
       const Pending& leaf = leaves_[next_leaf_++];
-      if (next_leaf_ < leaves_.size()) tree_.prefetch_page(leaves_[next_leaf_].ref);
+      // Whoever lists rows reads nearly all of a leaf.
+      if (next_leaf_ == 1) prefetch(tree_.pages().address(leaf.ref.number), page_bytes);
+      if (next_leaf_ < leaves_.size())
+        prefetch(tree_.pages().address(leaves_[next_leaf_].ref.number), page_bytes);
       page = tree_.read(leaf.ref, 1);
       is_inside = leaf.is_inside;
     }

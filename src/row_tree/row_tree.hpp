@@ -43,8 +43,14 @@ class RowTree {
   [[nodiscard]] RowNode node(const std::byte* page) const { return {pages_, spec_.shape, page}; }
   [[nodiscard]] RowLeaf leaf(const std::byte* page) const { return {pages_, spec_.shape, page}; }
   [[nodiscard]] std::uint64_t pages_read() const { return pages_read_; }
-  /// Starts loading what a search reads first.
-  void prefetch_page(PageRef ref) const { prefetch(pages_.address(ref.number), 18 * cache_line_bytes); }
+  /// Starts loading what a search reads of a page: a leaf's heads of keys, or a node's bounds and references.
+  void prefetch_page(PageRef ref, unsigned parent_level) const {
+    constexpr std::size_t usual_children = 36;
+    const std::size_t node_bytes = (SubtreeFields(shape()).ref() + 1) * usual_children * sizeof(Word);
+    __builtin_prefetch(pages_.verified_entry(ref.number));
+    prefetch(pages_.address(ref.number),
+             parent_level == 1 ? 20 * cache_line_bytes : std::min(node_bytes, page_bytes));
+  }
 
   /// Calls `at_node(node)`, which returns a bit for each child to go into, and `at_leaf(leaf)`. Pages are
   /// read in waves, so that their cache misses overlap.
@@ -95,10 +101,14 @@ class RowTree {
   template <class AtNode, class AtLeaf>
   void search_wave(Wave& wave, AtNode& at_node, AtLeaf& at_leaf) {
     constexpr std::size_t ahead = 3;
-    for (std::size_t at = 0; at < std::min(ahead, wave.size); ++at) prefetch_page(wave.pages[at].ref);
+    for (std::size_t at = 0; at < std::min(4 * ahead, wave.size); ++at)
+      prefetch(pages_.address(wave.pages[at].ref.number));
+    for (std::size_t at = 0; at < std::min(ahead, wave.size); ++at)
+      prefetch_page(wave.pages[at].ref, wave.pages[at].parent_level);
     Wave next;
     for (std::size_t at = 0; at < wave.size; ++at) {
-      if (at + ahead < wave.size) prefetch_page(wave.pages[at + ahead].ref);
+      if (at + ahead < wave.size)
+        prefetch_page(wave.pages[at + ahead].ref, wave.pages[at + ahead].parent_level);
       const std::byte* page = read(wave.pages[at].ref, wave.pages[at].parent_level);
       if (level_of(page) == 0) {
         at_leaf(leaf(page));

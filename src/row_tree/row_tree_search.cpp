@@ -80,6 +80,7 @@ double RowTree::estimate_pages(const std::byte* root, const KeyBox& box) {
   const int keys = std::popcount(spec_.split_keys);
   if (masks.inside == 0 && crossing <= std::min(keys, 3) + 1) {
     for_each_bit(masks.crossing, [&](unsigned child) {
+      prefetch_page(parent.ref(child), parent.level());
       pages += estimate_pages(read(parent.ref(child), parent.level()), box);
     });
     return pages;
