@@ -79,7 +79,8 @@ BuildFolder::~BuildFolder() {
 }
 
 void BuildFolder::publish(bool replace) {
-  const auto parent = target_.parent_path();
+  // Opened first, so that nothing but the sync itself can fail once the name has changed.
+  const File parent(target_.parent_path(), File::Access::read);
   if (replace) {
     exchange_folders(path_, target_);
   } else {
@@ -88,7 +89,7 @@ void BuildFolder::publish(bool replace) {
   // Held to the end, so that nobody commits to an index whose name is not yet durable.
   const auto lock = std::move(lock_);
   try {
-    sync_folder(parent);
+    parent.sync_entries();
   } catch (const std::exception& error) {
     throw Error(
         ErrorCode::commit_unknown,

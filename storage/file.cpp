@@ -165,6 +165,13 @@ void File::sync() const {
     throw system_failure("sync", path_, errno);
 }
 
+void File::sync_entries() const {
+  // EINVAL: this file system has no such thing, and no other way to ask.
+  if (uninterrupted([&] { return ::fsync(descriptor_); }) != 0 && errno != EINVAL) {
+    throw system_failure("sync", path_, errno);
+  }
+}
+
 void File::truncate(std::uint64_t size_bytes) const {
   if (uninterrupted([&] { return ::ftruncate(descriptor_, size_bytes); }) != 0) {
     throw system_failure("truncate", path_, errno);
@@ -251,11 +258,7 @@ void make_folder(const path& folder) {
 }
 
 void sync_folder(const path& folder) {
-  const File file(folder, File::Access::read);
-  // EINVAL: this file system has no such thing, and no other way to ask.
-  if (uninterrupted([&] { return ::fsync(file.descriptor()); }) != 0 && errno != EINVAL) {
-    throw system_failure("sync", folder, errno);
-  }
+  File(folder, File::Access::read).sync_entries();
 }
 
 void remove_file(const std::filesystem::path& path) {

@@ -72,6 +72,8 @@ class File {
   /// Makes the contents and the length durable. Never retry one that failed: the kernel may have dropped the
   /// data, and would report success.
   void sync() const;
+  /// The same, for the entries of a folder.
+  void sync_entries() const;
   void truncate(std::uint64_t size_bytes) const;
   /// Gives blocks to the file's first bytes without changing its length, where the file system can.
   void reserve(std::uint64_t size_bytes) const;

@@ -93,9 +93,9 @@ Events survivors(Events events, Fate fate, std::mt19937_64& random) {
 }
 
 void scramble(SimulatedDisk& disk, Events events, std::mt19937_64& random) {
-  // A folder's changes may be lost one by one, but those of one name keep their order.
-  const auto writes =
-      std::ranges::stable_partition(events, [](auto* event) { return event->kind == Kind::name; });
+  // A folder's changes may be lost one by one, but keep their order, which is that of their addresses.
+  const auto writes = std::ranges::partition(events, [](auto* event) { return event->kind == Kind::name; });
+  std::sort(events.begin(), writes.begin());
   std::ranges::shuffle(writes, random);
   for (const DiskEvent* event : events) {
     const auto roll = random() % 4;
