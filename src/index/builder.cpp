@@ -13,7 +13,7 @@ class BuilderState {
   BuilderState(const std::filesystem::path& path, const Schema& schema, const BuildOptions& options)
       : table_(std::make_shared<const Table>(schema, options.layout)),
         encoder_(*table_),
-        index_(std::make_unique<NewIndex>(path, table_, options.resources, options.force)),
+        index_(new NewIndex(path, table_, options.resources, options.force)),
         path_(std::filesystem::absolute(path)) {}
 
   RowId add(std::span<const Cell> row) {
@@ -46,7 +46,7 @@ class BuilderState {
 
   std::shared_ptr<const Table> table_;
   RowEncoder encoder_;
-  std::unique_ptr<NewIndex> index_;
+  OpenWork<NewIndex> index_;
   std::filesystem::path path_;
   RowId next_id_ = 1;
   WriteCost cost_;

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "rangefold/error.hpp"
+#include "storage/process.hpp"
 
 namespace rangefold {
 
@@ -26,11 +27,26 @@ template <class Pointer>
   return *state;
 }
 
+/// Ends work in the process that began it. A forked child lets it lie: its threads are gone, and its locks
+/// and spill file are still the parent's.
+struct EndWork {
+  storage::ProcessMark process;
+
+  template <class Work>
+  void operator()(Work* work) const {
+    if (process.is_this_process()) delete work;
+  }
+};
+
+template <class Work>
+using OpenWork = std::unique_ptr<Work, EndWork>;
+
 /// Runs a step of a transaction or a build. A refused row or argument changes nothing. After any other
 /// failure the work may be half done, so it is dropped.
 template <class Work, class Step>
-auto run_step(std::unique_ptr<Work>& work, const char* handle, Step&& step) {
+auto run_step(OpenWork<Work>& work, const char* handle, Step&& step) {
   if (!work) throw Error(ErrorCode::misuse, std::string("the ") + handle + " has ended");
+  work.get_deleter().process.require_this_process();
   try {
     return guarded([&] { return step(*work); });
   } catch (const Error& error) {

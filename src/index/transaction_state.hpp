@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "index/editor.hpp"
+#include "index/guard.hpp"
 #include "index/index_state.hpp"
 #include "table/row_codec.hpp"
 
@@ -58,9 +59,9 @@ class Changes {
 class TransactionState {
  public:
   TransactionState(IndexState& index, const Resources& resources)
-      : changes(std::make_unique<Changes>(index, resources)), table(changes->table()) {}
+      : changes(new Changes(index, resources)), table(changes->table()) {}
 
-  std::unique_ptr<Changes> changes;
+  OpenWork<Changes> changes;
   std::shared_ptr<const Table> table;
 };
 

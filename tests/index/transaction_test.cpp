@@ -1,3 +1,5 @@
+#include <sys/wait.h>
+
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -64,6 +66,23 @@ TEST_F(WithIdColumn, ACancelledCommitChangesNothing) {
   EXPECT_EQ(transaction.erase(transaction.box()), 40U);
   EXPECT_EQ(failure_of([&] { transaction.commit(); }), ErrorCode::cancelled);
   EXPECT_EQ(index_.read().size(), 40U);
+}
+
+TEST_F(WithIdColumn, AForkedChildLeavesItsParentsTransactionAlone) {
+  Transaction transaction = index_.write({.threads = 2});
+  for (RowId id = 100; id < 500; ++id) transaction.insert({id, 1.0});
+  EXPECT_TRUE(transaction.erase(100));  // Applies the inserts, which starts a thread.
+  const pid_t child = fork();
+  if (child == 0) {
+    const bool is_refused = failure_of([&] { transaction.erase(101); }) == ErrorCode::misuse;
+    transaction.rollback();
+    _exit(is_refused ? 0 : 1);
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+  transaction.commit();
+  EXPECT_EQ(index_.read().size(), 439U);
 }
 
 TEST_F(WithIdColumn, StreamsAndFetchedRowsOutliveTheirSources) {
