@@ -15,12 +15,20 @@ if (($# > 0)); then
 fi
 
 cd "$root"
-install_packages "${build_packages[@]}" "${test_packages[@]}" "${peer_packages[@]}" "${lint_packages[@]}"
+install_packages "${build_packages[@]}" "${test_packages[@]}" "${peer_packages[@]}" "${python_packages[@]}" \
+  "${lint_packages[@]}"
+make_environment build/venv --requirement tests/python/requirements.txt
 git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format-22 --dry-run --Werror
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+build/venv/bin/ruff check
+build/venv/bin/ruff format --check
+build/venv/bin/mypy
 
 # One translation unit for each target, so that the standard headers are parsed once and not for every file.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DRANGEFOLD_TESTS=ON -DRANGEFOLD_BENCH=ON -DRANGEFOLD_FUZZ=ON
+  -DRANGEFOLD_TESTS=ON -DRANGEFOLD_BENCH=ON -DRANGEFOLD_FUZZ=ON -DRANGEFOLD_PYTHON=ON \
+  -DPython_EXECUTABLE="$root/build/venv/bin/python"
+# Left out: nanobind's own sources, and the one file with Boost.Geometry, whose headers this clang cannot parse.
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -u |
+  grep -v -e /site-packages/ -e boost_rtree.cpp |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-22 --quiet -p build-lint --config-file=.clang-tidy

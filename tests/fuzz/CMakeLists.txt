@@ -1,4 +1,4 @@
-# Each NAME_fuzzer.cpp is a libFuzzer program. docs/input.md says how to run them.
+# Each NAME_fuzzer.cpp is a libFuzzer program. docs/contributing.md says how to run them.
 if(NOT RANGEFOLD_FUZZ)
   return()
 endif()
