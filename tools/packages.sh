@@ -6,10 +6,10 @@
   build_packages=(
     g++ cmake ninja-build pkgconf
     libboost-dev libcli11-dev libfast-float-dev libfmt-dev libhwy-dev liblmdb-dev libpng-dev libxxhash-dev
-    libzstd-dev nlohmann-json3-dev zlib1g-dev
+    libzstd-dev zlib1g-dev
   )
   python_packages=(python3-dev python3-venv)
-  test_packages=(ccache libgmock-dev libgtest-dev librapidcheck-dev)
+  test_packages=(ccache libgmock-dev libgtest-dev nlohmann-json3-dev)
   install_test_packages=(ccache dpkg-dev file git)
   demo_packages=(libtimezonemap-data)
   peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)

@@ -14,9 +14,9 @@ namespace rangefold::cli {
 std::uint64_t parse_whole_number(std::string_view text, std::string_view what, std::uint64_t least,
                                  std::uint64_t most) {
   std::uint64_t number = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, failure] = std::from_chars(text.data(), end, number);
-  if (failure == std::errc() && stop == end && number >= least && number <= most) return number;
+  const auto [stop, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool is_whole = failure == std::errc() && stop == text.data() + text.size();
+  if (is_whole && number >= least && number <= most) return number;
 
   const bool is_bounded = most != std::numeric_limits<std::uint64_t>::max();
   throw usage_error(fmt::format("{} must be a whole number from {} {}, not {}", what, least,

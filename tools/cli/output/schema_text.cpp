@@ -27,6 +27,7 @@ Role column_role(std::string_view role, const Column& column, const Info::Range&
 std::vector<Role> roles_in(const Schema& schema, const Info& info) {
   const std::vector<Column>& columns = schema.columns();
   std::vector<Role> roles;
+  roles.reserve(schema.keys().size());
   for (std::size_t key = 0; key < schema.keys().size(); ++key) {
     roles.push_back(column_role("key", columns[schema.keys()[key]], info.bounds[key]));
   }
