@@ -25,7 +25,7 @@ build/venv/bin/ruff format --check
 build/venv/bin/mypy
 
 # One translation unit for each target, so that the standard headers are parsed once and not for every file.
-cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
   -DRANGEFOLD_TESTS=ON -DRANGEFOLD_BENCH=ON -DRANGEFOLD_FUZZ=ON -DRANGEFOLD_PYTHON=ON \
   -DPython_EXECUTABLE="$root/build/venv/bin/python"
 # Left out: nanobind's own sources, and the one file with Boost.Geometry, whose headers this clang cannot parse.

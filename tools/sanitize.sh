@@ -19,7 +19,7 @@ test_under() {
   local folder=$root/build-${1%%,*}
   cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER=clang++-19 \
     -DCMAKE_CXX_FLAGS="$2 -gline-tables-only" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache -DCMAKE_UNITY_BUILD=ON \
-    -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DRANGEFOLD_TESTS=ON -DRANGEFOLD_SANITIZE="$1"
+    -DRANGEFOLD_TESTS=ON -DRANGEFOLD_SANITIZE="$1"
   cmake --build "$folder" --parallel "$(nproc)" --target "$3"
   ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error --tests-regex "$4"
 }
