@@ -74,6 +74,7 @@ def test_times_come_in_many_types(path: Path) -> None:
         ({"x": (math.nan, 1)}, "NaN"),
         ({"x": (2, 1)}, "above its end"),
         ({"x": (1, 2, 3)}, "3 items"),
+        ({"x": None}, "equals None"),
         ({"x": dt.date(2020, 1, 1)}, "is a time"),
         ({"x": (object(), 1)}, "a bound is a number"),
     ],

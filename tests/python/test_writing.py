@@ -55,6 +55,12 @@ def test_a_known_id_is_refused_or_replaced(path: Path) -> None:
     assert (len(index), index.fetch(8), index.fetch(9)) == (2, {"id": 8, "k": 3}, None)
 
 
+def test_without_an_id_column_rows_are_replaced_by_their_numbers(path: Path) -> None:
+    index = rangefold.build(path, {"k": [10, 20]}, keys="k")
+    index.insert({"_id": [2, None], "k": [21, 30]}, replace=True)
+    assert [index.fetch(id) for id in (1, 2, 3)] == [{"k": 10}, {"k": 21}, {"k": 30}]
+
+
 def test_threads_take_turns_with_a_transaction(index: rangefold.Index) -> None:
     with index.write() as transaction, ThreadPoolExecutor(4) as pool:
         assert sum(pool.map(transaction.insert, [make_table(500, seed) for seed in range(16)])) == 8_000

@@ -39,6 +39,13 @@ std::vector<std::optional<std::size_t>> match_fields(const std::vector<Field>& f
   return matches;
 }
 
+std::optional<RowId> id_in(const Cell& cell) {
+  if (const auto* id = std::get_if<RowId>(&cell)) return *id;
+  if (std::holds_alternative<std::monostate>(cell)) return {};
+  throw Error(ErrorCode::bad_input,
+              fmt::format("column '_id': {} is not an integer", excerpt(to_text(cell))));
+}
+
 }  // namespace
 
 void Loader::Skipped::add(std::uint64_t row) {
@@ -67,10 +74,16 @@ Loader::Loader(Source& source, const Schema& schema, InputOptions options)
     feeds_.push_back(
         {*matches[at], at, CellReader(type, column), may_not_fit ? std::optional(original) : std::nullopt});
   }
-  for (std::size_t field = 0; field < fields.size() && !options_.drop_extra; ++field) {
+  for (std::size_t field = 0; field < fields.size(); ++field) {
     if (std::ranges::count(feeds_, field, &Feed::field) != 0) continue;
-    throw Error(ErrorCode::bad_input, fmt::format("the index has no column {}; drop_extra=True leaves it out",
-                                                  excerpt(fields[field].name)));
+    if (fields[field].name == id_name) {
+      id_feed_ = {
+          field, 0, CellReader(type_of_field(fields[field]), {fields[field].name, Type::integer}), {}};
+    } else if (!options_.drop_extra) {
+      throw Error(ErrorCode::bad_input,
+                  fmt::format("the index has no column {}; drop_extra=True leaves it out",
+                              excerpt(fields[field].name)));
+    }
   }
 }
 
@@ -99,6 +112,8 @@ void Loader::load_row(const ArrowArray& batch, std::int64_t row, const RowSink& 
       if (feed.must_fit) require_fit(feed);
     }
     if (!options_.strict && has_blank_key()) return blank_.add(rows_read_);
+    if (id_feed_)
+      row_id_ = id_in(id_feed_->reader.read(*batch.children[id_feed_->field], batch.offset + row));
     sink(cells_);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::bad_input) throw;

@@ -22,6 +22,10 @@ class Loader {
   Loader(Source& source, const Schema& schema, InputOptions options);
 
   ImportReport load(const RowSink& sink, const ProgressCallback& progress);
+  /// For the sink: the row's cell in a field `_id` that is none of the index's columns.
+  [[nodiscard]] std::optional<RowId> row_id() const { return row_id_; }
+
+  [[nodiscard]] bool has_row_ids() const { return id_feed_.has_value(); }
 
  private:
   struct Feed {
@@ -47,7 +51,9 @@ class Loader {
   const Schema& schema_;
   InputOptions options_;
   std::vector<Feed> feeds_;
+  std::optional<Feed> id_feed_;
   std::vector<Cell> cells_;
+  std::optional<RowId> row_id_;
   std::uint64_t rows_read_ = 0;
   Skipped blank_;
   Skipped bad_;

@@ -53,11 +53,16 @@ ImportReport build_from_input(const Path& path, Input& input, const Schema& sche
 ImportReport insert_input(SharedWriting& shared, Input& input, const InputOptions& options, bool replaces) {
   return shared.use([&](Writing& writing) {
     return writing.insert_whole([&](Transaction& transaction) {
+      arrow::Loader loader(*input.source, transaction.schema(), options);
+      const bool replaces_by_row_id = replaces && loader.has_row_ids() && !transaction.schema().id_column();
       const auto insert = [&](std::span<const Cell> row) {
-        return replaces ? transaction.replace(row) : transaction.insert(row);
+        if (replaces && !replaces_by_row_id) {
+          transaction.replace(row);
+        } else if (!replaces || !loader.row_id() || !transaction.update(*loader.row_id(), row)) {
+          transaction.insert(row);
+        }
       };
-      return arrow::Loader(*input.source, transaction.schema(), options)
-          .load(insert, writing.resources.progress);
+      return loader.load(insert, writing.resources.progress);
     });
   });
 }

@@ -30,6 +30,8 @@ def _sort_out(
             raise ArgumentError(f"a condition is a keyword, a dict or a string like 'x>1', and not {item!r}")
     ranges = []
     for name, ends in named:
+        if ends is None:
+            raise ArgumentError(f"no key {name!r} equals None; (None, None) is a range with no bounds")
         if not isinstance(ends, (tuple, list)):
             ranges.append((name, ends, ends))
         elif len(ends) == 2:
