@@ -5,6 +5,7 @@ ours.
 """
 
 import argparse
+import logging
 import shutil
 import subprocess
 import tempfile
@@ -178,6 +179,7 @@ class Bench:
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             local_directory=self.folder / "dask",
             preload=["rangefold.dask"],
+            silence_logs=logging.ERROR,
         )
         with cluster, distributed.Client(cluster):
             frame = dask.dataframe.read_parquet(parts)
