@@ -3,6 +3,7 @@
 #include <cmath>
 #include <deque>
 
+#include "pages/repeated_row.hpp"
 #include "range_tree/strip_writer.hpp"
 
 namespace rangefold {
@@ -57,6 +58,7 @@ std::size_t PlaneBuilder::fanout_for(const Spool& rows) const {
 std::vector<PlaneChild> PlaneBuilder::build_each(std::vector<Spool>& parts) const {
   RowCount rows = 0;
   for (Spool& part : parts) {
+    require_rows_on_both_sides(!part.empty());
     part.close();
     rows += part.size();
   }

@@ -1,3 +1,4 @@
+#include "pages/repeated_row.hpp"
 #include "range_tree/outer_node.hpp"
 #include "range_tree/range_tree.hpp"
 #include "row_tree/leaf_cursor.hpp"
@@ -51,6 +52,7 @@ class OuterWriter {
     const std::vector<SortKey> firsts = even_firsts(first, rows, order_at(depth), count);
     std::vector<Spool> shares = share_out(rows, firsts, order_at(depth));
     for (std::size_t part = 0; part < firsts.size(); ++part) {
+      require_rows_on_both_sides(!shares[part].empty());
       parts.push_back(
           {.first = firsts[part], .weight = shares[part].size(), .rows = std::move(shares[part])});
     }

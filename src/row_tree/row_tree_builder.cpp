@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "rangefold/error.hpp"
 #include "row_tree/row_leaf.hpp"
 #include "row_tree/row_tree.hpp"
 
@@ -66,9 +65,6 @@ Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath 
   if (leaves == 1) return {{RowLeaf::write(writer_, spec_, rows, packing)}};
   // Splitting between whole leaves, not at the very median, leaves them all full.
   const auto [split, left_rows] = rule_.split(rows, packing, rows.size() * (leaves / 2) / leaves, path);
-  if (left_rows == 0 || left_rows == rows.size()) {
-    throw Error(ErrorCode::damaged, "the index holds the same row more than once: run `rangefold salvage`");
-  }
   Fragment left = build_in_memory(rows.first(left_rows), path);
   return join_new(std::move(left), split, build_in_memory(rows.subspan(left_rows), path));
 }

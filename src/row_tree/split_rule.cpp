@@ -3,6 +3,8 @@
 #include <cfloat>
 #include <cmath>
 
+#include "pages/repeated_row.hpp"
+
 namespace rangefold {
 
 namespace {
@@ -192,7 +194,10 @@ std::pair<Split, std::size_t> SplitRule::split(std::span<const Word*> rows, cons
   const Split split = choose(rows, bounds, wanted_left, path);
   path.descend(split);
   const unsigned id_word = spec_.shape.id_word();
-  return {split, partition_evenly(rows, [&](const Word* row) { return !split.sends_right(row, id_word); })};
+  const std::size_t left_rows =
+      partition_evenly(rows, [&](const Word* row) { return !split.sends_right(row, id_word); });
+  require_rows_on_both_sides(left_rows > 0 && left_rows < rows.size());
+  return {split, left_rows};
 }
 
 }  // namespace rangefold

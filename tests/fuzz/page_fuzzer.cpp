@@ -55,6 +55,11 @@ void try_injuries(std::span<const Injury> injuries) {
     return storage::File(index.path() / *pages, storage::File::Access::write);
   }();
   static const std::uint64_t page_count = file.status().size_bytes / storage::page_bytes;
+  static const std::vector<std::byte> sound = [] {
+    std::vector<std::byte> bytes(page_count * storage::page_bytes);
+    static_cast<void>(file.read(0, bytes));
+    return bytes;
+  }();
 
   const auto flip = [](const Injury& injury) {
     // Small pages keep what matters at their start, so half of the injuries go there.
@@ -65,8 +70,6 @@ void try_injuries(std::span<const Injury> injuries) {
     if (!file.read(offset, bytes)) return;
     file.write(offset, std::array{bytes[0] ^ injury.mask[0], bytes[1] ^ injury.mask[1]});
   };
-  std::vector<std::byte> sound(page_count * storage::page_bytes);
-  static_cast<void>(file.read(0, sound));
   std::ranges::for_each(injuries, flip);
   read_everything(index.read());
   attempt([] { change_and_roll_back(index); });

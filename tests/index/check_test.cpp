@@ -1,4 +1,5 @@
 #include "index/index_state.hpp"
+#include "tests/support/fresh_pages.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -91,6 +92,22 @@ TEST_F(ForgedCommit, CheckFindsARangeTreeThatLacksARow) {
                         update_range_tree(writer, table.trees()[0], run.trees[0], Change::erase, doomed);
                   }),
                   "does not hold the index's rows");
+}
+
+TEST(RepeatedRows, StopABuildInsteadOfBeingCutForEver) {
+  for (const std::size_t keys : {1, 2, 3}) {
+    FreshPages file;
+    const Table table(plain_schema(keys), {.node_size = 4});
+    Spool rows(file.workspace, table.shape().format());
+    const std::array<Word, max_row_words> same{};
+    for (int copy = 0; copy < 100; ++copy) rows.append(same.data());
+    EXPECT_EQ(failure_of([&] {
+                if (keys == 1)
+                  return static_cast<void>(build_row_tree(file.writer, table.rows(), rows, false));
+                static_cast<void>(build_range_tree(file.writer, table.trees()[0], rows));
+              }),
+              ErrorCode::damaged);
+  }
 }
 
 TEST_F(ForgedCommit, CheckFindsLeakedFreedAndSharedPagesAndReusableIds) {
