@@ -26,10 +26,7 @@ target_compile_options(nanobind-static PRIVATE -w)
 
 set(package ${PROJECT_BINARY_DIR}/python/rangefold)
 set_target_properties(rangefold_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
-if(SKBUILD)
-  install(TARGETS rangefold_python LIBRARY DESTINATION rangefold)
-  install(TARGETS rangefold_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})
-else()
+if(NOT SKBUILD)
   # With links to the Python files beside the module, PYTHONPATH=build/python runs the checkout.
   file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/rangefold rangefold/*)
   file(MAKE_DIRECTORY ${package})
