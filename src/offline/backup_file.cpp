@@ -36,7 +36,7 @@ std::uint64_t chunk_checksum(std::span<const std::byte> stored, std::uint32_t pl
 }
 
 /// A slip of the hand must not destroy some other file.
-const std::filesystem::path& replaceable(const std::filesystem::path& path) {
+std::filesystem::path replaceable(std::filesystem::path path) {
   const std::optional<storage::FileStatus> status = path == "-" ? std::nullopt : storage::status_of(path);
   if (!status || status->kind != storage::FileStatus::Kind::regular || status->size_bytes == 0) return path;
   std::uint32_t magic = 0;

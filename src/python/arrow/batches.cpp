@@ -12,7 +12,7 @@ constexpr std::int64_t max_batch_rows = 1 << 16;
 constexpr std::size_t max_batch_bytes = 8 << 20;
 
 DataType output_type(const Column& column, Typing typing) {
-  const DataType type = typing.as_stored ? DataType::stored_in(column) : DataType::original_of(column);
+  DataType type = typing.as_stored ? DataType::stored_in(column) : DataType::original_of(column);
   if (!typing.is_flat || type.natural_type() != Type::text) return type;
   return *DataType::parse(type.kind == Kind::text ? "U" : "Z");
 }
