@@ -106,7 +106,8 @@ void Survey::plan_columns(const Roles& roles) {
     throw Error(error.code(), fmt::format("{} ({} seems to have no header; if it has one, pass --header)",
                                           error.what(), reader_->file().name()));
   }
-  for (std::size_t column = given.size(); column-- > 0 && given[column].empty() && !plan_.has_role(column);) {
+  for (std::size_t column = given.size(); column-- > 0;) {
+    if (!given[column].empty() || plan_.has_role(column)) break;
     plan_.columns[column].is_phantom = true;
   }
   // Too many keys and the like are refused before the input is read.

@@ -22,7 +22,7 @@ bool DelimitedReader::next(Record& record) {
 bool DelimitedReader::read_plain_row(Record& record) {
   if (delimiters_.is_padded || delimiters_.separator == ' ') return false;
   const std::string_view bytes = buffer_.view();
-  MarkScanner marks(bytes.data(), delimiters_.separator, '"');
+  MarkScanner marks(buffer_.data(), delimiters_.separator, '"');
   record.cells.clear();
   for (std::size_t start = 0; record.cells.size() < max_columns;) {
     const std::size_t end = marks.next();

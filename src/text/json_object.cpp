@@ -99,8 +99,8 @@ class JsonObjectParser {
     constexpr std::size_t digits = 4;
     if (rest_.size() < digits) return {};
     unsigned unit = 0;
-    if (std::from_chars(rest_.data(), rest_.data() + digits, unit, 16).ptr != rest_.data() + digits)
-      return {};
+    const char* const begin = &rest_.front();
+    if (std::from_chars(begin, begin + digits, unit, 16).ptr != begin + digits) return {};
     rest_.remove_prefix(digits);
     return unit;
   }

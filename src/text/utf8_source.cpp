@@ -98,8 +98,9 @@ void Utf8Source::note_stray(std::size_t offset) {
   }
   // A rule of dashes is no word.
   const char byte = bytes_[offset];
-  if ((run_length_ == 0 || byte != previous_stray_) && ++run_length_ >= 3) ++evidence_.stray_bytes_in_runs;
+  if (run_length_ != 0 && byte == previous_stray_) return;
   previous_stray_ = byte;
+  if (++run_length_ >= 3) ++evidence_.stray_bytes_in_runs;
 }
 
 }  // namespace rangefold::text

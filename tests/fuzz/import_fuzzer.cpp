@@ -27,7 +27,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (std::size_t row = 0; row < sample.size(); ++row) {
       for (const std::size_t key : sample.schema.keys()) {
         const Cell& cell = sample.row(row)[key];
-        require(cell != Cell{} && cell == cell, "a key is neither blank nor NaN");
+        require(!to_text(cell).empty() && !to_text(cell).ends_with("nan"), "a key is neither blank nor NaN");
       }
     }
     for (const std::string& warning : sample.report.warnings)

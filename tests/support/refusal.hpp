@@ -12,7 +12,7 @@ namespace rangefold::testing {
 /// Whether `work` throws an Error with this code, and a message that holds each of `words`.
 template <class Work>
 ::testing::AssertionResult is_refused(ErrorCode code, std::initializer_list<std::string_view> words,
-                                      Work work) {
+                                      const Work& work) {
   try {
     work();
   } catch (const Error& error) {
