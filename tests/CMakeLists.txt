@@ -10,7 +10,7 @@ function(rangefold_test name)
   target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${name}_test PRIVATE RANGEFOLD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # Tests spend their time in the library, and compile three times faster without full optimisation.
-  target_compile_options(${name}_test PRIVATE -O1)
+  target_compile_options(${name}_test PRIVATE $<IF:$<BOOL:${RANGEFOLD_SANITIZE}>,-O0,-O1>)
   target_link_libraries(${name}_test PRIVATE GTest::gtest_main GTest::gmock ${TEST_USES})
   add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
 endfunction()

@@ -6,7 +6,6 @@ endif()
 
 rangefold_test(memory USES Threads::Threads)
 if(RANGEFOLD_SANITIZE)
-  target_compile_options(memory_test PRIVATE -Og)
   target_compile_definitions(memory_test PRIVATE RANGEFOLD_SANITIZED)
 endif()
 
