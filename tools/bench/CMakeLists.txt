@@ -13,7 +13,8 @@ target_include_directories(rangefold-bench PRIVATE .)
 target_link_libraries(rangefold-bench PRIVATE
   rangefold CLI11::CLI11 fmt::fmt Boost::headers Threads::Threads PkgConfig::highway PkgConfig::sqlite
   ${spatialindex_library} ${sdsl_library})
-set_target_properties(rangefold-bench PROPERTIES UNITY_BUILD OFF)
+# Highway includes this file again for each SIMD target.
+set_source_files_properties(peers/scan.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The peers that are compiled here get all that this processor has: without it sdsl counts bits by table.
 # rangefold keeps its portable build.
