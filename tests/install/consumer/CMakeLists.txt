@@ -8,8 +8,10 @@ elseif(ROUTE STREQUAL add_subdirectory)
   add_subdirectory(${RANGEFOLD_FOLDER} ${RANGEFOLD_FOLDER}/build)
 else()
   include(FetchContent)
+  # The build folder lies within the sources for ccache's sake, so it must be made again after the clone.
   FetchContent_Declare(rangefold GIT_REPOSITORY ${RANGEFOLD_URL} GIT_TAG main
-                       SOURCE_DIR ${RANGEFOLD_FOLDER} BINARY_DIR ${RANGEFOLD_FOLDER}/build)
+                       SOURCE_DIR ${RANGEFOLD_FOLDER} BINARY_DIR ${RANGEFOLD_FOLDER}/build
+                       PATCH_COMMAND ${CMAKE_COMMAND} -E make_directory build)
   FetchContent_MakeAvailable(rangefold)
 endif()
 
