@@ -15,10 +15,10 @@
 namespace bench {
 namespace {
 
-constexpr std::size_t window_count = 100'000;
+constexpr std::size_t dataset_window_count = 100'000;
 /// Wide counts in three keys take many times as long, and touch as many more pages.
 constexpr std::size_t wide_3d_window_count = 5'000;
-constexpr double small_matches = 100;
+constexpr double dataset_small_matches = 100;
 
 }  // namespace
 
@@ -66,7 +66,7 @@ std::filesystem::path Dataset::sqlite_file() const {
 
 const Workload& Dataset::wide() {
   if (!wide_) {
-    const std::size_t count = table_.dimensions() == 2 ? window_count : wide_3d_window_count;
+    const std::size_t count = table_.dimensions() == 2 ? dataset_window_count : wide_3d_window_count;
     wide_ = with_fair_prefixes(oracle().counts(wide_windows(table_, count)));
   }
   return *wide_;
@@ -74,10 +74,10 @@ const Workload& Dataset::wide() {
 
 Windows Dataset::small_windows() {
   if (!table_.has_rectangles())
-    return windows_matching(table_, window_count, small_matches, counter(Peer::kd_tree));
+    return windows_matching(table_, dataset_window_count, dataset_small_matches, counter(Peer::kd_tree));
   // A rectangle's mean side, 1 / sqrt(rows), adds to the window's.
-  const double side = (std::sqrt(small_matches) - 1) / std::sqrt(table_.size());
-  return cube_windows(2, window_count, side * side);
+  const double side = (std::sqrt(dataset_small_matches) - 1) / std::sqrt(table_.size());
+  return cube_windows(2, dataset_window_count, side * side);
 }
 
 std::function<std::uint64_t(const Window&)> Dataset::counter(Peer peer) {
