@@ -58,7 +58,6 @@ void try_edits(std::span<const Edit> edits) {
 }  // namespace
 }  // namespace rangefold::testing
 
-// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   std::vector<rangefold::testing::Edit> edits(size / sizeof(rangefold::testing::Edit));
   if (edits.empty()) return 0;

@@ -79,7 +79,6 @@ void try_injuries(std::span<const Injury> injuries) {
 }  // namespace
 }  // namespace rangefold::testing
 
-// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   std::vector<rangefold::testing::Injury> injuries(
       std::min<std::size_t>(size / sizeof(rangefold::testing::Injury), 24));
