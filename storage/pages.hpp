@@ -32,11 +32,12 @@ class Pages {
     return ref.number < count_ && ref.checksum != 0 &&
            verified_[ref.number & verified_mask].load(std::memory_order_relaxed) == ref.checksum;
   }
-  /// Where a page would lie, unchecked: for prefetch instructions only.
+  /// Where a page would lie, unchecked: not to be read.
   [[nodiscard]] const std::byte* address(PageNumber number) const { return base_ + number * page_bytes; }
-  /// The same for what read() looks up about it.
-  [[nodiscard]] const void* verified_entry(PageNumber number) const {
-    return verified_ + (number & verified_mask);
+  /// Starts loading what read() will look up, and returns the page's address, to prefetch from.
+  const std::byte* expect(PageRef ref) const {
+    __builtin_prefetch(verified_ + (ref.number & verified_mask));
+    return address(ref.number);
   }
 
   /// Verifies the page even if it was met before.

@@ -1,5 +1,6 @@
 #include "kernels/kernels.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -28,41 +29,45 @@ LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned en
   const Tag<std::int8_t> d;
   const auto wanted = hn::Set(d, static_cast<std::int8_t>(label));
   LabelCounts counts{0, 0};
-  for (unsigned word = 0; word < label_span; word += 64) {
+  for (const unsigned half : {0U, 64U}) {
+    const std::uint64_t counted =
+        low_bits(std::max(end, half) - half) & ~low_bits(std::max(begin, half) - half);
+    // Rather than branch, a half with nothing to count reads the other's cache line.
+    const std::uint8_t* line = labels + (half ^ 64 * static_cast<unsigned>(counted == 0));
     std::uint64_t less = 0;
     std::uint64_t equal = 0;
     for (unsigned at = 0; at < 64; at += hn::Lanes(d)) {
-      const auto some = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(labels + word + at));
+      const auto some = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(line + at));
       less |= bits_of(d, hn::Lt(some, wanted)) << at;
       equal |= bits_of(d, hn::Eq(some, wanted)) << at;
     }
-    const std::uint64_t counted =
-        low_bits(end > word ? end - word : 0) & ~low_bits(begin > word ? begin - word : 0);
     counts.less += hwy::PopCount(less & counted);
     counts.equal += hwy::PopCount(equal & counted);
   }
   return counts;
 }
 
-/// Which of the 64-bit lanes from `at` on lie before `count` and have a label below `label`.
+/// Which of the 64-bit lanes from `at` on lie in [begin, end) and have a label below `label`.
 template <class D>
-HWY_INLINE hn::Mask<D> summed_lanes(D d, const std::uint8_t* labels, unsigned at, unsigned count,
-                                    std::uint8_t label) {
+HWY_INLINE hn::Mask<D> summed_lanes(D d, const std::uint8_t* labels, unsigned at, unsigned begin,
+                                    unsigned end, std::uint8_t label) {
   const hn::Rebind<std::int64_t, D> wide;
   const hn::Rebind<std::int32_t, D> half;
   const hn::Rebind<std::uint8_t, D> bytes;
   const auto some = hn::PromoteTo(wide, hn::PromoteTo(half, hn::LoadU(bytes, labels + at)));
-  return hn::RebindMask(d, hn::And(hn::Lt(some, hn::Set(wide, label)), hn::FirstN(wide, count - at)));
+  const auto asked = hn::AndNot(hn::FirstN(wide, std::max(begin, at) - at), hn::FirstN(wide, end - at));
+  return hn::RebindMask(d, hn::And(hn::Lt(some, hn::Set(wide, label)), asked));
 }
 
-Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count, std::uint8_t label) {
+Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned begin, unsigned end,
+                 std::uint8_t label) {
   Tally tally;
 #if HWY_HAVE_FLOAT64
   const Tag<double> d;
   auto leading = hn::Zero(d);
   auto trailing = hn::Zero(d);
-  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
-    const auto summed = summed_lanes(d, labels, at, count, label);
+  for (unsigned at = begin - begin % hn::Lanes(d); at < end; at += hn::Lanes(d)) {
+    const auto summed = summed_lanes(d, labels, at, begin, end, label);
     const auto some = hn::IfThenElseZero(summed, hn::LoadU(d, values + at));
     const auto sum = hn::Add(leading, some);
     const auto taken = hn::Sub(sum, leading);
@@ -78,22 +83,22 @@ Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned coun
     tally.sum.add(WideSum::of_floats(leads[lane], trails[lane]), true);
   }
 #else
-  for (unsigned at = 0; at < count; ++at) {
+  for (unsigned at = begin; at < end; ++at) {
     if (labels[at] < label) tally.add({1, WideSum::of_floats(values[at])}, true);
   }
 #endif
   return tally;
 }
 
-Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
+Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned begin, unsigned end,
                    std::uint8_t label) {
   // The upper and lower 32 bits are added apart, so that neither can overflow a lane.
   const Tag<std::int64_t> d;
   auto upper = hn::Zero(d);
   auto lower = hn::Zero(d);
   Tally tally;
-  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
-    const auto summed = summed_lanes(d, labels, at, count, label);
+  for (unsigned at = begin - begin % hn::Lanes(d); at < end; at += hn::Lanes(d)) {
+    const auto summed = summed_lanes(d, labels, at, begin, end, label);
     const auto some = hn::IfThenElseZero(summed, hn::LoadU(d, values + at));
     upper = hn::Add(upper, hn::ShiftRight<32>(some));
     lower = hn::Add(lower, hn::And(some, hn::Set(d, 0xffffffff)));
@@ -183,13 +188,14 @@ LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned en
   return HWY_DYNAMIC_DISPATCH(count_labels)(labels, begin, end, label);
 }
 
-Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count, std::uint8_t label) {
-  return HWY_DYNAMIC_DISPATCH(sum_floats)(labels, values, count, label);
+Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned begin, unsigned end,
+                 std::uint8_t label) {
+  return HWY_DYNAMIC_DISPATCH(sum_floats)(labels, values, begin, end, label);
 }
 
-Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
+Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned begin, unsigned end,
                    std::uint8_t label) {
-  return HWY_DYNAMIC_DISPATCH(sum_integers)(labels, values, count, label);
+  return HWY_DYNAMIC_DISPATCH(sum_integers)(labels, values, begin, end, label);
 }
 
 HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head) {

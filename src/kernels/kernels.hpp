@@ -19,16 +19,16 @@ struct LabelCounts {
 
 inline constexpr unsigned label_span = 128;
 
-/// Compares labels[begin, end) with `label`. All `label_span` labels are read, and all are below 128.
+/// Compares labels[begin, end) with `label`. All `label_span` labels may be read, and all are below 128.
 [[nodiscard]] LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end,
                                        std::uint8_t label);
 
-/// Adds up values[i], doubles or 64-bit integers, for the i < count whose label is below `label`.
-/// `count` is at most 4096. Both arrays are read up to the next multiple of 8 entries.
-[[nodiscard]] Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned count,
+/// Adds up values[i], doubles or 64-bit integers, for the i in [begin, end) whose label is below `label`.
+/// `end` is at most 4096. Both arrays are read in whole groups of 8 entries.
+[[nodiscard]] Tally sum_floats(const std::uint8_t* labels, const double* values, unsigned begin, unsigned end,
                                std::uint8_t label);
-[[nodiscard]] Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned count,
-                                 std::uint8_t label);
+[[nodiscard]] Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned begin,
+                                 unsigned end, std::uint8_t label);
 
 struct HeadCounts {
   std::uint16_t less;

@@ -41,9 +41,9 @@ void for_each_bit(std::uint64_t bits, Visit&& visit) {
   for (; bits != 0; bits &= bits - 1) visit(static_cast<unsigned>(std::countr_zero(bits)));
 }
 
-/// A mask of the lowest `count` bits, for `count` up to 64.
+/// A mask of the lowest `count` bits, or of all 64. It takes no branch.
 [[nodiscard]] constexpr std::uint64_t low_bits(unsigned count) {
-  return count >= 64 ? max_word : (Word{1} << count) - 1;
+  return (static_cast<Word>(count < 64) << count % 64) - 1;
 }
 
 }  // namespace rangefold

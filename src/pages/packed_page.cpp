@@ -40,11 +40,6 @@ void PackedColumn::unpack(Word* into, std::size_t stride) const {
   for (unsigned row = 0; row < column.rows_; ++row) into[row * stride] = column[row];
 }
 
-void PackedColumn::prefetch_rows(unsigned begin, unsigned end) const {
-  if (bits_ == 0) return;
-  prefetch(reinterpret_cast<const std::byte*>(heads_ + begin), 2 * (end - begin) + cache_line_bytes - 1);
-}
-
 unsigned PackedColumn::count_at_most(Word bound, unsigned begin, unsigned end) const {
   if (bound < base_) return 0;
   const Word offset = (bound - base_) >> shift_;
@@ -181,7 +176,7 @@ std::size_t Packing::fitting_prefix(unsigned width, RecordSpan records) {
 std::size_t Packing::write(RecordSpan records, PageKind kind, PageBuffer& page) const {
   set_header(page, kind, 0, records.size());
   std::byte* bytes = page.bytes.data();
-  std::size_t heads_at = header_bytes + width_ * sizeof(ColumnDescriptor);
+  std::size_t heads_at = first_heads_at(width_);
   std::size_t tails_at = heads_at;
   for (unsigned column = 0; column < width_; ++column) {
     if (spans_[column].bits() > 0) tails_at += 2 * records.size();

@@ -78,6 +78,11 @@ static_assert(sizeof(ColumnDescriptor) == 16);
 
 inline constexpr unsigned head_bits = 16;
 
+/// The first column's heads follow the descriptors.
+[[nodiscard]] constexpr std::size_t first_heads_at(unsigned width) {
+  return header_bytes + width * sizeof(ColumnDescriptor);
+}
+
 class PackedColumn {
  public:
   PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows);
@@ -92,7 +97,6 @@ class PackedColumn {
   [[nodiscard]] unsigned count_at_most(Word bound, unsigned begin, unsigned end) const;
   /// Removes the rows whose word is outside [low, high].
   void filter(Word low, Word high, Selection& selection) const;
-  void prefetch_rows(unsigned begin, unsigned end) const;
 
  private:
   [[nodiscard]] Word tail(unsigned row) const {

@@ -75,9 +75,13 @@ inline void require(bool holds, const Pages& pages, const std::byte* page, std::
   return page;
 }
 
-/// Starts loading `bytes` bytes into the processor's cache.
-inline void prefetch(const std::byte* from, std::size_t bytes = 1) {
-  for (std::size_t at = 0; at < bytes; at += cache_line_bytes) __builtin_prefetch(from + at);
+/// Starts loading into the processor's cache the line of one byte, or every line of several.
+inline void prefetch(const void* byte) {
+  __builtin_prefetch(byte);
+}
+inline void prefetch(const std::byte* from, std::size_t bytes) {
+  const std::size_t before = std::bit_cast<std::uintptr_t>(from) % cache_line_bytes;
+  for (std::size_t at = 0; at < before + bytes; at += cache_line_bytes) prefetch(from - before + at);
 }
 
 }  // namespace rangefold

@@ -6,6 +6,14 @@ namespace rangefold {
 
 namespace {
 
+constexpr unsigned window_children = 8;
+constexpr unsigned window_rows = cache_line_bytes;
+
+/// Roughly. A signed number converts without a branch.
+float to_float(Word word) {
+  return static_cast<float>(static_cast<std::int64_t>(word / 2));
+}
+
 const std::byte* read_table_page(const Pages& pages, PageRef ref, unsigned parent_level) {
   return read_tree_page(pages, ref, PageKind::table_leaf, PageKind::table_node, parent_level);
 }
@@ -20,22 +28,75 @@ std::size_t TableShape::least_leaf_rows() const {
   return rangefold::least_leaf_rows(width, node_size);
 }
 
-bool TableCursor::step(Prefetcher& prefetcher) {
-  const Pages& pages = prefetcher.pages();
+bool TableCursor::step(const Pages& pages) {
   const std::byte* page = read_table_page(pages, next_, level_);
   level_ = level_of(page);
   if (level_ == 0) {
-    const PackedPage leaf(pages, page);
-    rank_ += leaf.column(0).count_at_most(bound_, 0, leaf.rows());
+    rank_ += rank_in_leaf(PackedPage(pages, page));
     return false;
   }
   const TableNode& node = TableNode::at(pages, page);
-  const TableNode::Link& link = node.links[last_at_most(node.first_keys.data(), node.header.count, bound_)];
-  rank_ += link.start;
-  next_ = link.child;
-  // A node's first words, and a leaf's first heads, both fill about the first kilobyte.
-  if (level_ <= 2) prefetcher.add(next_, 0, 17 * cache_line_bytes);
+  const unsigned child = child_in(node);
+  const bool is_last = child + 1 == node.header.count;
+  rank_ += node.links[child].start;
+  next_ = node.links[child].child;
+  if (!is_last) next_high_ = node.first_keys[child + 1];
+  if (level_ > 2) return true;
+
+  const Word low = std::min(node.first_keys[child], bound_);
+  const float share = std::min(to_float(bound_ - low) / (to_float(next_high_ - low) + 1), 1.0F);
+  if (level_ == 2) {
+    expect_node(pages, share);
+  } else {
+    expect_leaf(pages, (is_last ? node.rows : node.links[child + 1].start) - node.links[child].start, share);
+  }
   return true;
+}
+
+void TableCursor::expect_node(const Pages& pages, float share) {
+  const std::byte* page = pages.expect(next_);
+  const auto guess = static_cast<unsigned>(share * (TableNode::capacity - 1));
+  window_ = std::max(guess, window_children / 2) - window_children / 2;
+  prefetch(page);
+  prefetch(page + offsetof(TableNode, first_keys) + window_ * sizeof(Word));
+  prefetch(page + offsetof(TableNode, first_keys) + (window_ + window_children) * sizeof(Word));
+  prefetch(page + offsetof(TableNode, links) + guess * sizeof(TableNode::Link));
+  prefetch(page + offsetof(TableNode, links) + (guess + 1) * sizeof(TableNode::Link));
+}
+
+void TableCursor::expect_leaf(const Pages& pages, RowCount rows, float share) {
+  const std::byte* page = pages.expect(next_);
+  const auto guess = static_cast<unsigned>(share * static_cast<float>(rows % (2 * max_packed_rows)));
+  // The window is the two cache lines that meet nearest the guess.
+  const std::size_t heads_at = first_heads_at(width_);
+  const std::size_t meeting = (heads_at + 2 * guess + cache_line_bytes / 2) / cache_line_bytes;
+  const std::size_t window_at =
+      std::max(meeting * cache_line_bytes, heads_at + cache_line_bytes) - cache_line_bytes;
+  window_ = (window_at - heads_at) / 2;
+  prefetch(page);
+  prefetch(page + window_at);
+  prefetch(page + window_at + 2 * window_rows - 1);
+}
+
+unsigned TableCursor::child_in(const TableNode& node) const {
+  const Word* words = node.first_keys.data();
+  const unsigned count = node.header.count;
+  if (level_ == 1 && count > window_children) {
+    const unsigned first = std::min(window_, count - window_children);
+    const unsigned end = first + window_children;
+    if (words[first] <= bound_ && (end == count || words[end] > bound_))
+      return first + last_at_most(words + first, window_children, bound_);
+  }
+  return last_at_most(words, count, bound_);
+}
+
+unsigned TableCursor::rank_in_leaf(const PackedPage& leaf) const {
+  const PackedColumn words = leaf.column(0);
+  const unsigned begin = std::min(window_, leaf.rows());
+  const unsigned end = std::min(begin + window_rows, leaf.rows());
+  const unsigned rank = begin + words.count_at_most(bound_, begin, end);
+  if (rank == begin) return words.count_at_most(bound_, 0, begin);
+  return rank < end ? rank : end + words.count_at_most(bound_, end, leaf.rows());
 }
 
 TableEntry SortedTable::root(PageRef ref) const {

@@ -5,11 +5,12 @@
 
 #include "pages/packed_page.hpp"
 #include "pages/page_writer.hpp"
-#include "pages/prefetcher.hpp"
 #include "pages/sequence_writer.hpp"
 #include "sort/sorter.hpp"
 
 namespace rangefold {
+
+struct TableNode;
 
 /// A sorted table is a B-tree of records in the order of their first two words, which knows each record's
 /// position. The id map is one, and so is the order of a range tree's last key.
@@ -29,21 +30,30 @@ struct TableEntry {
 };
 
 /// Counts the records whose first word is at most a bound, a page at a time, so that the cache misses of
-/// several searches can overlap.
+/// several searches can overlap. Over a short stretch words are spread about evenly, so on the lowest levels
+/// it guesses where the bound falls, and loads only the lines there.
 class TableCursor {
  public:
   TableCursor() = default;
-  TableCursor(PageRef root, Word bound) : next_(root), bound_(bound) {}
+  TableCursor(PageRef root, unsigned width, Word bound) : next_(root), bound_(bound), width_(width) {}
 
   /// Reads one page, and returns whether there is another to read.
-  bool step(Prefetcher& prefetcher);
+  bool step(const Pages& pages);
   [[nodiscard]] RowCount rank() const { return rank_; }
 
  private:
+  void expect_leaf(const Pages& pages, RowCount rows, float share);
+  void expect_node(const Pages& pages, float share);
+  [[nodiscard]] unsigned rank_in_leaf(const PackedPage& leaf) const;
+  [[nodiscard]] unsigned child_in(const TableNode& node) const;
+
   PageRef next_;
   Word bound_ = 0;
+  Word next_high_ = max_word;  ///< No word under `next_` is above it.
   RowCount rank_ = 0;
-  unsigned level_ = any_level;
+  unsigned width_ = 0;
+  unsigned level_ = any_level;  ///< Of the page read last.
+  unsigned window_ = 0;  ///< The first of the rows or children among which the bound is looked for first.
 };
 
 class SortedTable {

@@ -18,10 +18,11 @@ struct PlaneAnswer {
 };
 
 /// Answers questions on planes, a group at a time. A search is a chain of cache misses, so all the group's
-/// searches take one step in turn, each starting the load that its next step needs.
+/// searches take one step in turn, each starting the loads that its next step needs. Those must be spread
+/// among the work like this: processors drop prefetches that come in a burst.
 class PlaneSearch {
  public:
-  explicit PlaneSearch(const Pages& pages) : pages_(pages), prefetcher_(pages) {}
+  explicit PlaneSearch(const Pages& pages) : pages_(pages) {}
 
   /// The box's keys are those of `spec.source`. The answer is complete after finish().
   void add(const PlaneSpec& spec, PlaneRoot root, const KeyBox& box, PlaneAnswer answer);
@@ -45,20 +46,29 @@ class PlaneSearch {
   /// The rows in x are those up to the high bound less those before the low one. One path follows both
   /// bounds for as long as they lie in the same child.
   enum class Follows : std::uint8_t { both, high, low };
-  struct Path {
+  /// What a path's next step does.
+  enum class Stage : std::uint8_t { page, first_strip_page, strip_page, ended };
+  struct Place {
     const Question* question;
     Follows follows;
-    unsigned parent_level;
-    PageRef ref;
     /// The rows of this subtree that pass the condition on y.
     RowCount begin;
     RowCount end;
-    std::array<StripCursor, 2> cursors;
+    const PageRef* ref;  ///< In the parent, whose line with it is loaded while the cursors run.
+    Stage stage = Stage::page;
+    unsigned parent_level = any_level;
+    unsigned siblings = 0;
+
+    [[nodiscard]] bool is_subtracted() const {
+      return question->answer.is_subtracted != (follows == Follows::low);
+    }
+  };
+  struct Path : Place {
+    std::array<LabelCursor, 2> cursors;  ///< Set on entering a node.
   };
 
   struct SumProbe {
-    StripCursor cursor;
-    Tally tally;
+    SumCursor cursor;
     Tally* total;
     bool is_float;
     bool is_subtracted;
@@ -78,16 +88,16 @@ class PlaneSearch {
     Item* end() { return items.data() + size; }
   };
 
+  Path& add_path(const Place& place);
   void search_y();
-  /// Returns false for a leaf, where the path ends.
-  bool enter(Path& path);
+  void step(Path& path);
+  void enter(Path& path);
   void enter_child(Path& path, const PlaneNodePage& node, unsigned child);
+  void leave_node(Path& path);
   void finish_at_leaf(const Path& path, const std::byte* page);
-  void run_cursors();
   void run_sum_probes();
 
   const Pages& pages_;
-  Prefetcher prefetcher_;
   std::uint64_t pages_read_ = 0;
   List<Question, group_size> questions_;
   List<Path, 2 * group_size> paths_;

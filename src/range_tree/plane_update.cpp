@@ -60,11 +60,10 @@ class PlaneUpdate {
     const unsigned width = spec_.shape().width();
     const StripLayout& layout = spec_.strip_layout(0, node.children.size());
     std::vector<Spool> parts = edits.parts(node.children.size(), edits.format());
-    Prefetcher prefetcher(pages_);  // Never started: edits come in order, and find their pages in the cache.
     edits.for_each([&](const Word* edit) {
       const unsigned child = child_for(node.firsts, PlaneSpec::x_order().of(edit));
-      StripCursor cursor(prefetcher, layout, node.strips[0], edit[width], child);
-      while (!cursor.is_done()) cursor.step(prefetcher);
+      LabelCursor cursor(pages_, layout, node.strips[0], edit[width], child);
+      while (!cursor.is_done()) cursor.step(pages_);
       Word* copy = parts[child].extend(width + 1);
       std::copy_n(edit, width, copy);
       copy[width] = cursor.equal();

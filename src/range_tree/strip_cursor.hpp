@@ -2,139 +2,216 @@
 
 #include <algorithm>
 
-#include "pages/prefetcher.hpp"
 #include "range_tree/strip.hpp"
 
 namespace rangefold {
 
-/// Finds what lies before a position of a strip, a page at a time. Each step asks for what the next
-/// will read, so stepping several cursors in turn overlaps their cache misses.
+/// The way down a strip to one position, a page at a time. Each step starts loading what the next will read,
+/// so stepping several cursors in turn overlaps their cache misses. Those are most of the cost, so a step
+/// asks for no line that it may not need.
 class StripCursor {
  public:
-  StripCursor() {}  // NOLINT(modernize-use-equals-default): arrays of cursors must cost nothing to make.
-  /// On a strip with values, `label` must be above 0.
-  StripCursor(Prefetcher& prefetcher, const StripLayout& layout, const StripRef& strip, RowCount position,
-              unsigned label)
-      : layout_(&layout), position_(position), label_(label), less_(0), up_to_(0) {
-    if (position > 0) enter(prefetcher, strip.ref, strip.rows, strip.level, strip.entries);
-    is_done_ = position == 0;
-  }
-
   [[nodiscard]] bool is_done() const { return is_done_; }
 
-  /// For a strip of labels.
-  void step(Prefetcher& prefetcher) {
-    const Pages& pages = prefetcher.pages();
-    const std::byte* page = pages.read(ref());
-    if (level_ > 0) return descend(prefetcher, page, find_entry(pages, page));
-    const unsigned half = half_block();
-    const auto within = static_cast<unsigned>(position_) - half * kernels::label_span;
-    const std::byte* counts = page + layout_->block_count_at(half / 2, label_);
-    const auto* labels =
-        reinterpret_cast<const std::uint8_t*>(page + layout_->labels_at()) + half * kernels::label_span;
-    // The counts stand for the block's middle, so labels are added after it and taken off before it.
-    const bool is_after = half % 2 == 1;
-    const kernels::LabelCounts found =
-        kernels::count_labels(labels, is_after ? 0 : within, is_after ? within : kernels::label_span, label_);
-    const RowCount sign = is_after ? 1 : max_word;
-    less_ += (label_ == 0 ? 0 : load<std::uint16_t>(counts - 2)) + sign * found.less;
-    up_to_ += load<std::uint16_t>(counts) + sign * (found.less + found.equal);
-    is_done_ = true;
-  }
-  /// Labels below the cursor's, and equal to it.
-  [[nodiscard]] RowCount less() const { return less_; }
-  [[nodiscard]] RowCount equal() const { return up_to_ - less_; }
+ protected:
+  StripCursor(const StripLayout& layout, RowCount position, unsigned label)
+      : layout_(&layout), position_(position), label_(label), is_done_(position == 0) {}
 
-  /// For a strip with values: adds the rows with a label below the cursor's.
-  void step(Prefetcher& prefetcher, Tally& tally) {
-    const Pages& pages = prefetcher.pages();
-    const std::byte* page = pages.read(ref());
-    const bool is_float = layout_->is_float();
-    if (level_ > 0) {
-      const unsigned entry = find_entry(pages, page);
-      tally.present += layout_->count(page, level_, entry, label_ - 1);
-      const std::byte* sums = page + layout_->sum_at(level_, 0, label_ - 1);
-      descend(prefetcher, page, entry);
-      for (unsigned before = 0; before < entry; ++before) {
-        tally.sum.add(load<WideSum>(sums + before * sizeof(WideSum)), is_float);
-      }
-      return;
-    }
-    const auto* labels = reinterpret_cast<const std::uint8_t*>(page + StripLayout::value_labels_at);
-    const std::byte* values = page + StripLayout::values_at;
-    tally.add(
-        is_float
-            ? kernels::sum_floats(labels, reinterpret_cast<const double*>(values), position_, label_)
-            : kernels::sum_integers(labels, reinterpret_cast<const std::int64_t*>(values), position_, label_),
-        is_float);
-    is_done_ = true;
-  }
+  [[nodiscard]] PageRef ref() const { return ref_; }
 
- private:
-  [[nodiscard]] PageRef ref() const { return std::bit_cast<PageRef>(ref_); }
-  [[nodiscard]] unsigned half_block() const {
-    return std::min<unsigned>(position_ / kernels::label_span, 2 * layout_->blocks() - 1);
-  }
-
-  void enter(Prefetcher& prefetcher, PageRef ref, RowCount rows, unsigned level, unsigned entries) {
-    const Pages& pages = prefetcher.pages();
-    const std::byte* page = pages.address(ref.number);
-    require(position_ <= rows &&
-                (level == 0 ? rows <= layout_->leaf_rows() : entries - 1 < layout_->fanout(level)),
+  /// Returns where the page lies, to prefetch from.
+  const std::byte* enter(const Pages& pages, const StripRef& strip) {
+    const std::byte* page = pages.expect(strip.ref);
+    require(position_ <= strip.rows && (strip.level == 0 ? strip.rows <= layout_->leaf_rows()
+                                                         : strip.entries - 1U < layout_->fanout(strip.level)),
             pages, page, "it disagrees with its parent");
-    ref_ = std::bit_cast<Word>(ref);
-    level_ = level;
-    entries_ = entries;
-    if (level > 0) {
+    ref_ = strip.ref;
+    level_ = strip.level;
+    entries_ = strip.entries;
+    if (level_ > 0) {
       // Pages are about equally full, so the entry can be guessed.
-      guess_ = std::min<RowCount>(position_ * entries / (rows + 1), entries - 1);
-      prefetcher.add(ref, StripLayout::link_at(guess_),
-                     StripLayout::link_at(guess_ + 1) % cache_line_bytes == 0 ? 2 * cache_line_bytes : 1);
-      prefetcher.add(ref, layout_->count_at(level, guess_, label_));
-      if (layout_->has_values())
-        prefetcher.add(ref, layout_->sum_at(level, 0, label_ - 1), 2 * cache_line_bytes);
-    } else if (layout_->has_values()) {
-      prefetcher.add(ref, StripLayout::value_labels_at, position_);
-      prefetcher.add(ref, StripLayout::values_at, std::min<std::size_t>(position_ * sizeof(Word), 1024));
-    } else {
-      prefetcher.add(ref, layout_->block_count_at(half_block() / 2, label_));
-      prefetcher.add(ref, layout_->labels_at() + half_block() * kernels::label_span, kernels::label_span);
+      guess_ = position_ * entries_ / (strip.rows + 1);
+      guess_ = std::min(guess_, entries_ - 1);
+      prefetch(page + StripLayout::link_at(guess_));
+      prefetch(page + StripLayout::link_at(guess_ + 1));
     }
+    return page;
   }
 
-  [[nodiscard]] static StripLink link(const std::byte* page, unsigned entry) {
-    return load<StripLink>(page + StripLayout::link_at(entry));
-  }
-
-  [[nodiscard]] unsigned find_entry(const Pages& pages, const std::byte* page) const {
+  [[nodiscard]] unsigned find_entry(const std::byte* directory) const {
+    // The guess is often out by one, so that much is mended without a branch.
     unsigned entry = guess_;
-    while (entry > 0 && link(page, entry).start > position_) --entry;
-    while (entry + 1 < entries_ && link(page, entry + 1).start <= position_) ++entry;
-    require(link(page, entry).start <= position_, pages, page, "its positions are out of order");
+    entry -= static_cast<unsigned>(start_of(directory, entry) > position_) & static_cast<unsigned>(entry > 0);
+    entry += static_cast<unsigned>(start_of(directory, entry + 1) <= position_) &
+             static_cast<unsigned>(entry + 1 < entries_);
+    while (start_of(directory, entry) > position_ && entry > 0) --entry;
+    while (start_of(directory, entry + 1) <= position_ && entry + 1 < entries_) ++entry;
     return entry;
   }
 
-  void descend(Prefetcher& prefetcher, const std::byte* page, unsigned entry) {
-    if (!layout_->has_values()) {
-      less_ += label_ == 0 ? 0 : layout_->count(page, level_, entry, label_ - 1);
-      up_to_ += layout_->count(page, level_, entry, label_);
-    }
-    const StripLink child = link(page, entry);
-    position_ -= child.start;
-    enter(prefetcher, child.ref, RowCount{link(page, entry + 1).start} - RowCount{child.start}, level_ - 1,
-          child.entries);
+  /// Makes the position relative to an entry, and returns that.
+  StripRef move_to(const std::byte* directory, unsigned entry) {
+    const auto link = load<StripLink>(directory + StripLayout::link_at(entry));
+    position_ -= link.start;
+    return {link.ref, start_of(directory, entry + 1) - RowCount{link.start},
+            static_cast<std::uint16_t>(level_ - 1), static_cast<std::uint16_t>(link.entries)};
   }
 
   const StripLayout* layout_;
-  Word ref_;
   RowCount position_;
   unsigned label_;
-  unsigned level_;
-  unsigned entries_;
-  unsigned guess_;
-  RowCount less_;
-  RowCount up_to_;
+  unsigned level_ = 0;
   bool is_done_;
+
+ private:
+  [[nodiscard]] static RowCount start_of(const std::byte* directory, unsigned entry) {
+    return load<StripLink>(directory + StripLayout::link_at(entry)).start;
+  }
+
+  PageRef ref_;
+  unsigned entries_ = 0;
+  unsigned guess_ = 0;
+};
+
+/// Counts the labels before a position that are below one label, and equal to it.
+class LabelCursor : public StripCursor {
+ public:
+  LabelCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
+              unsigned label)
+      : StripCursor(layout, position, label) {
+    if (!is_done_) enter(pages, strip);
+  }
+
+  void step(const Pages& pages) {
+    const std::byte* page = pages.read(ref());
+    if (counts_ != nullptr) {
+      level_ + 1 < StripLayout::first_wide_level ? add_counts<std::uint32_t>(counts_)
+                                                 : add_counts<RowCount>(counts_);
+    }
+    if (level_ == 0) return finish(page);
+    const unsigned entry = find_entry(page);
+    counts_ = page + layout_->count_at(level_, entry, label_);
+    prefetch(counts_ - 1);
+    prefetch(counts_);
+    enter(pages, move_to(page, entry));
+  }
+
+  [[nodiscard]] RowCount less() const { return less_; }
+  [[nodiscard]] RowCount equal() const { return up_to_ - less_; }
+
+ private:
+  /// A block's counts stand for its middle, so labels are added after that and taken off before it.
+  struct HalfBlock {
+    const std::byte* counts;
+    const std::byte* labels;
+    unsigned within;
+    unsigned is_after;
+  };
+
+  [[nodiscard]] HalfBlock half_block(const std::byte* page) const {
+    const unsigned half = std::min<unsigned>(position_ / kernels::label_span, 2 * layout_->blocks() - 1);
+    return {page + layout_->block_count_at(half / 2, label_),
+            page + layout_->labels_at() + half * kernels::label_span,
+            static_cast<unsigned>(position_) - half * kernels::label_span, half % 2};
+  }
+
+  void enter(const Pages& pages, const StripRef& strip) {
+    const std::byte* page = StripCursor::enter(pages, strip);
+    if (level_ > 0) return;
+    const HalfBlock half = half_block(page);
+    prefetch(half.counts - 1);
+    prefetch(half.counts);
+    prefetch(half.labels + (1 - half.is_after) * cache_line_bytes);
+    prefetch(half.labels + std::min(half.within, kernels::label_span - 1));
+  }
+
+  /// What lies before the first label's count is not a count.
+  template <class Count>
+  void add_counts(const std::byte* counts) {
+    less_ += load<Count>(counts - sizeof(Count)) & (0 - static_cast<RowCount>(label_ > 0));
+    up_to_ += load<Count>(counts);
+  }
+
+  void finish(const std::byte* page) {
+    const HalfBlock half = half_block(page);
+    add_counts<std::uint16_t>(half.counts);
+    // Which half it is cannot be predicted, so arithmetic chooses.
+    const unsigned is_before = 1 - half.is_after;
+    const kernels::LabelCounts found =
+        kernels::count_labels(reinterpret_cast<const std::uint8_t*>(half.labels), is_before * half.within,
+                              half.is_after * half.within + is_before * kernels::label_span, label_);
+    const RowCount sign = RowCount{half.is_after} - is_before;
+    less_ += sign * found.less;
+    up_to_ += sign * (found.less + found.equal);
+    is_done_ = true;
+  }
+
+  /// In the directory above. They are added a step late, when they have arrived.
+  const std::byte* counts_ = nullptr;
+  RowCount less_ = 0;
+  RowCount up_to_ = 0;
+};
+
+/// Adds up the values before a position whose label is below one label, which is above 0.
+class SumCursor : public StripCursor {
+ public:
+  SumCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
+            unsigned label)
+      : StripCursor(layout, position, label), end_(position) {
+    if (!is_done_) enter(pages, strip);
+  }
+
+  void step(const Pages& pages) {
+    const std::byte* page = pages.read(ref());
+    if (level_ == 0) return finish(page);
+    const unsigned level = level_;
+    unsigned entries = find_entry(page);
+    const StripRef child = move_to(page, entries);
+    end_ = position_;
+    // A page is added up from its nearer end.
+    if (level == 1 && position_ > child.rows / 2) {
+      begin_ = position_;
+      end_ = child.rows;
+      ++entries;
+    }
+    enter(pages, child);
+    tally_.present += layout_->count(page, level, entries, label_ - 1);
+    const std::byte* sums = page + layout_->sum_at(level, 0, label_ - 1);
+    for (unsigned entry = 0; entry < entries; ++entry)
+      tally_.sum.add(load<WideSum>(sums + entry * sizeof(WideSum)), layout_->is_float());
+  }
+
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+
+ private:
+  void enter(const Pages& pages, const StripRef& strip) {
+    const std::byte* page = StripCursor::enter(pages, strip);
+    if (level_ == 0) {
+      prefetch(page + StripLayout::value_labels_at + begin_, end_ - begin_);
+      prefetch(page + StripLayout::values_at + begin_ * sizeof(Word), (end_ - begin_) * sizeof(Word));
+      return;
+    }
+    const unsigned guess = position_ * strip.entries / (strip.rows + 1);
+    prefetch(page + layout_->count_at(level_, guess, label_ - 1));
+    prefetch(page + layout_->sum_at(level_, 0, label_ - 1), (guess + 1) * sizeof(WideSum));
+  }
+
+  void finish(const std::byte* page) {
+    const auto* labels = reinterpret_cast<const std::uint8_t*>(page + StripLayout::value_labels_at);
+    const std::byte* values = page + StripLayout::values_at;
+    const bool is_float = layout_->is_float();
+    const Tally found =
+        is_float ? kernels::sum_floats(labels, reinterpret_cast<const double*>(values), begin_, end_, label_)
+                 : kernels::sum_integers(labels, reinterpret_cast<const std::int64_t*>(values), begin_, end_,
+                                         label_);
+    begin_ == 0 ? tally_.add(found, is_float) : tally_.subtract(found, is_float);
+    is_done_ = true;
+  }
+
+  /// The rows to add up in the last page.
+  unsigned begin_ = 0;
+  unsigned end_;
+  Tally tally_;
 };
 
 }  // namespace rangefold

@@ -29,8 +29,7 @@ void LeafCursor::open(const std::byte* page, bool is_inside) {
   for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
     pending.push_back({node.ref(child), node.level(), (masks.inside >> child & 1) != 0});
     if (pending.size() > static_cast<std::size_t>(first) + first_window) return;
-    prefetch(tree_.pages().address(node.ref(child).number));
-    __builtin_prefetch(tree_.pages().verified_entry(node.ref(child).number));
+    prefetch(tree_.pages().expect(node.ref(child)));
   });
   if (node.level() == 1) return;
   read_ahead(std::span(unopened_).subspan(first));

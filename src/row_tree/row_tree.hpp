@@ -47,8 +47,7 @@ class RowTree {
   void prefetch_page(PageRef ref, unsigned parent_level) const {
     constexpr std::size_t usual_children = 36;
     const std::size_t node_bytes = (SubtreeFields(shape()).ref() + 1) * usual_children * sizeof(Word);
-    __builtin_prefetch(pages_.verified_entry(ref.number));
-    prefetch(pages_.address(ref.number),
+    prefetch(pages_.expect(ref),
              parent_level == 1 ? 20 * cache_line_bytes : std::min(node_bytes, page_bytes));
   }
 

@@ -49,11 +49,12 @@ TEST_P(EverySimdTarget, SumsIntegersPastSixtyFourBits) {
   for (unsigned count = 0; count <= 448; ++count) {
     const auto labels = random_items<std::uint8_t>(count, 6);
     const auto values = random_items<std::int64_t>(count, max_word);
+    const unsigned begin = count % 3 == 0 ? 0 : random_() % count;
     Tally expected;
-    for (unsigned at = 0; at < count; ++at) {
+    for (unsigned at = begin; at < count; ++at) {
       if (labels[at] < 4) expected.add({1, WideSum::of_integer(values[at])}, false);
     }
-    const Tally tally = kernels::sum_integers(labels.data(), values.data(), count, 4);
+    const Tally tally = kernels::sum_integers(labels.data(), values.data(), begin, count, 4);
     ASSERT_EQ(tally.present, expected.present);
     ASSERT_EQ(tally.sum, expected.sum);
   }
@@ -65,12 +66,13 @@ TEST_P(EverySimdTarget, SumsFloatsWithoutLosingSmallOnesBesideLargeOnes) {
     auto values = random_items<double>(count, 1000);
     Int128 expected = 0;
     RowCount present = 0;
-    for (unsigned at = 0; at < count; ++at) {
+    const unsigned begin = count % 3 == 0 ? 0 : random_() % count;
+    for (unsigned at = begin; at < count; ++at) {
       values[at] = std::ldexp(values[at] - 500, at % 3 == 0 ? 60 : 0);
       expected += labels[at] < 4 ? static_cast<Int128>(values[at]) : 0;
       present += labels[at] < 4 ? 1 : 0;
     }
-    const Tally tally = kernels::sum_floats(labels.data(), values.data(), count, 4);
+    const Tally tally = kernels::sum_floats(labels.data(), values.data(), begin, count, 4);
     ASSERT_EQ(tally.present, present);
     ASSERT_TRUE(static_cast<Int128>(tally.sum.leading()) + static_cast<Int128>(tally.sum.trailing()) ==
                 expected);

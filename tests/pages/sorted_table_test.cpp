@@ -52,10 +52,34 @@ TEST(SortedTable, KeepsOrderPositionsAndFillThroughBatches) {
       found.push_back({record[0], record[1]});
     });
     ASSERT_TRUE(std::ranges::equal(found, held));
-    TableCursor cursor(root, from);
-    Prefetcher prefetcher(file.writer.pages());
-    while (cursor.step(prefetcher)) continue;
+    TableCursor cursor(root, shape.width, from);
+    while (cursor.step(file.writer.pages())) continue;
     ASSERT_EQ(cursor.rank(), std::distance(held.begin(), held.upper_bound({from, max_word})));
+  }
+}
+
+TEST(SortedTable, RanksAnyBoundHoweverUnevenlyWordsAreSpread) {
+  std::mt19937_64 random(1);
+  const std::vector<std::function<Word()>> spreads{
+      [&] { return random(); }, [&] { return random() >> random() % 64; }, [&] { return random() % 300; },
+      [&] { return (random() % 500 << 50) + random() % 1000; }};
+  for (const auto& draw : spreads) {
+    std::vector<Word> words(150'000);
+    std::ranges::generate(words, draw);
+    std::ranges::sort(words);
+    testing::FreshPages file;
+    TableWriter writer(file.writer, {2});
+    for (Word id = 0; id < words.size(); ++id) writer.append(std::array{words[id], id}.data());
+    const TableEntry root = writer.finish();
+    file.writer.finish_step();
+    ASSERT_GE(root.level, 2U);
+
+    for (int tried = 0; tried < 5000; ++tried) {
+      const Word bound = tried % 2 == 0 ? draw() : words[random() % words.size()] + random() % 3 - 1;
+      TableCursor cursor(root.ref, 2, bound);
+      while (cursor.step(file.writer.pages())) continue;
+      ASSERT_EQ(cursor.rank(), std::ranges::upper_bound(words, bound) - words.begin());
+    }
   }
 }
 

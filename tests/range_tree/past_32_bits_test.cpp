@@ -36,7 +36,7 @@ RowCount labels_below(RowCount position, unsigned label) {
 
 TEST(Past32Bits, StripsCountAndSumAtAnyPosition) {
   testing::FreshPages file;
-  Prefetcher prefetcher(file.writer.pages());
+  const Pages& pages = file.writer.pages();
   std::mt19937_64 random(1);
   for (const StripKind kind : {StripKind::labels, StripKind::integers}) {
     const StripLayout& layout = StripLayout::of(label_count, kind);
@@ -44,15 +44,15 @@ TEST(Past32Bits, StripsCountAndSumAtAnyPosition) {
     for (int tried = 0; tried < 2000; ++tried) {
       const RowCount position = tried == 0 ? strip.rows : random() % strip.rows;
       const unsigned label = 1 + random() % (label_count - 1);
-      StripCursor cursor(prefetcher, layout, strip, position, label);
-      Tally tally;
-      while (!cursor.is_done())
-        layout.has_values() ? cursor.step(prefetcher, tally) : cursor.step(prefetcher);
       const RowCount less = labels_below(position, label);
       if (layout.has_values()) {
-        ASSERT_EQ(tally.present, less);
-        ASSERT_TRUE(tally.sum.integer() == Int128{huge_value} * less);
+        SumCursor cursor(pages, layout, strip, position, label);
+        while (!cursor.is_done()) cursor.step(pages);
+        ASSERT_EQ(cursor.tally().present, less);
+        ASSERT_TRUE(cursor.tally().sum.integer() == Int128{huge_value} * less);
       } else {
+        LabelCursor cursor(pages, layout, strip, position, label);
+        while (!cursor.is_done()) cursor.step(pages);
         ASSERT_EQ(cursor.less(), less);
         ASSERT_EQ(cursor.equal(), labels_below(position, label + 1) - less);
       }
@@ -72,12 +72,11 @@ TEST(Past32Bits, AStripTakesAnInsertFarIn) {
   const StripEntry longer = writer.finish();
   file.writer.sink().flush();  // Freed pages are still linked elsewhere, so they must not be recycled.
   const Pages pages = file.creation.transaction().pages();
-  Prefetcher prefetcher(pages);
 
   ASSERT_EQ(longer.rows, strip.rows + 1);
   for (const RowCount position : {far, far + 1, longer.rows}) {
-    StripCursor cursor(prefetcher, layout, longer, position, 1);
-    while (!cursor.is_done()) cursor.step(prefetcher);
+    LabelCursor cursor(pages, layout, longer, position, 1);
+    while (!cursor.is_done()) cursor.step(pages);
     EXPECT_EQ(cursor.less(), position == far ? labels_below(far, 1) : labels_below(position - 1, 1) + 1);
   }
 }
