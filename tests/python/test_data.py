@@ -97,6 +97,36 @@ def test_every_source_builds_and_inserts(path: Path, table: Table, source: str) 
         assert_stats(index.stats(box), {name: np.append(table[name], more[name]) for name in table}, box)
 
 
+def test_one_large_row_group_is_read_a_little_at_a_time(path: Path) -> None:
+    keys = np.arange(500_000)
+    table = pa.table({"k": keys, **{f"c{number}": keys for number in range(7)}})
+    pq.write_table(table, path.parent / "rows.parquet", row_group_size=len(keys), use_dictionary=False)
+    # In a process of its own, the pool's peak is that of the build.
+    script = """
+import sys, pyarrow, rangefold
+index = rangefold.build(sys.argv[1], sys.argv[2], keys="k", columns=[], trees=[])
+print(len(index), pyarrow.default_memory_pool().max_memory())
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script, path, path.parent / "rows.parquet"])
+    rows, peak_bytes = map(int, printed.split())
+    assert rows == len(keys)
+    assert peak_bytes < table.nbytes / 2
+
+
+def test_a_parquet_folder_has_the_columns_of_its_first_file_and_its_partitions(path: Path) -> None:
+    folder = path.parent / "parts"
+    parts = {
+        2020: {"k": [1, 2], "name": ["a", "b"]},
+        2021: {"extra": [0], "k": pa.array([3], pa.int16())},
+        2022: {"k": pa.array([], pa.int64())},
+    }
+    for year, columns in parts.items():
+        (folder / f"year={year}").mkdir(parents=True)
+        pq.write_table(pa.table(columns), folder / f"year={year}" / "rows.parquet")
+    rows = rangefold.build(path, folder, keys=["k", "year"]).query()
+    assert sorted(tuple(row.values()) for row in rows) == [(1, "a", 2020), (2, "b", 2020), (3, None, 2021)]
+
+
 def test_every_consumer_reads_rows(path: Path) -> None:
     count = 70_000
     frame = pl.DataFrame({"k": range(count)}).with_columns(

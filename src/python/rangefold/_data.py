@@ -4,11 +4,12 @@ import importlib.util
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from rangefold import _core
 from rangefold._arrays import to_arrow
+from rangefold._parquet import is_parquet, read_parquet
 from rangefold.errors import ArgumentError, DataError, SkippedRowsWarning, _reword
 
 Data: TypeAlias = Any
@@ -20,7 +21,11 @@ def source_of(data: Data) -> list[str] | _core.Input:
     paths = data if isinstance(data, (list, tuple)) else [data]
     if paths and all(isinstance(path, (str, os.PathLike)) for path in paths):
         files = [os.fspath(path) for path in paths]
-        return input_of(_read_parquet(files)) if _is_parquet(files[0]) else files
+        if not is_parquet(files[0]):
+            return files
+        if not _has_pyarrow():
+            raise ImportError("reading Parquet needs pyarrow: pip install pyarrow")
+        return input_of(read_parquet(files))
     return input_of(data)
 
 
@@ -98,33 +103,3 @@ def _input_of_columns(columns: Mapping[Any, Any]) -> _core.Input:
 def _is_arrow_column(column: Any) -> bool:
     speaks_arrow = hasattr(column, "__arrow_c_array__") or hasattr(column, "__arrow_c_stream__")
     return speaks_arrow and not _is_instance(column, "pandas", "Series")
-
-
-def _is_parquet(path: str) -> bool:
-    """A folder counts as a data set. A pipe is left unread, and a file that cannot be read to the library."""
-    if os.path.isdir(path):
-        return any(name.endswith(".parquet") for _, _, names in os.walk(path) for name in names)
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with open(path, "rb") as file:
-        return file.read(4) == b"PAR1" and file.seek(-4, os.SEEK_END) > 0 and file.read() == b"PAR1"
-
-
-def _read_parquet(paths: list[str]) -> Data:
-    if not _has_pyarrow():
-        raise ImportError("reading Parquet needs pyarrow: pip install pyarrow")
-    import pyarrow
-    import pyarrow.dataset
-
-    try:
-        dataset = pyarrow.dataset.dataset(paths if len(paths) > 1 else paths[0], partitioning="hive")
-    except pyarrow.ArrowException as error:
-        raise DataError(f"the Parquet data cannot be read: {error}") from error
-
-    def batches() -> Iterator[Any]:
-        # One row group at a time, since a scan of more reads ahead without limit when its consumer is slower.
-        for file in dataset.get_fragments():
-            for group in file.split_by_row_group():
-                yield from group.to_batches(schema=dataset.schema, use_threads=False)
-
-    return pyarrow.RecordBatchReader.from_batches(dataset.schema, batches())
