@@ -8,10 +8,12 @@
 ///         Decomposable Searching Problems (UC Irvine, Technical Report 129)
 ///
 /// To learn the algorithm, read memory/ in this order: contract, balance, node, query, build, fixup,
-/// rotate, tree. docs/in-memory.md is the manual.
+/// rotate, tree. docs/in-memory.md is the manual. Include this header alone: the names of those files, like
+/// all of namespace detail, may change.
 ///
-/// As with the standard containers, const members may run on many threads at once, provided that those of
-/// the user's own structure may. An update needs the container to itself.
+/// As with the standard containers, each keeps copies of its records, and const members may run on many
+/// threads at once, provided that those of the user's own structure may. An update needs the container to
+/// itself.
 
 #include "rangefold/memory/ecdf.hpp"
 #include "rangefold/memory/logarithmic.hpp"

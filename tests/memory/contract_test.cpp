@@ -63,11 +63,11 @@ TEST(Contract, ANanKeyIsRefusedAtAnyLevelBeforeAnyChange) {
 }
 
 TEST(Contract, ANanIsFoundInsideCompoundKeys) {
-  EXPECT_TRUE(memory::is_nan(std::pair(1, not_a_number)));
-  EXPECT_TRUE(memory::is_nan(std::chrono::duration<double>(not_a_number)));
-  EXPECT_TRUE(memory::is_nan(std::vector{1.0, not_a_number}));
-  EXPECT_TRUE(memory::is_nan(std::tuple(Reading("a", 1), not_a_number)));
-  EXPECT_FALSE(memory::is_nan(std::pair(1, infinity)));
+  EXPECT_TRUE(detail::is_nan(std::pair(1, not_a_number)));
+  EXPECT_TRUE(detail::is_nan(std::chrono::duration<double>(not_a_number)));
+  EXPECT_TRUE(detail::is_nan(std::vector{1.0, not_a_number}));
+  EXPECT_TRUE(detail::is_nan(std::tuple(Reading("a", 1), not_a_number)));
+  EXPECT_FALSE(detail::is_nan(std::pair(1, infinity)));
 }
 
 TEST(Contract, InfinitiesAreKeysAndZeroHasNoSign) {

@@ -29,7 +29,7 @@ struct Unobserved {
   static void on(TreeEvent /*event*/, std::size_t /*rank*/) {}
 };
 
-namespace memory {
+namespace detail {
 
 // The row of Table 1 (1979) with the most slack between alpha and alpha_prime.
 inline constexpr double alpha_prime = 0.2;  ///< Every child holds at least this share of its parent.
@@ -65,5 +65,5 @@ inline constexpr double panic_above_beta = 2;
   return at_leisure << static_cast<unsigned>(most_doublings * std::clamp(urgency, 0.0, 1.0));
 }
 
-}  // namespace memory
+}  // namespace detail
 }  // namespace rangefold

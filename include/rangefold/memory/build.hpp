@@ -13,7 +13,7 @@
 #include "rangefold/memory/contract.hpp"
 #include "rangefold/memory/node.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 /// Compares the entries of a RecordList as `Structure` orders their records.
 template <class Structure>
@@ -90,4 +90,4 @@ void rebuild_aux(Node& node) {
   fill_aux(node, list);
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -14,7 +14,7 @@
 #include "rangefold/memory/contract.hpp"
 #include "rangefold/memory/node.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 inline void require(bool holds, const char* invariant) {
   if (!holds) throw Error(ErrorCode::damaged, std::string("the tree breaks its rule that ") + invariant);
@@ -52,7 +52,7 @@ void check_folded(const Node& node) {
   using Aux = Node::Aux;
   if constexpr (std::equality_comparable<decltype(node.aux.total)>) {
     const Aux due = node.is_leaf() ? Aux::of(node.records) : Aux::of(node.left->aux, node.right->aux);
-    require(due.total == node.aux.total || memory::is_nan(due.total),
+    require(due.total == node.aux.total || detail::is_nan(due.total),
             "a node's total is that of its records");
   }
 }
@@ -111,4 +111,4 @@ void check_tree(const Node& root) {
   require(std::is_sorted(list.begin(), list.end(), in_order_of<Node>), "records are in order");
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -73,7 +73,7 @@ template <class Source, class Record>
 concept SourceOf =
     std::ranges::input_range<Source> && std::convertible_to<std::ranges::range_reference_t<Source>, Record>;
 
-namespace memory {
+namespace detail {
 
 /// True for a NaN, and for a tuple, duration or struct whose <=> meets one. No search tree can hold these.
 template <class T>
@@ -99,5 +99,5 @@ template <class Record, SourceOf<Record> Source>
   return records;
 }
 
-}  // namespace memory
+}  // namespace detail
 }  // namespace rangefold

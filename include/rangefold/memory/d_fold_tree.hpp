@@ -13,7 +13,7 @@
 #include "rangefold/memory/node.hpp"
 #include "rangefold/memory/tree.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 template <class Point, class Value>
 struct Entry {
@@ -97,4 +97,4 @@ struct BoxVisitor {
   }
 };
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -11,7 +11,7 @@
 
 #include "rangefold/memory/node.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 /// Tells a node's AUX, and any that it has discarded, of a record about to be put at `position` below it.
 template <class Node>
@@ -105,4 +105,4 @@ template <class Node>
   return is_eligible(*node.left, generations - 1) && is_eligible(*node.right, generations - 1);
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -10,7 +10,7 @@
 #include "rangefold/memory/contract.hpp"
 
 namespace rangefold {
-namespace memory {
+namespace detail {
 
 /// Records in O(log n) static structures that merge like the digits of a binary counter, so that a record
 /// is rebuilt O(log n) times. A block never changes, so copies share it.
@@ -81,7 +81,7 @@ class Blocks {
   std::vector<std::shared_ptr<const Block>> blocks_;  ///< The largest first.
 };
 
-}  // namespace memory
+}  // namespace detail
 
 /// A static structure made dynamic, by Bentley and Saxe's method (1979, section 1). If building takes P(n),
 /// an update takes O(P(n) log n / n) on average, and a question is asked of O(log n) structures.
@@ -99,14 +99,14 @@ class Logarithmic {
 
   template <SourceOf<Record> Source>
   explicit Logarithmic(Source&& source) {
-    std::vector<Record> records = memory::collect<Record>(source);
-    for (const Record& record : records) memory::refuse_nan(has_nan(record));
+    std::vector<Record> records = detail::collect<Record>(source);
+    for (const Record& record : records) detail::refuse_nan(has_nan(record));
     std::sort(records.begin(), records.end());
     inserted_.add(std::move(records));
   }
 
   void insert(const Record& record) {
-    memory::refuse_nan(has_nan(record));
+    detail::refuse_nan(has_nan(record));
     inserted_.add(std::vector<Record>(1, record));
   }
 
@@ -116,7 +116,7 @@ class Logarithmic {
     requires Invertible<Static>
   {
     if (has_nan(record) || inserted_.copies_of(record) == erased_.copies_of(record)) return false;
-    memory::Blocks<Static> erased = erased_;
+    detail::Blocks<Static> erased = erased_;
     erased.add(std::vector<Record>(1, record));
     // Starting afresh once half is erased keeps time and space in step with the records that are left.
     if (2 * erased.size() >= inserted_.size()) {
@@ -140,20 +140,20 @@ class Logarithmic {
 
   [[nodiscard]] std::size_t size() const { return inserted_.size() - erased_.size(); }
   [[nodiscard]] bool empty() const { return size() == 0; }
-  [[nodiscard]] static bool has_nan(const Record& record) { return memory::is_nan(record); }
+  [[nodiscard]] static bool has_nan(const Record& record) { return detail::is_nan(record); }
 
  private:
-  [[nodiscard]] static memory::Blocks<Static> difference(const std::vector<Record>& all,
+  [[nodiscard]] static detail::Blocks<Static> difference(const std::vector<Record>& all,
                                                          const std::vector<Record>& gone) {
     std::vector<Record> left;
     std::set_difference(all.begin(), all.end(), gone.begin(), gone.end(), std::back_inserter(left));
-    memory::Blocks<Static> blocks;
+    detail::Blocks<Static> blocks;
     blocks.add(std::move(left));
     return blocks;
   }
 
-  memory::Blocks<Static> inserted_;
-  memory::Blocks<Static> erased_;
+  detail::Blocks<Static> inserted_;
+  detail::Blocks<Static> erased_;
 };
 
 }  // namespace rangefold

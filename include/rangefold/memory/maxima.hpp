@@ -30,7 +30,7 @@ class Maxima {
   template <SourceOf<Point> Source>
   explicit Maxima(Source&& points) {
     std::vector<typename Tree::Entry> entries;
-    for (const Point& point : memory::collect<Point>(points)) entries.push_back({tail(point), head(point)});
+    for (const Point& point : detail::collect<Point>(points)) entries.push_back({tail(point), head(point)});
     heads_by_tail_ = Tree(entries);
   }
 
@@ -40,7 +40,7 @@ class Maxima {
 
   /// `point` need not be a member. Equal vectors do not dominate each other.
   [[nodiscard]] bool is_maximal(const Point& point) const {
-    if (memory::is_nan(point)) throw Error(ErrorCode::invalid_argument, "a NaN cannot be compared");
+    if (detail::is_nan(point)) throw Error(ErrorCode::invalid_argument, "a NaN cannot be compared");
 
     // First condition: no member that is at least as large in the tail has a larger head.
     const std::optional<Head> best = largest_head(point, std::nullopt, Axes());

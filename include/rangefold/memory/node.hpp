@@ -18,7 +18,7 @@
 
 #include "rangefold/memory/balance.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 enum class Side : std::uint8_t { left, right };
 
@@ -230,4 +230,4 @@ template <class Node>
   return list;
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -11,7 +11,7 @@
 #include "rangefold/memory/node.hpp"
 #include "rangefold/memory/range.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 /// A flagged node is answered by its children (1979, section 3). Rotating only eligible nodes ensures that
 /// those are not flagged in turn, short of the few smallest.
@@ -75,4 +75,4 @@ void query(const Node& root, const Range<typename Node::Key>& range, Visitor& vi
   visit_leaf(*high, range, visitor);
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -39,7 +39,7 @@ class RangeEnd {
 
   template <BoundFor<Key> T>
   RangeEnd(const T& key) : key_(std::in_place, key) {
-    if (memory::is_nan(*key_)) throw Error(ErrorCode::invalid_argument, "a range cannot end at NaN");
+    if (detail::is_nan(*key_)) throw Error(ErrorCode::invalid_argument, "a range cannot end at NaN");
     if constexpr (std::integral<T> && std::integral<Key>) {
       // The unary plus turns characters and booleans into integers, which alone can be compared so.
       if (std::cmp_not_equal(+key, +*key_)) {

@@ -22,7 +22,7 @@ template <DynamicStructure Inner, KeyFunction<typename Inner::Record> KeyOf,
           Balance policy = Balance::rebuild, class Observer = Unobserved>
 class RangeRestricted {
   using Tree =
-      memory::Tree<memory::Shape<typename Inner::Record, KeyOf, Inner, policy, /*capacity=*/1, Observer>>;
+      detail::Tree<detail::Shape<typename Inner::Record, KeyOf, Inner, policy, /*capacity=*/1, Observer>>;
 
  public:
   using Record = Inner::Record;
@@ -38,14 +38,14 @@ class RangeRestricted {
   /// BUILD: one sort, and then only merges, however deep the nesting (1978, Theorem 2).
   template <SourceOf<Record> Source>
   explicit RangeRestricted(Source&& source) {
-    const std::vector<Record> records = memory::collect<Record>(source);
-    for (const Record& record : records) memory::refuse_nan(has_nan(record));
+    const std::vector<Record> records = detail::collect<Record>(source);
+    for (const Record& record : records) detail::refuse_nan(has_nan(record));
     tree_ = Tree(records);
   }
 
   /// Throws bad_input, before any change, if `has_nan(record)`.
   void insert(const Record& record) {
-    memory::refuse_nan(has_nan(record));
+    detail::refuse_nan(has_nan(record));
     tree_.insert(record);
   }
 
@@ -84,7 +84,7 @@ class RangeRestricted {
     if constexpr (requires { Inner::has_nan(record); }) {
       if (Inner::has_nan(record)) return true;
     }
-    return memory::is_nan(KeyOf{}(record)) || memory::is_nan(record);
+    return detail::is_nan(KeyOf{}(record)) || detail::is_nan(record);
   }
 
   // Presortable, for the BUILD of an enclosing tree.

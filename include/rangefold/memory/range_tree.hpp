@@ -14,16 +14,16 @@
 
 namespace rangefold {
 
-namespace memory {
+namespace detail {
 template <class Point>
 inline constexpr bool is_tuple_of_keys = false;
 template <Ordered First, Ordered... Rest>
 inline constexpr bool is_tuple_of_keys<std::tuple<First, Rest...>> = true;
-}  // namespace memory
+}  // namespace detail
 
 /// A std::tuple of one or more Ordered types.
 template <class Point>
-concept TupleOfKeys = memory::is_tuple_of_keys<Point>;
+concept TupleOfKeys = detail::is_tuple_of_keys<Point>;
 
 template <TupleOfKeys Point, CommutativeMonoid Monoid = NoValue, Balance policy = Balance::rebuild>
 class RangeTree;
@@ -38,22 +38,22 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   using Point = std::tuple<Keys...>;
   using Value = Monoid::Value;
   using Total = TotalOf<Monoid>;
-  using Entry = memory::Entry<Point, Value>;  ///< Has the members `point` and `value`.
+  using Entry = detail::Entry<Point, Value>;  ///< Has the members `point` and `value`.
 
   RangeTree() = default;
 
   /// BUILD, from entries.
   template <SourceOf<Entry> Source>
-  explicit RangeTree(Source&& entries) : tree_(checked(memory::collect<Entry>(entries))) {}
+  explicit RangeTree(Source&& entries) : tree_(checked(detail::collect<Entry>(entries))) {}
 
   /// BUILD, from points that have no value.
   template <SourceOf<Point> Source>
     requires std::same_as<Monoid, NoValue>
-  explicit RangeTree(Source&& points) : tree_(checked(entries_of(memory::collect<Point>(points)))) {}
+  explicit RangeTree(Source&& points) : tree_(checked(entries_of(detail::collect<Point>(points)))) {}
 
   void insert(Point point, Value value) {
     Entry entry{std::move(point), std::move(value)};
-    memory::refuse_nan(has_nan(entry));
+    detail::refuse_nan(has_nan(entry));
     tree_.insert(std::move(entry));
   }
   void insert(Point point)
@@ -100,7 +100,7 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   void check() const { tree_.check(); }
 
  private:
-  using Tree = memory::DFoldTree<Point, Monoid, policy>::Type;
+  using Tree = detail::DFoldTree<Point, Monoid, policy>::Type;
 
   struct Counter {
     std::size_t count = 0;
@@ -109,7 +109,7 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   };
 
   struct Folder {
-    memory::Folded<Monoid> folded;
+    detail::Folded<Monoid> folded;
     void on_node(const auto& node) { folded.add(node.aux.total); }
     void on_record(const Entry& entry) { folded.add_value(entry.value); }
   };
@@ -117,19 +117,19 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   template <class Visit>
   struct Reporter {
     Visit& visit;
-    void on_node(const auto& node) { memory::for_each_record(node, visit); }
+    void on_node(const auto& node) { detail::for_each_record(node, visit); }
     void on_record(const Entry& entry) { visit(entry); }
   };
 
   template <class Sink>
   Sink search(Sink sink, const Range<Keys>&... ranges) const {
     const auto box = std::tie(ranges...);
-    memory::BoxVisitor<decltype(box), Sink>{box, sink}.search(tree_);
+    detail::BoxVisitor<decltype(box), Sink>{box, sink}.search(tree_);
     return sink;
   }
 
   [[nodiscard]] static bool has_nan(const Entry& entry) {
-    return memory::is_nan(entry.point) || memory::is_nan(entry.value);
+    return detail::is_nan(entry.point) || detail::is_nan(entry.value);
   }
 
   [[nodiscard]] static std::vector<Entry> entries_of(std::vector<Point> points) {
@@ -140,7 +140,7 @@ class RangeTree<std::tuple<Keys...>, Monoid, policy> {
   }
 
   [[nodiscard]] static std::vector<Entry> checked(std::vector<Entry> entries) {
-    for (const Entry& entry : entries) memory::refuse_nan(has_nan(entry));
+    for (const Entry& entry : entries) detail::refuse_nan(has_nan(entry));
     return entries;
   }
 

@@ -16,7 +16,7 @@
 #include "rangefold/memory/build.hpp"
 #include "rangefold/memory/node.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 /// Gives y' or z' its AUX: at once, or by setting its FLAG.
 template <class Node>
@@ -92,4 +92,4 @@ void balance(Node& x) {
   }
 }
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail

@@ -18,7 +18,7 @@
 #include "rangefold/memory/range.hpp"
 #include "rangefold/memory/rotate.hpp"
 
-namespace rangefold::memory {
+namespace rangefold::detail {
 
 /// A search tree on one key, with an AUX at every node.
 ///
@@ -28,7 +28,7 @@ namespace rangefold::memory {
 template <class Shape>
 class Tree {
  public:
-  using Node = memory::Node<Shape>;
+  using Node = detail::Node<Shape>;
   using Record = Node::Record;
   using Key = Node::Key;
 
@@ -102,7 +102,7 @@ class Tree {
         if (range.contains(Node::key_of(record))) visitor.on_record(record);
       });
     } else if (root_) {
-      memory::query(*root_, range, visitor);
+      detail::query(*root_, range, visitor);
     }
   }
 
@@ -114,7 +114,7 @@ class Tree {
   [[nodiscard]] std::size_t size() const { return root_ ? root_->rank : 0; }
   void rebuild() { assign(list()); }
   void check() const {
-    if (root_ && !is_stale_) memory::check_tree(*root_);
+    if (root_ && !is_stale_) detail::check_tree(*root_);
   }
 
   // A tree is Presortable, so one tree's BUILD merges for the next.
@@ -131,7 +131,7 @@ class Tree {
   }
 
   void assign(RecordList<Record> sorted) {
-    root_ = sorted.empty() ? nullptr : memory::build<Node>(sorted);
+    root_ = sorted.empty() ? nullptr : detail::build<Node>(sorted);
     is_stale_ = false;
   }
 
@@ -191,9 +191,9 @@ class Tree {
       node->refresh();
       if constexpr (Node::defers_work) {
         do_fixups(*node);
-        if (node->imbalance() > rotate_above_beta && is_eligible(*node)) memory::balance(*node);
+        if (node->imbalance() > rotate_above_beta && is_eligible(*node)) detail::balance(*node);
       } else if constexpr (Shape::balance == Balance::rotate || Shape::balance == Balance::worst_case) {
-        if (node->imbalance() > rotate_above_beta) memory::balance(*node);
+        if (node->imbalance() > rotate_above_beta) detail::balance(*node);
       }
     }
   }
@@ -202,4 +202,4 @@ class Tree {
   bool is_stale_ = false;
 };
 
-}  // namespace rangefold::memory
+}  // namespace rangefold::detail
