@@ -40,6 +40,7 @@ struct Advice {
 };
 
 /// Sizes are scaled to `sample.report.rows_kept`. A sample with no rows is ErrorCode::bad_input.
+/// The advice rests on timings, so it can differ from run to run.
 [[nodiscard]] Advice advise(const Sample& sample, const AdviceOptions& options = {});
 
 }  // namespace rangefold

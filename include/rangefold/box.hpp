@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "rangefold/cell.hpp"
@@ -22,13 +24,38 @@ enum class Relation : std::uint8_t {
 [[nodiscard]] std::string_view name_of(Relation relation);
 [[nodiscard]] Relation relation_named(std::string_view name);
 
+class Box;
+
+namespace detail {
+
+/// One condition, as it was given. A side with no bound is infinite and not strict.
+struct Condition {
+  long double low;
+  long double high;  ///< Below `low` for a range that wraps round.
+  bool low_is_strict;
+  bool high_is_strict;
+  bool on_interval;
+  std::uint8_t index;  ///< In Schema::dimensions() if on_interval, else in Schema::keys().
+};
+
+/// In the order in which they were given.
+[[nodiscard]] inline std::span<const Condition> conditions_of(const Box& box);
+/// For giving a box other bounds without looking up names. The caller makes the checks of Box::between.
+[[nodiscard]] inline std::span<Condition> conditions_to_change(Box& box);
+
+}  // namespace detail
+
 /// Conditions that must all hold. A new box has none, and matches every row.
 ///
 /// A name is that of a key or an interval. The two columns of an interval can be named too, as plain keys.
 /// A NaN bound is an error, and so is a time on a numeric key or a finite number on a time key.
+///
+/// A box is a value: it shares its schema, holds on to no snapshot, and may be read by many threads while
+/// none changes it. The setters return the box itself, so keep the result of a chain as a Box, not as a
+/// reference.
 class Box {
  public:
-  /// Snapshot::box() is the usual way to get one.
+  /// Snapshot::box() is the usual way to get one. `schema` must not be null.
   explicit Box(std::shared_ptr<const Schema> schema) : schema_(std::move(schema)) {}
 
   /// Both ends included. `low` above `high` is an error, unless the dimension wraps.
@@ -52,25 +79,26 @@ class Box {
     return *this;
   }
 
-  /// One condition, as it was given. A side with no bound is infinite and not strict.
-  struct Condition {
-    long double low;
-    long double high;  ///< Below `low` for a range that wraps round.
-    bool low_is_strict;
-    bool high_is_strict;
-    bool on_interval;
-    std::uint8_t index;  ///< In Schema::dimensions() if on_interval, else in Schema::keys().
-  };
-  [[nodiscard]] const std::vector<Condition>& conditions() const { return conditions_; }
   [[nodiscard]] Relation relation() const { return relation_; }
   [[nodiscard]] const Schema& schema() const { return *schema_; }
   /// The type of the bounds that `name` takes.
   [[nodiscard]] Type type_of(std::string_view name) const;
 
  private:
+  friend std::span<const detail::Condition> detail::conditions_of(const Box& box);
+  friend std::span<detail::Condition> detail::conditions_to_change(Box& box);
+
   std::shared_ptr<const Schema> schema_;
-  std::vector<Condition> conditions_;
+  std::vector<detail::Condition> conditions_;
   Relation relation_ = Relation::intersects;
 };
+
+inline std::span<const detail::Condition> detail::conditions_of(const Box& box) {
+  return box.conditions_;
+}
+
+inline std::span<detail::Condition> detail::conditions_to_change(Box& box) {
+  return box.conditions_;
+}
 
 }  // namespace rangefold

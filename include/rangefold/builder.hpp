@@ -19,6 +19,9 @@ class BuilderState;
 
 /// Creates an index from rows in any order and of any number, within the memory budget. Nothing appears at
 /// the path until finish() succeeds. Rows are refused as a Transaction refuses them.
+///
+/// It copies its schema, its options and each row. It may move between threads, but serves one at a time.
+/// If it is destroyed unfinished, it removes what it wrote.
 class Builder {
  public:
   Builder(const std::filesystem::path& path, const Schema& schema, const BuildOptions& options = {});
@@ -31,7 +34,8 @@ class Builder {
   /// One entry for each column of the schema, all of one length.
   void add_columns(std::span<const ColumnData> columns);
 
-  /// Refuses duplicate ids, and a layout that would not fit on the disk.
+  /// Durable on return. Refuses duplicate ids, and a layout that would not fit on the disk. No rows can be
+  /// added afterwards.
   Index finish();
   /// What finish() wrote.
   [[nodiscard]] WriteCost cost() const;

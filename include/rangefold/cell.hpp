@@ -49,7 +49,8 @@ struct ColumnData {
 };
 
 /// One end of a condition. It holds any 64-bit integer, double or time exactly, and is compared exactly
-/// with a key of any numeric type: `x < 2.5` on an integer key means what it says.
+/// with a key of any numeric type: `x < 2.5` on an integer key means what it says. A time is an instant:
+/// std::chrono::sys_days is the midnight that begins a day, whereas a date in Box::where is the whole day.
 class Bound {
  public:
   template <class Number>

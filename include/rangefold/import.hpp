@@ -5,16 +5,16 @@
 ///
 /// A role or option that makes no sense, or names no column, is ErrorCode::invalid_argument. A file that
 /// cannot be read is not_found, permission_denied, io or bad_input.
+///
+/// Arguments are borrowed for the length of a call, and callbacks run on the calling thread.
 
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "rangefold/index.hpp"
@@ -39,13 +39,6 @@ struct InputOptions {
   /// Cells beyond the header, and columns that the index lacks, are dropped instead of being an error.
   bool drop_extra = false;
 };
-
-/// One ASCII character, `\t`, or "comma", "semicolon", "tab", "pipe" or "space".
-[[nodiscard]] char separator_named(std::string_view name);
-/// ".", ",", "point" or "comma".
-[[nodiscard]] char decimal_named(std::string_view name);
-/// "dmy" or "mdy".
-[[nodiscard]] DateOrder date_order_named(std::string_view name);
 
 /// The roles of columns, as users spell them. Each string is one item, or several with commas between.
 /// COLUMN is a header name or a number from 1; TYPE is int, float or time.
@@ -84,8 +77,6 @@ struct InsertOptions {
   /// Called after each durable commit, with the number of rows committed so far.
   std::function<void(std::uint64_t)> committed = {};
   Resources resources = {};
-  /// An open transaction of the index, to add the rows to without committing. A failure may leave some in it.
-  Transaction* within = nullptr;
 };
 
 /// Columns are matched by name, or by position in a file without a header.
@@ -96,7 +87,7 @@ ImportReport insert_from_files(const Index& index, const std::vector<std::filesy
 struct Sample {
   /// What build_from_files would make, less the columns that have no role.
   Schema schema;
-  /// Row after row, each with a cell for every column of `schema`.
+  /// Row after row, each with a cell for every column of `schema`. None is text, so none borrows.
   std::vector<Cell> cells;
   /// Of the whole input.
   ImportReport report;
@@ -118,34 +109,5 @@ struct Sample {
 [[nodiscard]] Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles);
 /// The same with no rows to go by: such a text column becomes a float one.
 [[nodiscard]] Schema schema_with_roles(const Schema& schema, const Roles& roles);
-
-namespace detail {
-class LineReaderState;
-}
-
-/// The lines of a file of conditions or ids, in UTF-8, whatever its encoding, line ends and compression.
-class LineReader {
- public:
-  /// `progress` is called while a pipe or terminal has nothing to read, and can cancel the wait.
-  explicit LineReader(const std::filesystem::path& file, const std::string& encoding = {},
-                      const ProgressCallback& progress = {});
-  LineReader(LineReader&&) noexcept;
-  LineReader& operator=(LineReader&&) noexcept;
-  ~LineReader();
-
-  /// The next line without its surrounding spaces, valid until the next call; nothing at the end. Blank lines
-  /// and lines that start with `#` are passed over.
-  [[nodiscard]] std::optional<std::string_view> next();
-  /// The next line as an id. A column name on the first line is passed over, and so are quotes.
-  [[nodiscard]] std::optional<RowId> next_id();
-  /// "FILE, line N" of the line that was read last, for messages.
-  [[nodiscard]] std::string place() const { return place(line_number()); }
-  [[nodiscard]] std::uint64_t line_number() const;
-  /// The same for an earlier line. Safe while another thread reads on.
-  [[nodiscard]] std::string place(std::uint64_t line_number) const;
-
- private:
-  std::unique_ptr<detail::LineReaderState> state_;
-};
 
 }  // namespace rangefold

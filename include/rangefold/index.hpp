@@ -33,7 +33,7 @@ class Index {
   [[nodiscard]] const std::filesystem::path& path() const;
   /// The newest commit.
   [[nodiscard]] Snapshot read() const;
-  /// Waits for any other writer, in this process or another.
+  /// Waits for any other writer, in this process or another. The transaction keeps a copy of `resources`.
   [[nodiscard]] Transaction write(const Resources& resources = {}) const;
   /// Rewrites the index compactly and atomically. Readers finish undisturbed; writers wait.
   WriteCost rebuild(const RebuildOptions& options = {}) const;

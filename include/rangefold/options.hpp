@@ -30,14 +30,15 @@ struct Layout {
   /// Gives every run of children its own structure: fewer probes for much more space.
   bool overlap = false;
   /// Caps the rows or children on a page (4 or more), which makes small tables grow deep trees. For tests
-  /// and experiments; 0 fills the pages.
+  /// and experiments, and its effect may differ between versions; 0 fills the pages.
   unsigned node_size = 0;
 
   bool operator==(const Layout&) const = default;
 };
 
 struct Progress {
-  std::string_view stage;   ///< "reading", "indexing", "checking"... or `waiting_stage`.
+  /// For display, and valid during the callback: "reading", "indexing", "checking"... or `waiting_stage`.
+  std::string_view stage;
   std::uint64_t done = 0;   ///< In the stage's own unit.
   std::uint64_t total = 0;  ///< 0 if unknown.
 };
@@ -45,13 +46,15 @@ struct Progress {
 inline constexpr std::string_view waiting_stage = "waiting for another writer";
 
 /// Returns false to cancel. Called often, one call at a time, and only on the thread that began the work.
+/// It must not use the Builder or Transaction that calls it.
 using ProgressCallback = std::function<bool(const Progress&)>;
 
 inline constexpr std::size_t min_memory_bytes = std::size_t{32} << 20;
 
 /// What long work may use.
 struct Resources {
-  /// Private memory; the kernel's page cache is not counted. Lowered to fit RLIMIT_DATA.
+  /// Private memory, at least min_memory_bytes; the kernel's page cache is not counted. Lowered to fit
+  /// RLIMIT_DATA.
   std::size_t memory_bytes = std::size_t{1} << 30;
   /// 0: every core, as far as the memory allows.
   unsigned threads = 0;
@@ -75,7 +78,7 @@ struct OpenOptions {
 /// `tree` uses a range tree for every part of the question that one can answer; `rows` uses none.
 enum class Plan : std::uint8_t { automatic, rows, tree };
 
-/// What reads did. Each read adds to it.
+/// What reads did, for diagnosis. Each read adds to it without a lock, so give each thread its own.
 struct ReadCost {
   std::uint64_t row_tree_searches = 0;
   std::uint64_t range_tree_searches = 0;
@@ -90,7 +93,7 @@ struct ReadOptions {
   unsigned threads = 1;
 };
 
-/// What a build or a commit did.
+/// What a build or a commit did, for diagnosis.
 struct WriteCost {
   std::uint64_t pages_written = 0;
   std::uint64_t pages_reused = 0;      ///< Of those written, how many took the place of freed ones.

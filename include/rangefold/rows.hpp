@@ -13,7 +13,8 @@
 
 namespace rangefold {
 
-/// Some rows of a result, column by column. Valid until its stream moves on.
+/// Some rows of a result, column by column. The stream owns it, text included, until it moves on or is
+/// destroyed.
 struct RowBatch {
   struct Cells {
     const Column* column = nullptr;
@@ -35,7 +36,7 @@ struct RowBatch {
   [[nodiscard]] std::size_t column_index(std::string_view name) const;
 };
 
-/// One row of a batch. Columns are counted among those that were asked for.
+/// One row of a batch, valid as long as the batch is. Columns are counted among those that were asked for.
 class RowView {
  public:
   RowView(const RowBatch& batch, std::size_t row) : batch_(&batch), row_(row) {}
@@ -65,7 +66,8 @@ namespace detail {
 class RowStream;
 }
 
-/// A stream of rows, read once and in constant memory, by rows or by batches. It keeps its snapshot alive.
+/// A stream of rows, read once and in constant memory, by rows or by batches. It keeps its snapshot alive,
+/// and needs its box no longer. It may move between threads, but serves one at a time.
 class Rows {
  public:
   explicit Rows(std::unique_ptr<detail::RowStream> stream);

@@ -50,6 +50,9 @@ struct Dimension {
 ///
 /// Naming a column for the first time adds it; naming it again gives it a further role, and the type must
 /// agree. Look-ups ignore case and surrounding spaces where that is unambiguous.
+///
+/// A schema is a value, which many threads may read while none changes it. The setters return the schema
+/// itself, so keep the result of a chain as a Schema, not as a reference.
 class Schema {
  public:
   /// A column with no role yet: stored, and given back by queries.

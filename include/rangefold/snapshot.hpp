@@ -27,7 +27,7 @@ struct Summary {
   std::optional<double> mean;
 };
 
-/// The parts of a summary to compute. Count and mean come with the sum.
+/// The parts of a summary to compute. Count and mean come with the sum: without it, count and sum are 0.
 struct Parts {
   bool sum = true;
   bool min = true;
@@ -55,8 +55,10 @@ struct Coordinate {
 
 struct Neighbourhood {
   std::vector<Coordinate> centre;
-  std::uint64_t count = 1;
-  double radius = std::numeric_limits<double>::infinity();
+  /// Unset: all the rows within `radius`, or without one the nearest 10.
+  std::optional<std::uint64_t> count = {};
+  /// Rows farther away are left out.
+  std::optional<double> radius = {};
   /// Great-circle kilometres from a latitude and a longitude in degrees, in that order. Otherwise Euclidean,
   /// with times in seconds.
   bool geographic = false;
@@ -86,7 +88,7 @@ struct Info {
     Cell max;
   };
   struct Part {
-    std::string name;  ///< "rows", "other columns", "id map", "tree x,y"..., "free", "catalog"
+    std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "free", "catalog"
     std::uint64_t bytes = 0;
   };
 
@@ -105,6 +107,7 @@ struct SnapshotState;
 
 /// The index as one commit left it. It never blocks and never changes, and may serve many threads.
 /// Copies are cheap. While one lives, pages that later commits free cannot be reused, so do not keep it idle.
+/// It may outlive its Index, but does not serve the child of a fork.
 class Snapshot {
  public:
   explicit Snapshot(std::shared_ptr<const detail::SnapshotState> state) : state_(std::move(state)) {}

@@ -1,10 +1,9 @@
 #pragma once
 
 /// Numbers, times and users' text as rangefold prints and reads them, whatever the locale and time zone.
+/// Any thread may call these.
 
-#include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -32,9 +31,6 @@ enum class DayEnd : std::uint8_t { first, last };
 /// Throws ErrorCode::invalid_argument.
 [[nodiscard]] Bound parse_bound(std::string_view text, Type type, DayEnd day_end = DayEnd::first);
 
-/// Bytes, or `64M`, `1.5G`, `512KiB`, `2gb`: all powers of 1024. Throws ErrorCode::invalid_argument.
-[[nodiscard]] std::uint64_t parse_size(std::string_view text);
-
 /// Text that a terminal shows and does not obey: control characters, marks that reorder text and bytes that
 /// are not UTF-8 become escapes such as `\n`, `\x1b` and `\u202e`.
 void append_printable(std::string& out, std::string_view text);
@@ -42,20 +38,4 @@ void append_printable(std::string& out, std::string_view text);
 /// Users' text for a message: printable, cut short if it is long, and in single quotes.
 [[nodiscard]] std::string excerpt(std::string_view text);
 
-namespace text {
-
-struct Character {
-  char32_t code = 0;
-  std::size_t size_bytes = 0;  ///< 0 if the bytes are not UTF-8.
-};
-
-/// `text` must not be empty.
-[[nodiscard]] Character first_character(std::string_view text);
-
-/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists
-/// them.
-[[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
-                                               std::span<const std::string_view> names);
-
-}  // namespace text
 }  // namespace rangefold

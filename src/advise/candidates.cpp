@@ -21,7 +21,7 @@ constexpr double about_as_small = 1.1;
 /// The columns of the keys that a box restricts.
 std::set<std::size_t> columns_restricted(const Schema& schema, const Box& box) {
   std::set<std::size_t> columns;
-  for (const Box::Condition& condition : box.conditions()) {
+  for (const detail::Condition& condition : detail::conditions_of(box)) {
     if (condition.on_interval) {
       const Dimension& interval = schema.dimensions()[condition.index];
       columns.insert({interval.low_column, interval.high_column});

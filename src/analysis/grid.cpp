@@ -35,7 +35,7 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
   const Type type = forest.table().key_type(key);
   long double low = -HUGE_VALL;
   long double high = HUGE_VALL;
-  for (const Box::Condition& condition : box.conditions()) {
+  for (const detail::Condition& condition : detail::conditions_of(box)) {
     if (condition.on_interval || condition.index != key || condition.low > condition.high) continue;
     low = std::max(low, condition.low);
     high = std::min(high, condition.high);

@@ -205,7 +205,7 @@ std::vector<Axis> axes_of(const Table& table, const Neighbourhood& around) {
     axes.back().after_centre = static_cast<Word>((centre + 1) / 2);
   }
   if (axes.empty()) refuse("the point needs at least one coordinate");
-  if (!(around.radius >= 0)) refuse("the radius must be 0 or more");
+  if (!(around.radius.value_or(0) >= 0)) refuse("the radius must be 0 or more");
   if (around.geographic && (axes.size() != 2 || axes[0].type == Type::time || axes[1].type == Type::time)) {
     refuse("a point on the globe is two numbers: the latitude and then the longitude");
   }
@@ -227,8 +227,11 @@ Rows Snapshot::nearest(const Box& box, const Neighbourhood& around, const QueryO
     } else {
       scorer = std::make_unique<EuclideanScorer>(axes_of(table, around));
     }
-    return best_rows(state_, Region(table, box), std::move(scorer), around.count, encode_float(around.radius),
-                     options);
+    constexpr std::uint64_t usual_count = 10;
+    const std::uint64_t count =
+        around.count.value_or(around.radius ? std::numeric_limits<std::uint64_t>::max() : usual_count);
+    const double radius = around.radius.value_or(std::numeric_limits<double>::infinity());
+    return best_rows(state_, Region(table, box), std::move(scorer), count, encode_float(radius), options);
   });
 }
 

@@ -51,7 +51,7 @@ void ColumnMap::match(const text::TableReader& reader, TablePlan& plan, Stranger
     if (sources_[column] != absent || (!plan.is_key(column) && plan.id != column)) continue;
     const std::vector<std::string_view> views(names.begin(), names.end());
     throw Error(ErrorCode::bad_input,
-                text::unknown_name_message("column", plan.columns[column].name_in_files(), views));
+                detail::unknown_name_message("column", plan.columns[column].name_in_files(), views));
   }
   for (const std::size_t source : unplaced) {
     if (reader.names()[source].empty()) {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
-#include "rangefold/import.hpp"
 #include "text/characters.hpp"
 
 namespace rangefold {
@@ -14,7 +14,7 @@ bool can_separate(char byte) {
 
 }  // namespace
 
-char separator_named(std::string_view name) {
+char detail::separator_named(std::string_view name) {
   if (name.size() == 1 && can_separate(name.front())) return name.front();
   if (text::spells(name, "comma")) return ',';
   if (text::spells(name, "semicolon")) return ';';
@@ -27,14 +27,14 @@ char separator_named(std::string_view name) {
                   excerpt(name)));
 }
 
-char decimal_named(std::string_view name) {
+char detail::decimal_named(std::string_view name) {
   if (name == "." || text::spells(name, "point") || text::spells(name, "dot")) return '.';
   if (name == "," || text::spells(name, "comma")) return ',';
   throw Error(ErrorCode::invalid_argument,
               fmt::format("{} is not a decimal mark; give point or comma", excerpt(name)));
 }
 
-DateOrder date_order_named(std::string_view name) {
+DateOrder detail::date_order_named(std::string_view name) {
   if (text::spells(name, "dmy")) return DateOrder::day_first;
   if (text::spells(name, "mdy")) return DateOrder::month_first;
   throw Error(ErrorCode::invalid_argument,

@@ -6,17 +6,18 @@
 #include "import/row_loader.hpp"
 #include "import/survey.hpp"
 #include "index/guard.hpp"
-#include "rangefold/import.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold {
 namespace {
 
 /// Writes rows in one transaction after another. Each begins only when it has something to write.
+/// If the caller has one open, `outer`, they all go into that, and the caller commits.
 class Inserter {
  public:
   Inserter(const Index& index, const Schema& schema, const import::Survey& survey,
-           const InsertOptions& options)
-      : index_(index), schema_(schema), survey_(survey), options_(options) {}
+           const InsertOptions& options, Transaction* outer)
+      : index_(index), schema_(schema), survey_(survey), options_(options), outer_(outer) {}
 
   void add(const import::RowLoader& loader) {
     ++uncommitted_rows_;
@@ -35,7 +36,7 @@ class Inserter {
   void commit() {
     if (uncommitted_rows_ == 0) return;
     batch_.flush();
-    if (options_.within != nullptr) return;
+    if (outer_ != nullptr) return;
     const WriteCost cost = transaction().commit();
     transaction_.reset();
     cost_.pages_written += cost.pages_written;
@@ -66,7 +67,7 @@ class Inserter {
 
  private:
   Transaction& transaction() {
-    if (options_.within != nullptr) return *options_.within;
+    if (outer_ != nullptr) return *outer_;
     if (transaction_) return *transaction_;
     transaction_ = index_.write(survey_.resources_for_writing());
     if (transaction_->schema() != schema_) {
@@ -87,6 +88,7 @@ class Inserter {
   const Schema& schema_;
   const import::Survey& survey_;
   const InsertOptions& options_;
+  Transaction* outer_;
   std::optional<Transaction> transaction_;
   import::ColumnBatch batch_{schema_, [this](std::span<const ColumnData> columns) { write(columns); }};
   std::uint64_t uncommitted_rows_ = 0;
@@ -96,7 +98,7 @@ class Inserter {
 };
 
 ImportReport read_and_insert(const Index& index, const std::vector<std::filesystem::path>& files,
-                             const InputOptions& input, const InsertOptions& options) {
+                             const InputOptions& input, const InsertOptions& options, Transaction* outer) {
   const Schema schema = index.read().schema();
   import::Survey survey(files, schema, {input, options.resources, index.path(), options.commit_every});
   // A pipe that is committed in steps may never end, so it is not kept for naming the lines of a duplicate.
@@ -106,7 +108,7 @@ ImportReport read_and_insert(const Index& index, const std::vector<std::filesyst
     import::RowLoader loader(survey, {.input = input,
                                       .is_last = !may_read_again,
                                       .reads_row_ids = options.replace && !schema.id_column()});
-    Inserter inserter(index, schema, survey, options);
+    Inserter inserter(index, schema, survey, options, outer);
     do {
       if (options.commit_every == 0) {
         survey.finish();
@@ -133,7 +135,15 @@ ImportReport read_and_insert(const Index& index, const std::vector<std::filesyst
 
 ImportReport insert_from_files(const Index& index, const std::vector<std::filesystem::path>& files,
                                const InputOptions& input, const InsertOptions& options) {
-  return guarded([&] { return read_and_insert(index, files, input, options); });
+  return guarded([&] { return read_and_insert(index, files, input, options, nullptr); });
+}
+
+ImportReport detail::insert_within(const Index& index, Transaction& transaction,
+                                   const std::vector<std::filesystem::path>& files, const InputOptions& input,
+                                   bool replace, const Resources& resources) {
+  return guarded([&] {
+    return read_and_insert(index, files, input, {.replace = replace, .resources = resources}, &transaction);
+  });
 }
 
 }  // namespace rangefold

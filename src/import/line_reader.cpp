@@ -1,19 +1,18 @@
 #include <fmt/format.h>
 
 #include "import/survey.hpp"
+#include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
-#include "rangefold/import.hpp"
 #include "text/characters.hpp"
 #include "text/line_scanner.hpp"
 #include "text/number.hpp"
 #include "text/text_file.hpp"
 
-namespace rangefold {
+namespace rangefold::detail {
 
-class detail::LineReaderState {
+class LineReader::State {
  public:
-  LineReaderState(const std::filesystem::path& path, const std::string& encoding,
-                  std::function<void()> waiting)
+  State(const std::filesystem::path& path, const std::string& encoding, std::function<void()> waiting)
       : file(std::make_unique<text::FileSource>(path, std::move(waiting)), text::display_name(path),
              {encoding}) {}
 
@@ -24,7 +23,7 @@ class detail::LineReaderState {
 
 LineReader::LineReader(const std::filesystem::path& file, const std::string& encoding,
                        const ProgressCallback& progress)
-    : state_(std::make_unique<detail::LineReaderState>(
+    : state_(std::make_unique<State>(
           file, encoding, [progress] { import::report_progress({.progress = progress}, {"reading"}); })) {}
 LineReader::LineReader(LineReader&&) noexcept = default;
 LineReader& LineReader::operator=(LineReader&&) noexcept = default;
@@ -68,4 +67,4 @@ std::string LineReader::place(std::uint64_t line_number) const {
   return text::place_of(state_->file.name(), line_number);
 }
 
-}  // namespace rangefold
+}  // namespace rangefold::detail

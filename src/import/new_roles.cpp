@@ -1,6 +1,7 @@
 #include "import/roles.hpp"
 #include "import/table_plan.hpp"
-#include "rangefold/import.hpp"
+#include "rangefold/detail/import.hpp"
+#include "table/table.hpp"
 #include "text/evidence.hpp"
 
 namespace rangefold {
@@ -39,6 +40,14 @@ Schema schema_with_roles(const Schema& schema, const Roles& roles) {
   import::apply_roles(roles, plan);
   plan.infer_types(std::vector<import::TypeTally>(plan.columns.size()));
   return plan.to_schema();
+}
+
+Layout detail::layout_for(const Snapshot& snapshot, const Schema& schema) {
+  return Table(snapshot.schema(), snapshot.layout()).layout_for(schema);
+}
+
+void detail::copy_roles(const Schema& model, Schema& schema) {
+  import::TablePlan::of(model).give_roles_to(schema);
 }
 
 }  // namespace rangefold

@@ -64,7 +64,7 @@ class RoleAssigner {
       refuse_role(fmt::format("there is no type {}; choose from int, float and time",
                               excerpt(wanted.substr(colon + 1))));
     }
-    refuse_role(text::unknown_name_message("column", wanted, names_));
+    refuse_role(detail::unknown_name_message("column", wanted, names_));
   }
 
   [[nodiscard]] std::vector<std::string_view> items_of(std::span<const std::string> lists) const {
@@ -189,7 +189,7 @@ class RoleAssigner {
           item, [&](std::string_view name) { return text::match_name(name, names).has_value(); });
       const std::string_view name = spelling.name.empty() ? text::unquote(spelling.body) : spelling.name;
       const std::optional<std::size_t> dimension = text::match_name(name, names);
-      if (!dimension) refuse_role(text::unknown_name_message("key or box side", name, names));
+      if (!dimension) refuse_role(detail::unknown_name_message("key or box side", name, names));
       plan_.dimensions[*dimension].circle = spelling.name.empty() ? Circle{} : circle_of(spelling.body);
     }
   }

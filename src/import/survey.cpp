@@ -8,6 +8,7 @@
 #include "import/formats.hpp"
 #include "import/role_spelling.hpp"
 #include "import/roles.hpp"
+#include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
 #include "text/characters.hpp"
 #include "text/names.hpp"
@@ -31,8 +32,8 @@ Survey::Survey(const std::vector<std::filesystem::path>& paths, SurveyOptions op
       stops_at_bad_row_(!options_.input.skip_bad && options_.step_rows == 0) {
   const InputOptions& input = options_.input;
   if (paths.empty()) throw Error(ErrorCode::invalid_argument, "name a file to read, or - for standard input");
-  if (input.separator) hints_.separator = separator_named({&*input.separator, 1});
-  if (input.decimal) hints_.has_decimal_commas = decimal_named({&*input.decimal, 1}) == ',';
+  if (input.separator) hints_.separator = detail::separator_named({&*input.separator, 1});
+  if (input.decimal) hints_.has_decimal_commas = detail::decimal_named({&*input.decimal, 1}) == ',';
   hints_.header = input.header;
   for (const std::filesystem::path& path : paths) {
     files_.emplace_back(path,

@@ -104,6 +104,11 @@ Schema TablePlan::to_schema(Keep keep) const {
   for (std::size_t column = 0; column < columns.size(); ++column) {
     if (keep == Keep::all_columns || has_role(column)) schema.column(columns[column]);
   }
+  give_roles_to(schema);
+  return schema;
+}
+
+void TablePlan::give_roles_to(Schema& schema) const {
   for (const Dimension& dimension : dimensions) {
     const Column& low = columns[dimension.low_column];
     if (dimension.is_interval()) {
@@ -115,7 +120,6 @@ Schema TablePlan::to_schema(Keep keep) const {
   }
   for (const std::size_t column : values) schema.value(columns[column].name, columns[column].type);
   if (id) schema.id(columns[*id].name);
-  return schema;
 }
 
 std::vector<std::string> distinct_names(std::span<const std::string> names) {

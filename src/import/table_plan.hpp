@@ -67,6 +67,8 @@ struct TablePlan {
 
   enum class Keep : std::uint8_t { all_columns, columns_with_roles };
   [[nodiscard]] Schema to_schema(Keep keep = Keep::all_columns) const;
+  /// Gives the columns of `schema` the roles that those of the same names have here.
+  void give_roles_to(Schema& schema) const;
 };
 
 /// A file's names, with `c1`, `c2`... where it has none and `x_2`, `x_3`... where it repeats one.

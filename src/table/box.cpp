@@ -46,7 +46,7 @@ Target target_named(const Schema& schema, std::string_view name) {
           schema.columns()[column].type, is_dimension && dimensions[found].circle.has_value()};
 }
 
-Box::Condition condition_on(const Schema& schema, std::string_view name, Bound low, Bound high) {
+detail::Condition condition_on(const Schema& schema, std::string_view name, Bound low, Bound high) {
   const Target target = target_named(schema, name);
   require_bound_fits(name, target.type, low);
   require_bound_fits(name, target.type, high);

@@ -12,9 +12,9 @@ namespace {
 using Pieces = std::vector<CutRange>;
 
 /// What all the conditions leave of the circle. An open end stops at the circle's.
-Pieces asked_pieces(const std::vector<Box::Condition>& conditions, CutRange circle, Type type) {
+Pieces asked_pieces(const std::vector<detail::Condition>& conditions, CutRange circle, Type type) {
   Pieces common{CutRange{}};
-  for (const Box::Condition& condition : conditions) {
+  for (const detail::Condition& condition : conditions) {
     CutRange range = cuts_of(condition, type);
     if (std::isinf(condition.low) && condition.low < 0) range.low = circle.low;
     if (std::isinf(condition.high) && condition.high > 0) range.high = circle.high;
@@ -93,7 +93,7 @@ void add_matching(const std::vector<Word>& starts, Matches&& matches, const KeyB
 }  // namespace
 
 std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
-                                    const std::vector<Box::Condition>& conditions, Relation relation) {
+                                    const std::vector<detail::Condition>& conditions, Relation relation) {
   const Dimension& side = table.schema().dimensions()[dimension];
   const ColumnSlot& slot = table.slots()[side.low_column];
   const CutRange circle{cut_at(side.circle->start, slot.type), cut_at(side.circle->end, slot.type)};

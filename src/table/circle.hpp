@@ -10,7 +10,7 @@ namespace rangefold {
 
 /// The rows that meet the conditions on one circular dimension, as boxes that share no row.
 [[nodiscard]] std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
-                                                  const std::vector<Box::Condition>& conditions,
+                                                  const std::vector<detail::Condition>& conditions,
                                                   Relation relation);
 
 }  // namespace rangefold

@@ -28,7 +28,7 @@ template <class NameAt>
   names.reserve(count);
   for (std::size_t at = 0; at < count; ++at) names.emplace_back(name_at(at));
   if (const auto match = text::match_name(wanted, names)) return *match;
-  throw Error(ErrorCode::invalid_argument, text::unknown_name_message(what, wanted, names));
+  throw Error(ErrorCode::invalid_argument, detail::unknown_name_message(what, wanted, names));
 }
 
 /// The position in Schema::keys() of a column that is a key.

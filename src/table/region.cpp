@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::size_t max_region_boxes = 1 << 14;
 
-bool is_on(const Table& table, const Box::Condition& condition, unsigned dimension) {
+bool is_on(const Table& table, const detail::Condition& condition, unsigned dimension) {
   const Dimension& side = table.schema().dimensions()[dimension];
   if (side.is_interval()) return condition.on_interval && condition.index == dimension;
   return !condition.on_interval && table.slots()[side.low_column].key == condition.index;
@@ -19,7 +19,7 @@ bool is_on(const Table& table, const Box::Condition& condition, unsigned dimensi
 
 }  // namespace
 
-CutRange cuts_of(const Box::Condition& condition, Type type) {
+CutRange cuts_of(const detail::Condition& condition, Type type) {
   CutRange range{cut_at(condition.low, type), cut_at(condition.high, type)};
   if (condition.low_is_strict && range.low % 2 == 0) ++range.low;
   if (condition.high_is_strict && range.high % 2 == 0) --range.high;
@@ -30,13 +30,13 @@ Region::Region(const Table& table, const Box& box) {
   if (&box.schema() != &table.schema() && box.schema() != table.schema()) {
     throw Error(ErrorCode::invalid_argument, "the box was made for an index with another schema");
   }
-  for (const Box::Condition& condition : box.conditions()) {
+  for (const detail::Condition& condition : detail::conditions_of(box)) {
     if (condition.on_interval || condition.low > condition.high) continue;
     narrow(condition.index, cuts_of(condition, table.key_type(condition.index)));
   }
   for (const IntervalKeys& interval : table.intervals()) {
     std::optional<CutRange> asked;
-    for (const Box::Condition& condition : box.conditions()) {
+    for (const detail::Condition& condition : detail::conditions_of(box)) {
       if (interval.wraps || !is_on(table, condition, interval.dimension)) continue;
       const CutRange range = cuts_of(condition, table.key_type(interval.low));
       asked = asked ? CutRange{std::max(asked->low, range.low), std::min(asked->high, range.high)} : range;
@@ -78,8 +78,8 @@ void Region::add_circles(const Table& table, const Box& box) {
   boxes_ = {plain_};
   for (unsigned dimension = 0; dimension < table.schema().dimensions().size(); ++dimension) {
     if (!table.schema().dimensions()[dimension].circle) continue;
-    std::vector<Box::Condition> conditions;
-    for (const Box::Condition& condition : box.conditions()) {
+    std::vector<detail::Condition> conditions;
+    for (const detail::Condition& condition : detail::conditions_of(box)) {
       const bool is_done = !condition.on_interval && condition.low <= condition.high;
       if (!is_done && is_on(table, condition, dimension)) conditions.push_back(condition);
     }

@@ -34,6 +34,6 @@ class Region {
 };
 
 /// A condition's bounds. For a range that wraps round, `low` is above `high`.
-[[nodiscard]] CutRange cuts_of(const Box::Condition& condition, Type type);
+[[nodiscard]] CutRange cuts_of(const detail::Condition& condition, Type type);
 
 }  // namespace rangefold

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/text.hpp"
 #include "text/calendar.hpp"
@@ -66,7 +67,7 @@ Bound parse_bound(std::string_view text, Type type, DayEnd day_end) {
                           has_comma ? "; write it with a decimal point and no thousands separators" : ""));
 }
 
-std::uint64_t parse_size(std::string_view text) {
+std::uint64_t detail::parse_size(std::string_view text) {
   std::string_view unit = text::trim(text);
   const std::optional<double> number = text::parse_float(
       text::take_while(unit, [](char byte) { return text::is_digit(byte) || byte == '.'; }));

@@ -2,7 +2,8 @@
 
 #include <array>
 
-namespace rangefold::text {
+namespace rangefold {
+namespace text {
 
 std::string_view trim_padding(std::string_view text) {
   // NUL pads fixed-width exports, and Ctrl-Z ends files from DOS.
@@ -30,24 +31,6 @@ std::string_view unquote(std::string_view text) {
   return is_quoted ? text.substr(1, text.size() - 2) : text;
 }
 
-Character first_character(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) return {lead, 1};
-  if (lead < 0xC2 || lead > 0xF4) return {};
-  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (text.size() < size) return {};
-
-  char32_t code = lead & (0x7FU >> size);
-  for (std::size_t i = 1; i < size; ++i) {
-    if (!is_continuation(text[i])) return {};
-    code = code << 6 | (static_cast<unsigned char>(text[i]) & 0x3FU);
-  }
-  const bool is_overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
-  const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-  if (is_overlong || is_surrogate || code > 0x10FFFF) return {};
-  return {code, size};
-}
-
 char* write_character(char32_t code, char* out) {
   static constexpr std::array<char32_t, max_character_bytes> lead_marks = {0x00, 0xC0, 0xE0, 0xF0};
   const int continuations = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
@@ -66,4 +49,24 @@ std::size_t count_line_ends(std::string_view text) {
   return count;
 }
 
-}  // namespace rangefold::text
+}  // namespace text
+
+detail::Character detail::first_character(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  if (lead < 0x80) return {lead, 1};
+  if (lead < 0xC2 || lead > 0xF4) return {};
+  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (text.size() < size) return {};
+
+  char32_t code = lead & (0x7FU >> size);
+  for (std::size_t i = 1; i < size; ++i) {
+    if (!text::is_continuation(text[i])) return {};
+    code = code << 6 | (static_cast<unsigned char>(text[i]) & 0x3FU);
+  }
+  const bool is_overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
+  const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+  if (is_overlong || is_surrogate || code > 0x10FFFF) return {};
+  return {code, size};
+}
+
+}  // namespace rangefold

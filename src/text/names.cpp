@@ -14,7 +14,8 @@
 #include "text/characters.hpp"
 #include "text/limits.hpp"
 
-namespace rangefold::text {
+namespace rangefold {
+namespace text {
 namespace {
 
 constexpr std::size_t max_listed_names = 30;
@@ -24,7 +25,7 @@ constexpr std::size_t max_compared_bytes = 64;
 /// Removes the first character of `text`, and returns it in lower case.
 char32_t take_folded(std::string_view& text) {
   const char byte = text.front();
-  const Character character = is_ascii(byte) ? Character{} : first_character(text);
+  const auto character = is_ascii(byte) ? detail::Character{} : detail::first_character(text);
   text.remove_prefix(std::max<std::size_t>(character.size_bytes, 1));
   if (character.size_bytes == 0) return static_cast<unsigned char>(to_lower(byte));
   // A locale of our own, so that the process's does not matter.
@@ -105,24 +106,6 @@ std::optional<std::size_t> match_name(std::string_view wanted, std::span<const s
   return found;
 }
 
-std::string unknown_name_message(std::string_view what, std::string_view wanted,
-                                 std::span<const std::string_view> names) {
-  std::vector<std::string_view> alike;
-  for (const std::string_view name : names) {
-    if (are_alike(wanted, name)) alike.push_back(name);
-  }
-  if (alike.size() > 1) {
-    return fmt::format("the {} {} could be any of {}; spell it exactly", what, excerpt(wanted),
-                       list_names(alike));
-  }
-  const std::string unknown = fmt::format("there is no {} {}", what, excerpt(wanted));
-  if (names.empty()) return unknown + ", nor any other";
-  if (const std::optional<std::string_view> nearest = nearest_name(wanted, names)) {
-    return fmt::format("{}; did you mean {}?", unknown, excerpt(*nearest));
-  }
-  return fmt::format("{}; choose from {}", unknown, list_names(names));
-}
-
 void require_short_name(std::string_view name) {
   if (name.size() <= max_name_bytes) return;
   throw Error(ErrorCode::bad_input, fmt::format("the column name {} is longer than the limit of {} bytes",
@@ -139,4 +122,24 @@ std::string list_names(std::span<const std::string_view> names) {
   return list;
 }
 
-}  // namespace rangefold::text
+}  // namespace text
+
+std::string detail::unknown_name_message(std::string_view what, std::string_view wanted,
+                                         std::span<const std::string_view> names) {
+  std::vector<std::string_view> alike;
+  for (const std::string_view name : names) {
+    if (text::are_alike(wanted, name)) alike.push_back(name);
+  }
+  if (alike.size() > 1) {
+    return fmt::format("the {} {} could be any of {}; spell it exactly", what, excerpt(wanted),
+                       text::list_names(alike));
+  }
+  const std::string unknown = fmt::format("there is no {} {}", what, excerpt(wanted));
+  if (names.empty()) return unknown + ", nor any other";
+  if (const std::optional<std::string_view> nearest = text::nearest_name(wanted, names)) {
+    return fmt::format("{}; did you mean {}?", unknown, excerpt(*nearest));
+  }
+  return fmt::format("{}; choose from {}", unknown, text::list_names(names));
+}
+
+}  // namespace rangefold

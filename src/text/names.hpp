@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::text {

@@ -20,7 +20,7 @@ bool steers_terminal(char32_t code) {
 
 void append_printable(std::string& out, std::string_view text) {
   while (!text.empty()) {
-    const text::Character character = text::first_character(text);
+    const detail::Character character = detail::first_character(text);
     if (character.code == '\n') {
       out += "\\n";
     } else if (character.code == '\r') {

@@ -64,7 +64,7 @@ std::size_t Utf8Source::convert(std::span<char> into, bool is_last_piece) {
       run_length_ = 0;
       continue;
     }
-    const std::size_t size = mode_ == Utf8Mode::windows_1252 ? 0 : first_character(rest).size_bytes;
+    const std::size_t size = mode_ == Utf8Mode::windows_1252 ? 0 : detail::first_character(rest).size_bytes;
     if (size != 0) {
       copy(size);
       ++evidence_.utf8_characters;

@@ -78,6 +78,14 @@ TEST_F(Command, InfoDescribesTheIndexAndRebuildKeepsWhatItIsNotTold) {
             R"({"cluster":"trie","fanout":4,"overlap":false,"sums":[],"trees":[["lon"]]})");
 }
 
+TEST_F(Command, NewKeysRenewTheDefaultTreeAndKeepAChosenOne) {
+  output_of("rangefold rebuild cities.rf --keys lon,lat");
+  EXPECT_THAT(output_of("rangefold info cities.rf"), HasSubstr("--tree lon,lat "));
+  output_of("rangefold rebuild cities.rf --tree lat");
+  output_of("rangefold rebuild cities.rf --keys y=lat,lon");
+  EXPECT_THAT(output_of("rangefold info cities.rf"), HasSubstr("--tree y "));
+}
+
 TEST_F(Command, BuildEndsWithWhatItUnderstood) {
   write("german.csv", "x;w\n1,5;1\n;2\n2,25;3\n");
   const Outcome built = run("rangefold build german.rf german.csv --keys x --values w");

@@ -22,7 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     require(error.code() == ErrorCode::invalid_argument, "a bad condition is bad usage");
     require(printable(error.what()) == error.what(), "a message is printable");
   }
-  for (const Box::Condition& condition : box.conditions()) {
+  for (const detail::Condition& condition : detail::conditions_of(box)) {
     require(!std::isnan(condition.low) && !std::isnan(condition.high), "no bound is NaN");
     require(condition.on_interval || condition.low <= condition.high,
             "only a circle's range may be reversed");

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <string>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/text.hpp"
 #include "tests/fuzz/fuzzing.hpp"
@@ -57,7 +58,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     require(text::read_number(cell, *shown).has_value(), "a number has the notation that it shows");
   }
   try {
-    require(parse_size(cell) < std::uint64_t{1} << 63, "a size is in range");
+    require(detail::parse_size(cell) < std::uint64_t{1} << 63, "a size is in range");
   } catch (const Error& error) {
     require(printable(error.what()) == error.what(), "a message is printable");
   }

@@ -1,5 +1,6 @@
 #include <optional>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/dribble.hpp"
@@ -12,7 +13,7 @@ using testing::require;
 
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
-    const std::size_t size = text::first_character(text).size_bytes;
+    const std::size_t size = detail::first_character(text).size_bytes;
     if (size == 0) return false;
     text.remove_prefix(size);
   }

@@ -1,4 +1,5 @@
 import math
+from typing import Any
 
 import numpy as np
 import pytest
@@ -24,6 +25,7 @@ def test_maxima_are_the_rows_that_none_dominates(index: rangefold.Index, table: 
     x, y = table["x"], table["y"]
     expected = [row + 1 for row in range(len(x)) if ((x >= x[row]) & (y >= y[row])).sum() == 1]
     assert sorted(index.maxima(columns="_id").to_numpy()["_id"]) == expected
+    assert len(list(index.maxima(limit=1))) == 1 < len(expected)
 
 
 def test_nearest_gives_distances(index: rangefold.Index, table: Table) -> None:
@@ -42,3 +44,28 @@ def test_explain_follows_the_plan(index: rangefold.Index) -> None:
     by_rows, by_tree = (index.explain(x=(0, 50), y=(0, 9), plan=plan) for plan in ("rows", "tree"))
     assert by_rows.count == by_tree.count > 0
     assert by_rows.range_tree_searches == 0 < by_tree.range_tree_searches
+
+
+def test_nearest_gives_ten_rows_or_all_within_a_radius(index: rangefold.Index, table: Table) -> None:
+    centre, within = {"x": 1, "y": 2}, (np.hypot(table["x"] - 1, table["y"] - 2) <= 20).sum()
+    assert len(list(index.nearest(centre))) == 10
+    assert len(list(index.nearest(centre, radius=20))) == within > 10
+    assert len(list(index.nearest(centre, 3, radius=20))) == 3
+
+
+def test_every_question_takes_a_plan(index: rangefold.Index) -> None:
+    def answers(**plan: Any) -> list[object]:
+        streams = [
+            index.query("y>0", **plan),
+            index.top("n", 3, **plan),
+            index.maxima(**plan),
+            index.nearest({"x": 0}, **plan),
+        ]
+        return [
+            *(sorted(rows.to_numpy()["n"]) for rows in streams),
+            index.quantile("x", 0.5, **plan),
+            index.ecdf({"x": 1}, **plan),
+            index.grid({"x": 3}, **plan).counts.tolist(),
+        ]
+
+    assert answers(plan="rows") == answers(plan="tree") == answers()

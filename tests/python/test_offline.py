@@ -17,6 +17,14 @@ def test_rebuild_changes_only_what_is_named(index: rangefold.Index, table: Table
     assert index.count(n=table["n"][0]) == 1
 
 
+def test_new_roles_keep_chosen_trees_and_renew_default_ones(index: rangefold.Index) -> None:
+    index.rebuild(keys=["x", "y", "n"], fanout=4)
+    assert index.info().layout.trees == [["x", "y", "n"]]
+    index.rebuild(trees=[["x", "y"]])
+    index.rebuild(keys=["lon=x", "y", "n"], values=["w"], fanout=2)
+    assert index.info().layout.trees == [["lon", "y"]]
+
+
 def test_a_backup_restores(index: rangefold.Index, table: Table, tmp_path: Path) -> None:
     index.dump(tmp_path / "backup")
     restored = rangefold.restore(tmp_path / "backup", tmp_path / "restored.rf")
@@ -35,6 +43,11 @@ def test_damage_is_found_and_the_rest_is_saved(table: Table, tmp_path: Path) -> 
         rangefold.open(damaged).check()
     report = rangefold.salvage(damaged, tmp_path / "saved.rf")
     assert 4_000 < len(rangefold.open(tmp_path / "saved.rf")) == report.rows_saved == 5_000 - report.rows_lost
+
+
+def test_a_workload_can_be_one_box(table: Table) -> None:
+    advice = rangefold.advise(table, keys=["x", "y"], workload="x>0 y<3", sample=200)
+    assert advice.layout in [trial.layout for trial in advice.trials]
 
 
 def test_advice_is_a_layout_that_builds(path: Path, table: Table) -> None:

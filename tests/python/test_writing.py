@@ -80,3 +80,9 @@ def test_failures_are_the_exceptions_that_python_expects(path: Path, table: Tabl
     with pytest.raises(ValueError, match="lacks the column 'x'"):
         index.insert({"y": [1]})
     assert rangefold.build(path, table, keys="y", force=True).schema.keys == ["y"]
+
+
+def test_the_least_memory_is_that_of_the_command(index: rangefold.Index) -> None:
+    index.write(memory="32M").rollback()
+    with pytest.raises(rangefold.ArgumentError, match="at least 32M"):
+        index.write(memory="31M")

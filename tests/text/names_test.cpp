@@ -21,7 +21,7 @@ TEST(Names, MatchWhateverTheirCaseAndSpacesIfThatIsUnambiguous) {
 
 TEST(Names, AnUnknownOneGetsTheNearestOrTheList) {
   const auto message = [](std::string_view name) {
-    return unknown_name_message("column", name, column_names);
+    return detail::unknown_name_message("column", name, column_names);
   };
   EXPECT_EQ(message("popualtion"), "there is no column 'popualtion'; did you mean 'Population'?");
   EXPECT_EQ(message("lat"), "there is no column 'lat'; did you mean 'latitude'?");

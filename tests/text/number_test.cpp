@@ -7,6 +7,7 @@
 #include <limits>
 #include <random>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 #include "tests/support/refusal.hpp"
 
@@ -113,12 +114,13 @@ TEST(Bounds, OnFloatKeysAreTheNearestDouble) {
 }
 
 TEST(Sizes, ArePowersOf1024) {
-  EXPECT_EQ(parse_size("100"), 100);
-  EXPECT_EQ(parse_size("64M"), 64 << 20);
-  EXPECT_EQ(parse_size("1.5 gb"), 3U << 29);
-  EXPECT_EQ(parse_size("512KiB"), 512 << 10);
+  EXPECT_EQ(detail::parse_size("100"), 100);
+  EXPECT_EQ(detail::parse_size("64M"), 64 << 20);
+  EXPECT_EQ(detail::parse_size("1.5 gb"), 3U << 29);
+  EXPECT_EQ(detail::parse_size("512KiB"), 512 << 10);
   for (const char* text : {"", "M", "-1G", "64X", "64MM", "99999999999T"}) {
-    EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"64M"}, [&] { return parse_size(text); })) << text;
+    EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"64M"}, [&] { return detail::parse_size(text); }))
+        << text;
   }
 }
 

@@ -7,7 +7,7 @@
 #include <system_error>
 #include <thread>
 
-#include "rangefold/import.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -122,7 +122,7 @@ class Batch {
   }
 
   std::mutex reading_;
-  LineReader reader_;
+  detail::LineReader reader_;
   std::uint64_t turns_given_ = 0;
 
   std::mutex printing_;

@@ -4,28 +4,10 @@
 
 #include <algorithm>
 
+#include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::arrow {
-namespace {
-
-/// Gives `schema` the roles that the columns of the same names have in `model`.
-void copy_roles(const Schema& model, Schema& schema) {
-  const std::vector<Column>& columns = model.columns();
-  for (const Dimension& dimension : model.dimensions()) {
-    const Column& low = columns[dimension.low_column];
-    if (dimension.is_interval()) {
-      schema.interval(dimension.name, low.name, columns[dimension.high_column].name, low.type);
-    } else {
-      schema.key(low.name, low.type);
-    }
-    if (dimension.circle) schema.wrap(dimension.name, *dimension.circle);
-  }
-  for (const std::size_t value : model.values()) schema.value(columns[value].name, columns[value].type);
-  if (model.id_column()) schema.id(columns[*model.id_column()].name);
-}
-
-}  // namespace
 
 DataType type_of_field(const Field& field) {
   if (const std::optional<DataType> type = DataType::parse(field.format)) return *type;
@@ -64,7 +46,7 @@ Schema plan_schema(const std::vector<Field>& fields, const Roles& roles,
     if (is_other || type.kind == Kind::time) column.annotation = type.annotation();
     schema.column(std::move(column));
   }
-  copy_roles(with_roles, schema);
+  detail::copy_roles(with_roles, schema);
   return schema;
 }
 

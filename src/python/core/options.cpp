@@ -1,5 +1,9 @@
+#include <fmt/core.h>
+
 #include "core/bindings.hpp"
 #include "core/interpreter.hpp"
+#include "rangefold/detail/import.hpp"
+#include "rangefold/detail/text.hpp"
 #include "rangefold/import.hpp"
 
 namespace rangefold::python {
@@ -40,9 +44,18 @@ void make_layout(Layout* self, std::string_view cluster, std::optional<std::vect
   new (self) Layout{cluster_named(cluster), std::move(trees), std::move(sums), fanout, overlap};
 }
 
+auto layout_fields(const Layout& layout) {
+  return std::tuple(name_of(layout.cluster), layout.trees, layout.sums, layout.fanout, layout.overlap);
+}
+
 void make_resources(Resources* self, const std::string& memory, unsigned threads, std::filesystem::path temp,
                     nb::object progress) {
-  new (self) Resources{parse_size(memory), threads, std::move(temp), watch(std::move(progress))};
+  const std::uint64_t memory_bytes = detail::parse_size(memory);
+  if (memory_bytes < min_memory_bytes) {
+    throw Error(ErrorCode::invalid_argument,
+                fmt::format("memory must be at least {}M, not {}", min_memory_bytes >> 20, excerpt(memory)));
+  }
+  new (self) Resources{memory_bytes, threads, std::move(temp), watch(std::move(progress))};
 }
 
 void make_input_options(InputOptions* self, const Text& encoding, const Text& separator, const Text& decimal,
@@ -53,9 +66,9 @@ void make_input_options(InputOptions* self, const Text& encoding, const Text& se
                        .strict = strict,
                        .skip_bad = skip_bad,
                        .drop_extra = drop_extra};
-  if (separator) options.separator = separator_named(*separator);
-  if (decimal) options.decimal = decimal_named(*decimal);
-  if (date_order) options.date_order = date_order_named(*date_order);
+  if (separator) options.separator = detail::separator_named(*separator);
+  if (decimal) options.decimal = detail::decimal_named(*decimal);
+  if (date_order) options.date_order = detail::date_order_named(*date_order);
   new (self) InputOptions(std::move(options));
 }
 
@@ -64,13 +77,7 @@ void make_input_options(InputOptions* self, const Text& encoding, const Text& se
 void bind_options(nb::module_& module) {
   bind_schema(module);
   const auto optional = nb::arg().none();
-  nb::class_<Layout>(module, "Layout")
-      .def("__init__", make_layout)
-      .def_prop_ro("cluster", [](const Layout& layout) { return name_of(layout.cluster); })
-      .def_ro("trees", &Layout::trees)
-      .def_ro("sums", &Layout::sums)
-      .def_ro("fanout", &Layout::fanout)
-      .def_ro("overlap", &Layout::overlap);
+  nb::class_<Layout>(module, "Layout").def("__init__", make_layout).def("fields", layout_fields);
   nb::class_<Resources>(module, "Resources")
       .def("__init__", make_resources, nb::arg(), nb::arg(), nb::arg(), optional);
   nb::class_<InputOptions>(module, "InputOptions").def("__init__", make_input_options);

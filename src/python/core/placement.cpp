@@ -7,7 +7,7 @@
 namespace rangefold::python {
 namespace {
 
-Placement place_on_line(const Box::Condition& condition, Extent extent) {
+Placement place_on_line(const detail::Condition& condition, Extent extent) {
   const auto passes_low = [&](long double key) {
     return condition.low_is_strict ? key > condition.low : key >= condition.low;
   };
@@ -20,7 +20,7 @@ Placement place_on_line(const Box::Condition& condition, Extent extent) {
   return both(passes_low(extent.max), passes_high(extent.min)) ? Placement::crossing : Placement::outside;
 }
 
-Placement place_on_interval(const Box& box, const Box::Condition& condition,
+Placement place_on_interval(const Box& box, const detail::Condition& condition,
                             std::span<const Extent> extents) {
   const Schema& schema = box.schema();
   const Dimension& side = schema.dimensions()[condition.index];
@@ -43,7 +43,7 @@ Placement place(const Box& box, std::span<const Extent> extents) {
     throw Error(ErrorCode::damaged, "the bounds of a shard do not match its keys");
   }
   Placement placement = Placement::inside;
-  for (const Box::Condition& condition : box.conditions()) {
+  for (const detail::Condition& condition : detail::conditions_of(box)) {
     placement =
         std::min(placement, condition.on_interval ? place_on_interval(box, condition, extents)
                                                   : place_on_line(condition, extents[condition.index]));

@@ -75,11 +75,11 @@ nb::tuple describe(const Snapshot& snapshot) {
 }
 
 nb::tuple grid_of(const Snapshot& snapshot, const Box& box,
-                  const std::vector<std::pair<std::string, std::size_t>>& given) {
+                  const std::vector<std::pair<std::string, std::size_t>>& given, Plan plan) {
   std::vector<Bins> bins;
   bins.reserve(given.size());
   for (const auto& [key, count] : given) bins.push_back({key, count});
-  const Grid grid = without_gil([&] { return snapshot.grid(box, bins); });
+  const Grid grid = without_gil([&] { return snapshot.grid(box, bins, {plan}); });
   nb::list axes;
   for (const Grid::Axis& axis : grid.axes) {
     axes.append(
@@ -88,8 +88,9 @@ nb::tuple grid_of(const Snapshot& snapshot, const Box& box,
   return nb::make_tuple(axes, to_numpy(std::vector<std::int64_t>(grid.counts.begin(), grid.counts.end())));
 }
 
-Result query(const Snapshot& snapshot, const Box& box, const Columns& columns, std::uint64_t limit) {
-  return {snapshot.query(box, {columns, limit})};
+Result query(const Snapshot& snapshot, const Box& box, const Columns& columns, std::uint64_t limit,
+             Plan plan) {
+  return {snapshot.query(box, {columns, limit, {plan}})};
 }
 
 Result fetch(const Snapshot& snapshot, RowId id, const Columns& columns) {
@@ -97,27 +98,29 @@ Result fetch(const Snapshot& snapshot, RowId id, const Columns& columns) {
 }
 
 Result top(const Snapshot& snapshot, const Box& box, std::string_view value, std::uint64_t count,
-           bool smallest, const Columns& columns) {
-  return {snapshot.top(box, value, count, smallest ? Order::smallest : Order::largest, {columns})};
+           bool smallest, const Columns& columns, Plan plan) {
+  const Order order = smallest ? Order::smallest : Order::largest;
+  return {snapshot.top(box, value, count, order, {.columns = columns, .read = {plan}})};
 }
 
 Result maxima(const Snapshot& snapshot, const Box& box, const std::vector<std::string>& keys,
-              const Columns& columns) {
-  return {snapshot.maxima(box, keys, {columns})};
+              const Columns& columns, std::uint64_t limit, Plan plan) {
+  return {snapshot.maxima(box, keys, {columns, limit, {plan}})};
 }
 
-Result nearest(const Snapshot& snapshot, const Box& box, const Point& centre, std::uint64_t count,
-               double radius, bool geographic, const Columns& columns) {
+Result nearest(const Snapshot& snapshot, const Box& box, const Point& centre,
+               std::optional<std::uint64_t> count, std::optional<double> radius, bool geographic,
+               const Columns& columns, Plan plan) {
   const Neighbourhood around{coordinates_of(centre, box, DayEnd::first), count, radius, geographic};
-  return {snapshot.nearest(box, around, {columns}), true};
+  return {snapshot.nearest(box, around, {.columns = columns, .read = {plan}}), true};
 }
 
-nb::object quantile(const Snapshot& snapshot, const Box& box, std::string_view key, double share) {
-  return number_of(without_gil([&] { return snapshot.quantile(box, key, share); }));
+nb::object quantile(const Snapshot& snapshot, const Box& box, std::string_view key, double share, Plan plan) {
+  return number_of(without_gil([&] { return snapshot.quantile(box, key, share, {plan}); }));
 }
 
-std::optional<double> ecdf(const Snapshot& snapshot, const Box& box, const Point& point) {
-  return snapshot.ecdf(box, coordinates_of(point, box, DayEnd::last));
+std::optional<double> ecdf(const Snapshot& snapshot, const Box& box, const Point& point, Plan plan) {
+  return snapshot.ecdf(box, coordinates_of(point, box, DayEnd::last), {plan});
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include "core/streams.hpp"
 #include "rangefold/advise.hpp"
 #include "rangefold/builder.hpp"
-#include "rangefold/import.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold::python {
 namespace {
@@ -71,8 +71,7 @@ ImportReport insert_files_within(SharedWriting& shared, const Paths& files, cons
                                  bool replaces) {
   return shared.use([&](Writing& writing) {
     return writing.insert_whole([&](Transaction& transaction) {
-      return insert_from_files(writing.index, files, input,
-                               {.replace = replaces, .resources = writing.resources, .within = &transaction});
+      return detail::insert_within(writing.index, transaction, files, input, replaces, writing.resources);
     });
   });
 }
@@ -101,11 +100,14 @@ void bind_transaction(nb::module_& module) {
            [](SharedWriting& shared) { shared.use([](Writing& it) { it.transaction.rollback(); }); });
 }
 
-void rebuild(const Index& index, const std::optional<Roles>& roles, const std::optional<Layout>& layout,
+auto with_roles(const Snapshot& snapshot, const Roles& roles) {
+  const Schema schema = schema_with_roles(snapshot, roles);
+  return std::pair(schema, detail::layout_for(snapshot, schema));
+}
+
+void rebuild(const Index& index, const std::optional<Schema>& schema, const std::optional<Layout>& layout,
              const Resources& resources) {
-  RebuildOptions options{.layout = layout, .resources = resources};
-  if (roles) options.schema = schema_with_roles(index.read(), *roles);
-  index.rebuild(options);
+  index.rebuild({schema, layout, resources});
 }
 
 ImportReport insert_files(const Index& index, const Paths& files, const InputOptions& input, bool replaces,
@@ -186,6 +188,7 @@ void bind_writing(nb::module_& module) {
   module.def("plan_schema", [](const Input& input, const Roles& roles, const Others& others) {
     return arrow::plan_schema(input.source->fields(), roles, others);
   });
+  module.def("with_roles", with_roles, WithoutGil());
   module.def("build_from_input", build_from_input, WithoutGil());
   module.def("build_from_files", build_from_files, WithoutGil());
   module.def("restore", restore, WithoutGil());

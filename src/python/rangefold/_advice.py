@@ -1,6 +1,6 @@
 """Choosing a layout by measurement."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from rangefold import _core
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def advise(
     data: Data,
     *,
-    workload: Iterable[Where] = (),
+    workload: Where | Iterable[Where] = (),
     relation: Relation = "intersects",
     sample: int = 100_000,
     **options: "Unpack[AdviceOptions]",
@@ -43,6 +43,8 @@ def advise(
     )
     report_on(drawn.report)
     empty = drawn.box()
+    if isinstance(workload, (str, Mapping)):
+        workload = [workload]
     best, trials = drawn.advise(
         [box_of(empty, (where,), relation, {}) for where in workload], relation, resources
     )

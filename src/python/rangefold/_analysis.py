@@ -1,12 +1,11 @@
 """Questions beyond counts and sums."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from rangefold._bounds import bound_of
 from rangefold._conditions import Relation, Where
-from rangefold._options import Names, columns_of, count_of, names_of
+from rangefold._options import Names, Plan, columns_of, count_of, limit_of, names_of, plan_of
 from rangefold._reader import Reader
 from rangefold._results import Grid, Key, key_of
 from rangefold._rows import Rows
@@ -24,26 +23,41 @@ class Analyst(Reader):
         smallest: bool = False,
         columns: Names | None = None,
         relation: Relation = "intersects",
+        plan: Plan = "automatic",
         **conditions: Any,
     ) -> Rows:
         """The `n` matching rows with the largest value, best first."""
         snapshot, box = self._ask(where, relation, conditions)
         names = columns_of(columns)
-        return Rows(lambda: snapshot.top(box, value, count_of("n", n), bool(smallest), names))
+        return Rows(lambda: snapshot.top(box, value, count_of("n", n), bool(smallest), names, plan_of(plan)))
 
     def quantile(
-        self, key: str, share: float, /, *where: Where, relation: Relation = "intersects", **conditions: Any
+        self,
+        key: str,
+        share: float,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        plan: Plan = "automatic",
+        **conditions: Any,
     ) -> Key | None:
         """The ceil(share * n)-th smallest key of the n matching rows, the first for 0; None if n is 0."""
         snapshot, box = self._ask(where, relation, conditions)
-        return key_of(snapshot.quantile(box, key, share), box.type_of(key))
+        return key_of(snapshot.quantile(box, key, share, plan_of(plan)), box.type_of(key))
 
     def ecdf(
-        self, at: Mapping[str, Any], /, *where: Where, relation: Relation = "intersects", **conditions: Any
+        self,
+        at: Mapping[str, Any],
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        plan: Plan = "automatic",
+        **conditions: Any,
     ) -> float | None:
         """The share of matching rows that are at most `at` in every key named; None if no row matches."""
         snapshot, box = self._ask(where, relation, conditions)
-        return snapshot.ecdf(box, [(key, bound_of(end, is_high=True)) for key, end in at.items()])
+        point = [(key, bound_of(end, is_high=True)) for key, end in at.items()]
+        return snapshot.ecdf(box, point, plan_of(plan))
 
     def maxima(
         self,
@@ -51,37 +65,47 @@ class Analyst(Reader):
         *where: Where,
         of: Names | None = None,
         columns: Names | None = None,
+        limit: int | None = None,
         relation: Relation = "intersects",
+        plan: Plan = "automatic",
         **conditions: Any,
     ) -> Rows:
         """The matching rows that no other dominates in the keys `of`, or in all keys."""
         snapshot, box = self._ask(where, relation, conditions)
         keys, names = names_of(of), columns_of(columns)
-        return Rows(lambda: snapshot.maxima(box, keys, names))
+        return Rows(lambda: snapshot.maxima(box, keys, names, limit_of(limit), plan_of(plan)))
 
     def nearest(
         self,
         to: Mapping[str, Any],
         /,
-        n: int = 1,
+        n: int | None = None,
         *where: Where,
-        radius: float = math.inf,
+        radius: float | None = None,
         geo: bool = False,
         columns: Names | None = None,
         relation: Relation = "intersects",
+        plan: Plan = "automatic",
         **conditions: Any,
     ) -> Rows:
         """The `n` nearest matching rows, nearest first, with a `_distance` column.
 
-        Distance is Euclidean, or with `geo` great-circle kilometres, for which latitude is named first.
+        Without `n`: all the rows within `radius`, or else 10. Distance is Euclidean, or with `geo`
+        great-circle kilometres, for which latitude is named first.
         """
         snapshot, box = self._ask(where, relation, conditions)
         centre = [(key, bound_of(at, is_high=False)) for key, at in to.items()]
-        names = columns_of(columns)
-        return Rows(lambda: snapshot.nearest(box, centre, count_of("n", n), radius, bool(geo), names))
+        count, names = None if n is None else count_of("n", n), columns_of(columns)
+        return Rows(lambda: snapshot.nearest(box, centre, count, radius, bool(geo), names, plan_of(plan)))
 
     def grid(
-        self, bins: Mapping[str, int], /, *where: Where, relation: Relation = "intersects", **conditions: Any
+        self,
+        bins: Mapping[str, int],
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        plan: Plan = "automatic",
+        **conditions: Any,
     ) -> Grid:
         """A count for each cell: `grid({"x": 40, "y": 20})`.
 
@@ -89,7 +113,8 @@ class Analyst(Reader):
         upper one too.
         """
         snapshot, box = self._ask(where, relation, conditions)
-        axes, counts = snapshot.grid(box, [(key, count_of("bins", count)) for key, count in bins.items()])
+        sizes = [(key, count_of("bins", count)) for key, count in bins.items()]
+        axes, counts = snapshot.grid(box, sizes, plan_of(plan))
         edges = {
             key.name: numbers.round().astype("int64").view("datetime64[us]")
             if key.type == "time"

@@ -17,7 +17,7 @@ from rangefold._options import (
     require_known,
     resources_of,
 )
-from rangefold._results import Salvage
+from rangefold._results import SalvageReport
 from rangefold.errors import ArgumentError
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def restore(backup: StrPath, path: StrPath, **options: "Unpack[ResourceOptions]"
     return Index(path)
 
 
-def salvage(damaged: StrPath, path: StrPath, **options: "Unpack[ResourceOptions]") -> Salvage:
+def salvage(damaged: StrPath, path: StrPath, **options: "Unpack[ResourceOptions]") -> SalvageReport:
     """Builds a new index at `path` from every row of a damaged one that is still readable."""
     require_known(options, ResourceOptions)
-    return Salvage(*_core.salvage(damaged, path, resources_of(options)))
+    return SalvageReport(*_core.salvage(damaged, path, resources_of(options)))

@@ -1,5 +1,7 @@
 """An open index, and one of its commits."""
 
+import functools
+from abc import abstractmethod
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,19 +32,31 @@ if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
 
 
-def _describe(reader: Analyst) -> str:
-    try:
-        snapshot = reader._snapshot()
-    except Error as error:
-        return str(error)
-    schema = Schema._of(snapshot.schema())
-    return f"{snapshot.size():,} rows, keys={schema.keys}, values={schema.values}"
+class _Handle(Analyst):
+    """A reader that a `with` statement closes."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _describe(self) -> str:
+        try:
+            snapshot = self._snapshot()
+        except Error as error:
+            return str(error)
+        schema = Schema._of(snapshot.schema())
+        return f"{snapshot.size():,} rows, keys={schema.keys}, values={schema.values}"
 
 
-class Snapshot(Analyst):
+class Snapshot(_Handle):
     """The index as one commit left it. It never blocks, never changes, and may serve many threads.
 
-    While it is open, pages that later commits free cannot be reused.
+    It comes from `Index.read`. While it is open, pages that later commits free cannot be reused.
     """
 
     def __init__(self, snapshot: _core.Snapshot) -> None:
@@ -57,23 +71,17 @@ class Snapshot(Analyst):
         """Lets go of the commit. Work that has begun finishes."""
         self._held = None
 
-    def __enter__(self) -> "Self":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     def __repr__(self) -> str:
-        return f"<rangefold.Snapshot: {_describe(self)}>"
+        return f"<rangefold.Snapshot: {self._describe()}>"
 
 
-class Index(Analyst):
+class Index(_Handle):
     """An open index. Each question is answered from the newest commit; see `count` for conditions.
 
     It may serve many threads, survives a fork, and pickles by its path.
     """
 
-    def __init__(self, path: StrPath, frozen: bool = False) -> None:
+    def __init__(self, path: StrPath, *, frozen: bool = False) -> None:
         self._path = Path(path).absolute()
         self._frozen = bool(frozen)
         self._held: _core.Index | None = _core.Index.open(self._path, self._frozen)
@@ -121,31 +129,24 @@ class Index(Analyst):
     def rebuild(self, **options: "Unpack[RebuildOptions]") -> None:
         """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given."""
         require_known(options, RebuildOptions)
-        roles = roles_of(options) if only(options, RoleOptions) else None
-        layout = None
-        if changes := only(options, LayoutOptions):
-            old = vars(Layout._of(self._snapshot().layout()))
-            # The old trees and sums may name columns that have lost their roles.
-            layout = layout_of(old | ({"trees": None, "sums": None} if roles else {}) | changes)
-        self._index().rebuild(roles, layout, resources_of(options))
+        schema, kept = None, self._snapshot().layout()
+        if only(options, RoleOptions):
+            schema, kept = _core.with_roles(self._snapshot(), roles_of(options))
+        changes = only(options, LayoutOptions)
+        layout = layout_of(vars(Layout._of(kept)) | changes) if changes else None
+        self._index().rebuild(schema, layout, resources_of(options))
 
     def close(self) -> None:
         """Lets go of the files. Snapshots, rows and transactions that came from it go on working."""
         self._held = None
 
-    def __enter__(self) -> "Self":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     def __reduce__(self) -> tuple[Callable[..., "Index"], tuple[Any, ...]]:
-        return Index, (str(self._path), self._frozen)
+        return functools.partial(Index, frozen=self._frozen), (str(self._path),)
 
     def __repr__(self) -> str:
-        return f"<rangefold.Index {str(self._path)!r}: {_describe(self)}>"
+        return f"<rangefold.Index {str(self._path)!r}: {self._describe()}>"
 
 
 def open(path: StrPath, *, frozen: bool = False) -> Index:
     """Opens an index. `frozen` needs no write permission and no locks, on the promise that nobody writes."""
-    return Index(path, frozen)
+    return Index(path, frozen=frozen)

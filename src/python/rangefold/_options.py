@@ -89,6 +89,10 @@ def count_of(name: str, count: int, bits: int = 63) -> int:
     return operator.index(count)
 
 
+def limit_of(limit: int | None) -> int:
+    return 2**64 - 1 if limit is None else count_of("limit", limit)
+
+
 def roles_of(options: Mapping[str, Any]) -> _core.Roles:
     """A role that is given as empty is cleared, and one that is not given stays as it is."""
 

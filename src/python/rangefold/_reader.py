@@ -15,6 +15,7 @@ from rangefold._options import (
     StrPath,
     columns_of,
     count_of,
+    limit_of,
     parts_of,
     plan_of,
     require_known,
@@ -39,6 +40,7 @@ class Reader(ABC):
 
     A bound is a number, a `datetime` (UTC if it has no zone), a `numpy.datetime64` or an ISO string. A date
     stands for its whole day. `relation` says how a stored box must relate to the conditions on its sides.
+    `plan` forces the row tree or the range trees, which changes the speed and never the answer.
     """
 
     @abstractmethod
@@ -140,13 +142,13 @@ class Reader(ABC):
         relation: Relation = "intersects",
         columns: Names | None = None,
         limit: int | None = None,
+        plan: Plan = "automatic",
         **conditions: Any,
     ) -> Rows:
         """The matching rows, in no set order. Among `columns`, `_id` names the id."""
         snapshot, box = self._ask(where, relation, conditions)
         names = columns_of(columns)
-        most = 2**64 - 1 if limit is None else count_of("limit", limit)
-        return Rows(lambda: snapshot.query(box, names, most))
+        return Rows(lambda: snapshot.query(box, names, limit_of(limit), plan_of(plan)))
 
     def fetch(self, id: int, *, columns: Names | None = None) -> dict[str, Any] | None:
         """The row with this id, or None."""

@@ -28,7 +28,10 @@ def key_of(number: float | None, column_type: str) -> Key | None:
 
 @dataclass(frozen=True)
 class Summary:
-    """One value over the matching rows that have it. An integer sum is exact."""
+    """One value over the matching rows that have it. An integer sum is exact.
+
+    What `only` left out is None, or for the count and the sum 0.
+    """
 
     count: int
     sum: int | float
@@ -103,7 +106,7 @@ class Layout:
 
     @staticmethod
     def _of(layout: _core.Layout) -> "Layout":
-        return Layout(layout.cluster, layout.trees, layout.sums, layout.fanout, layout.overlap)
+        return Layout(*layout.fields())
 
 
 @dataclass(frozen=True)
@@ -139,7 +142,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Salvage:
+class SalvageReport:
     """Without the catalog, `rows_lost` is None and deleted rows may be among those saved."""
 
     rows_saved: int

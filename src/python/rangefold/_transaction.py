@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class Transaction:
     """Changes that become visible and durable together, or not at all.
 
-    A `with` statement commits it, or rolls it back on an exception. Threads that share one take turns.
+    It comes from `Index.write`. A `with` statement commits it, or rolls it back on an exception. Threads that
+    share one take turns.
     """
 
     def __init__(self, transaction: _core.Transaction) -> None:

@@ -10,6 +10,7 @@
 #include "cli/flags/reading.hpp"
 #include "cli/flags/work.hpp"
 #include "cli/output/wording.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -22,7 +23,7 @@ constexpr std::uint64_t default_sample_rows = 100'000;
 constexpr std::size_t max_timed_boxes = 500;
 
 /// Drawn uniformly from the whole file, by reservoir sampling.
-std::vector<Box> read_workload(LineReader& file, const Box& blank) {
+std::vector<Box> read_workload(detail::LineReader& file, const Box& blank) {
   std::vector<Box> boxes;
   std::mt19937_64 random;
   std::uint64_t seen = 0;
@@ -62,7 +63,7 @@ void print_trials(Output& output, const Advice& advice, bool has_values) {
 
 void run_advise(const Arguments& arguments, Console& console) {
   AdviceOptions options{.resources = resources_from(arguments, console)};
-  std::optional<LineReader> workload;
+  std::optional<detail::LineReader> workload;
   if (const auto file = arguments.text(workload_flag))
     workload.emplace(*file, "", options.resources.progress);
 
@@ -98,7 +99,7 @@ Command advise_command() {
       .flags = {role_flags(),
                 {"Options", {workload_flag, relation_flag, sample_flag}},
                 input_flags(),
-                resource_flags()},
+                resource_flags_without_index()},
       .examples = {"cities.csv --keys lat,lon --batch boxes.txt"},
       .run = run_advise};
 }

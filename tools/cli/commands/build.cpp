@@ -6,6 +6,7 @@
 #include "cli/flags/work.hpp"
 #include "cli/output/schema_text.hpp"
 #include "cli/output/wording.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -33,20 +34,11 @@ void run_build(const Arguments& arguments, Console& console) {
   explain_writes(arguments, console, report.cost);
 }
 
-/// The index keeps its schema and layout where the flags are silent, but new keys get the default trees, and
-/// new values the default sums.
+/// The index keeps its schema and layout where the flags are silent.
 RebuildOptions rebuild_options(const Arguments& arguments, const Snapshot& snapshot) {
   RebuildOptions options;
-  Layout layout = snapshot.layout();
-  if (names_roles(arguments)) {
-    const Schema& before = snapshot.schema();
-    const Schema& after = options.schema.emplace(schema_with_roles(snapshot, roles_from(arguments)));
-    if (names_at(before, before.keys()) != names_at(after, after.keys()) ||
-        before.dimensions() != after.dimensions()) {
-      layout.trees.reset();
-    }
-    if (names_at(before, before.values()) != names_at(after, after.values())) layout.sums.reset();
-  }
+  if (names_roles(arguments)) options.schema = schema_with_roles(snapshot, roles_from(arguments));
+  const Layout layout = options.schema ? detail::layout_for(snapshot, *options.schema) : snapshot.layout();
   options.layout = layout_from(arguments, layout);
   return options;
 }
@@ -71,9 +63,8 @@ Command build_command() {
           .usual_flags = "--keys COLUMNS [--values COLUMNS]",
           .description =
               "Creates the directory INDEX from CSV in any common dialect or from JSON Lines, plain, gzip or "
-              "zstd. "
-              "FILE may be - for standard input. Every column is stored; types are inferred from the whole "
-              "input.",
+              "zstd. FILE may be - for standard input. Every column is stored; types are inferred from the "
+              "whole input.",
           .flags = {role_flags(),
                     {"Options", {force_flag, explain_writes_flag}},
                     input_flags(),
@@ -92,8 +83,7 @@ Command rebuild_command() {
       .description =
           "Rewrites the index from its rows, in place and atomically, and gives free space back to the file "
           "system. What no flag names stays as it is; --values none and the like clear a role. Readers "
-          "finish "
-          "undisturbed, and writers wait.",
+          "finish undisturbed, and writers wait.",
       .flags = {role_flags(), layout_flags(), {"Options", {explain_writes_flag}}, resource_flags()},
       .examples = {"cities.rf", "cities.rf --keys lon,lat --cluster trie"},
       .run = run_rebuild};

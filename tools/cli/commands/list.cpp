@@ -19,7 +19,7 @@ constexpr Flag radius_flag{"--radius", "R",
 constexpr Flag geo_flag{"--geo", "",
                         "Great-circle kilometres; POINT is a latitude, then a longitude, in degrees"};
 
-constexpr std::uint64_t default_best = 10;
+constexpr std::uint64_t default_top_rows = 10;
 constexpr std::uint64_t all_rows = std::numeric_limits<std::uint64_t>::max();
 constexpr std::string_view distance_name = "_distance";
 
@@ -115,7 +115,7 @@ void run_query(const Arguments& arguments, Console& console) {
 }
 
 void run_top(const Arguments& arguments, Console& console) {
-  const std::uint64_t count = arguments.number(best_flag, 0).value_or(default_best);
+  const std::uint64_t count = arguments.number(best_flag, 0).value_or(default_top_rows);
   const Order order = arguments.has(smallest_flag) ? Order::smallest : Order::largest;
   Listing listing(arguments, 2);
   listing.print(listing.snapshot().top(listing.box(), arguments.operand(1), count, order, listing.options()),
@@ -133,8 +133,7 @@ void run_nearest(const Arguments& arguments, Console& console) {
   listing.add_distances();
   Neighbourhood around;
   around.centre = listing.question().point(arguments, to_flag, DayEnd::first);
-  around.count =
-      arguments.number(best_flag, 0).value_or(arguments.has(radius_flag) ? all_rows : default_best);
+  around.count = arguments.number(best_flag, 0);
   around.geographic = arguments.has(geo_flag);
   if (const auto radius = arguments.text(radius_flag))
     around.radius = parse_real_number(*radius, radius_flag.name);

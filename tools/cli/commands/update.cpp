@@ -5,6 +5,7 @@
 #include "cli/flags/reading.hpp"
 #include "cli/flags/work.hpp"
 #include "cli/signals.hpp"
+#include "rangefold/detail/import.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -45,7 +46,7 @@ void refuse_if_interrupted() {
   if (interrupted()) throw Error(ErrorCode::cancelled, "interrupted");
 }
 
-std::uint64_t erase_listed(Transaction& transaction, LineReader& list) {
+std::uint64_t erase_listed(Transaction& transaction, detail::LineReader& list) {
   std::uint64_t deleted = 0;
   std::vector<RowId> ids;
   while (const std::optional<RowId> id = list.next_id()) {
@@ -68,7 +69,7 @@ void run_delete(const Arguments& arguments, Console& console) {
   const Index index = Index::open(arguments.operand(0));
   const Box box = box_from(arguments, index.read().box(), conditions);
   const Resources resources = resources_from(arguments, console);
-  std::optional<LineReader> list;
+  std::optional<detail::LineReader> list;
   if (const auto file = arguments.text(ids_flag)) list.emplace(*file, "", resources.progress);
 
   Transaction transaction = index.write(resources);

@@ -9,12 +9,13 @@
 namespace rangefold::cli {
 namespace {
 
-constexpr Flag plan_flag{"--plan", "PLAN", "Force the row tree (rows) or the range trees (tree)"};
+constexpr Flag plan_flag{"--plan", "PLAN",
+                         "Force the row tree (rows) or the range trees (tree); the default is automatic"};
 constexpr Flag explain_reads_flag{"--explain", "", "Tell which plan ran and how many pages it read"};
 
 Plan plan_from(const Arguments& arguments) {
   constexpr std::array plans{Plan::automatic, Plan::rows, Plan::tree};
-  return plans.at(arguments.choice(plan_flag, {"auto", "rows", "tree"}).value_or(0));
+  return plans.at(arguments.choice(plan_flag, {"automatic", "rows", "tree"}).value_or(0));
 }
 
 std::string_view plan_that_ran(const ReadCost& cost) {

@@ -4,6 +4,7 @@
 
 #include "cli/output/wording.hpp"
 #include "cli/signals.hpp"
+#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -20,10 +21,16 @@ FlagGroup resource_flags() {
   return {"Resources", {memory_flag, threads_flag, temp_flag}};
 }
 
+FlagGroup resource_flags_without_index() {
+  constexpr Flag system_temp_flag{temp_flag.name, temp_flag.value,
+                                  "Where temporary files go (default: the system's folder for them)"};
+  return {"Resources", {memory_flag, threads_flag, system_temp_flag}};
+}
+
 Resources resources_from(const Arguments& arguments, Console& console) {
   Resources resources;
   if (const auto size = arguments.text(memory_flag)) {
-    resources.memory_bytes = parse_size(*size);
+    resources.memory_bytes = detail::parse_size(*size);
     if (resources.memory_bytes < min_memory_bytes) {
       throw usage_error(
           fmt::format("--memory must be at least {}M, not {}", min_memory_bytes >> 20, excerpt(*size)));

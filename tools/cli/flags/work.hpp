@@ -11,6 +11,8 @@ inline constexpr unsigned max_threads = 1024;
 inline constexpr Flag explain_writes_flag{"--explain", "", "Tell how many pages were written and rebuilt"};
 
 [[nodiscard]] FlagGroup resource_flags();
+/// The same flags, for a command that has no index to spill beside.
+[[nodiscard]] FlagGroup resource_flags_without_index();
 
 /// Its progress callback draws on `console`, and cancels after Ctrl-C, which is caught from this call on.
 [[nodiscard]] Resources resources_from(const Arguments& arguments, Console& console);

@@ -4,6 +4,7 @@
 #include <clocale>
 #include <cwchar>
 
+#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -22,7 +23,7 @@ std::size_t character_width(char32_t code) {
 }  // namespace
 
 char32_t take_character(std::string_view& text) {
-  const text::Character character = text::first_character(text);
+  const detail::Character character = detail::first_character(text);
   text.remove_prefix(std::max<std::size_t>(character.size_bytes, 1));
   return character.size_bytes == 0 ? U'\uFFFD' : character.code;
 }
