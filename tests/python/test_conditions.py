@@ -27,6 +27,22 @@ def test_batches_equal_a_scan(index: rangefold.Index, table: Table, threads: int
         assert_stats(stats, table, box)
 
 
+def test_each_box_of_a_batch_is_checked(path: Path) -> None:
+    columns = {"lon": [-175.0, 0.0, 175.0], "t": np.array([1, 2, 3], "M8[s]")}
+    index = rangefold.build(path, columns, keys=["lon", "t"], wrap="lon")
+    lows, highs = np.tile([170.0, -10.0, -180.0], 700), np.tile([-170.0, 10.0, 180.0], 700)
+    assert index.count_many("lon>-175", lon=(lows, highs), t=(None, None)).tolist() == [1, 1, 2] * 700
+    lows[1500] = math.nan
+    for conditions, message in [
+        ({"lon": (lows, highs)}, "box 1500: .* is NaN"),
+        ({"t": ([None, 5], None)}, "box 1: .* is a number"),
+        ({"lon": (None, columns["t"])}, "box 0: .* is a time"),
+        ({"t": (columns["t"], columns["t"][1])}, "box 2: .* above its end"),
+    ]:
+        with pytest.raises(rangefold.ArgumentError, match=message):
+            index.count_many(conditions)
+
+
 def test_the_forms_of_conditions_mix(index: rangefold.Index, table: Table) -> None:
     x, y = table["x"], table["y"]
     assert index.count() == len(index) == len(x)

@@ -78,9 +78,10 @@ Bound bound_of(const GivenBound& given, Type type, DayEnd day_end) {
 }
 
 Boxes::Boxes(Box shared, std::vector<Range> ranges, std::size_t size)
-    : shared_(std::move(shared)), ranges_(std::move(ranges)), size_(size) {
+    : model_(std::move(shared)), ranges_(std::move(ranges)), size_(size) {
   for (const auto& [name, lows, highs] : ranges_) {
-    static_cast<void>(shared_.type_of(name));
+    takes_times_.push_back(model_.type_of(name) == Type::time);
+    model_.at_most(name, std::numeric_limits<double>::infinity());
     for (const auto& [nearest, rest, is_time] : {lows, highs}) {
       if (nearest.size() == size && (!rest || rest->size() == size)) continue;
       throw Error(ErrorCode::invalid_argument,
@@ -89,24 +90,41 @@ Boxes::Boxes(Box shared, std::vector<Range> ranges, std::size_t size)
   }
 }
 
+void Boxes::set_ends(Box& box, std::size_t number) const {
+  const std::span<detail::Condition> conditions = detail::conditions_to_change(box).last(ranges_.size());
+  for (std::size_t range = 0; range < ranges_.size(); ++range) {
+    const auto& [name, lows, highs] = ranges_[range];
+    const Bound low = end_at(lows, number);
+    const Bound high = end_at(highs, number);
+    const auto suits_key = [&](Bound end) {
+      return end.is_time() == takes_times_[range] || std::isinf(end.number());
+    };
+    if (!(low.number() <= high.number() && suits_key(low) && suits_key(high))) {
+      require_allowed(name, low, high, number);
+    }
+    conditions[range].low = low.number();
+    conditions[range].high = high.number();
+  }
+}
+
+void Boxes::require_allowed(std::string_view name, Bound low, Bound high, std::size_t number) const {
+  try {
+    Box(model_).clear().between(name, low, high);
+  } catch (const Error& error) {
+    throw Error(error.code(), fmt::format("box {}: {}", number, error.what()));
+  }
+}
+
 void Boxes::for_each_group(unsigned threads, const std::function<void(std::span<const Box>)>& visit) const {
   const ProgressCallback may_go_on = watch(nb::none());
   const nb::gil_scoped_release release;
   const std::size_t group_size = threads == 1 ? group_for_one_thread : group_for_many_threads;
-  std::vector<Box> group(std::min(group_size, size_), shared_);
+  std::vector<Box> group(std::min(group_size, size_), model_);
 
   for (std::size_t first = 0; first < size_; first += group_size) {
     if (!may_go_on({})) throw Error(ErrorCode::cancelled, "cancelled");
     const std::size_t count = std::min(group_size, size_ - first);
-    for (std::size_t at = first; at < first + count; ++at) {
-      Box& box = group[at - first] = shared_;
-      try {
-        for (const auto& [name, lows, highs] : ranges_)
-          box.between(name, end_at(lows, at), end_at(highs, at));
-      } catch (const Error& error) {
-        throw Error(error.code(), fmt::format("box {}: {}", at, error.what()));
-      }
-    }
+    for (std::size_t at = 0; at < count; ++at) set_ends(group[at], first + at);
     visit(std::span(group).first(count));
   }
 }

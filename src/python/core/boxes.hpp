@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <tuple>
 #include <variant>
 #include <vector>
@@ -34,8 +35,15 @@ class Boxes {
   void for_each_group(unsigned threads, const std::function<void(std::span<const Box>)>& visit) const;
 
  private:
-  Box shared_;
+  /// Makes a copy of the model into the box of this number. It looks up no name unless a range is unusual.
+  void set_ends(Box& box, std::size_t number) const;
+  /// Lets Box::between judge a range that is a mistake, unless it wraps.
+  void require_allowed(std::string_view name, Bound low, Bound high, std::size_t number) const;
+
+  /// The shared conditions, and then one for each range.
+  Box model_;
   std::vector<Range> ranges_;
+  std::vector<bool> takes_times_;
   std::size_t size_;
 };
 
