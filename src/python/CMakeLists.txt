@@ -14,7 +14,8 @@ target_include_directories(rangefold_arrow PUBLIC .)
 target_link_libraries(rangefold_arrow PUBLIC rangefold fmt::fmt)
 
 file(GLOB core_sources CONFIGURE_DEPENDS core/*.cpp)
-nanobind_add_module(rangefold_python NB_SUPPRESS_WARNINGS ${core_sources})
+# NOMINSIZE: the loop over a batch's boxes is here, and nanobind would optimise it for size.
+nanobind_add_module(rangefold_python NOMINSIZE NB_SUPPRESS_WARNINGS ${core_sources})
 target_compile_definitions(rangefold_python PRIVATE RANGEFOLD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(rangefold_python PRIVATE rangefold_arrow)
 # The module exports its entry point alone, so that its copy of the library binds to nothing else's.
