@@ -1,9 +1,9 @@
 #include "storage/spill_file.hpp"
 
 #include <algorithm>
-#include <iterator>
 #include <memory>
 #include <new>
+#include <utility>
 
 #include "rangefold/error.hpp"
 #include "storage/checksum.hpp"
@@ -17,7 +17,9 @@ constexpr int spill_level = -10;
 constexpr std::size_t max_spill_block_bytes = std::size_t{1} << 30;
 constexpr std::size_t spill_checksum_bytes = sizeof(std::uint64_t);
 /// Space goes back to the file system in pieces of this size: smaller gaps are soon filled again.
-constexpr std::uint64_t spill_punch_bytes = std::uint64_t{2} << 20;
+constexpr std::uint64_t spill_punch_pages = 512;
+/// How far one write looks for a gap. The next goes on from there.
+constexpr std::uint64_t spill_search_pages = 4096;
 
 std::uint64_t round_down(std::uint64_t value, std::uint64_t unit) {
   return value / unit * unit;
@@ -44,7 +46,7 @@ SpillBlock SpillFile::write(std::span<const std::byte> bytes) {
   const std::size_t stored_bytes = spill_checksum_bytes + frame_bytes;
   const auto padded = buffer.first(round_up(stored_bytes, page_bytes));
   std::ranges::fill(padded.subspan(stored_bytes), std::byte{0});
-  const std::uint64_t offset = allocate(padded.size());
+  const std::uint64_t offset = allocate(padded.size() / page_bytes) * page_bytes;
   store(padded.data(), checksum(padded.subspan(spill_checksum_bytes, frame_bytes), offset));
   file_.write(offset, padded);
   return {offset, static_cast<std::uint32_t>(stored_bytes), static_cast<std::uint32_t>(bytes.size())};
@@ -67,50 +69,32 @@ void SpillFile::read(SpillBlock block, std::span<std::byte> into) const {
 
 void SpillFile::release(SpillBlock block) noexcept {
   if (block.stored_bytes == 0) return;
-  const std::uint64_t block_end = block.offset + round_up(block.stored_bytes, page_bytes);
-  std::uint64_t begin = block.offset;
-  std::uint64_t end = block_end;
-
+  const PageRun run{block.offset / page_bytes, round_up(block.stored_bytes, page_bytes) / page_bytes};
   const std::scoped_lock lock(mutex_);
-  if (const auto after = gaps_.find(end); after != gaps_.end()) {
-    end = after->second;
-    remove_gap(after);
-  }
-  if (const auto next = gaps_.lower_bound(begin); next != gaps_.begin() && std::prev(next)->second == begin) {
-    begin = std::prev(next)->first;
-    remove_gap(std::prev(next));
-  }
-  // Only the pieces that this block completes: the rest of the gap was punched before.
-  const std::uint64_t hole_begin =
-      std::max(round_up(begin, spill_punch_bytes), round_down(block.offset, spill_punch_bytes));
-  const std::uint64_t hole_end =
-      std::min(round_down(end, spill_punch_bytes), round_up(block_end, spill_punch_bytes));
-  if (hole_begin < hole_end) file_.punch(hole_begin, hole_end - hole_begin);
   try {
-    add_gap(begin, end);
+    free_.insert_run(run);
   } catch (const std::bad_alloc&) {
-    gaps_.erase(begin);  // The gap stays unused.
+    return;  // The space stays unused.
+  }
+  for (std::uint64_t piece = round_down(run.first, spill_punch_pages); piece < run.end();
+       piece += spill_punch_pages) {
+    if (free_.next_run(piece, piece + spill_punch_pages).count == spill_punch_pages)
+      file_.punch(piece * page_bytes, spill_punch_pages * page_bytes);
   }
 }
 
-std::uint64_t SpillFile::allocate(std::uint64_t size_bytes) {
+std::uint64_t SpillFile::allocate(std::uint64_t pages) {
   const std::scoped_lock lock(mutex_);
-  const auto best = gaps_by_size_.lower_bound({size_bytes, 0});
-  if (best == gaps_by_size_.end()) return std::exchange(end_, end_ + size_bytes);
-  const auto [gap_bytes, begin] = *best;
-  remove_gap(gaps_.find(begin));
-  if (gap_bytes > size_bytes) add_gap(begin + size_bytes, begin + gap_bytes);
-  return begin;
-}
-
-void SpillFile::add_gap(std::uint64_t begin, std::uint64_t end) {
-  gaps_.emplace(begin, end);
-  gaps_by_size_.emplace(end - begin, begin);
-}
-
-void SpillFile::remove_gap(Gaps::iterator gap) {
-  gaps_by_size_.erase({gap->second - gap->first, gap->first});
-  gaps_.erase(gap);
+  if (search_from_ + pages > end_) search_from_ = 0;
+  const std::uint64_t limit = search_from_ + spill_search_pages + pages;
+  for (PageRun gap = free_.next_run(search_from_, limit); gap; gap = free_.next_run(gap.end(), limit)) {
+    if (gap.count < pages) continue;
+    free_.erase_run({gap.first, pages});
+    search_from_ = gap.first + pages;
+    return gap.first;
+  }
+  search_from_ += spill_search_pages;
+  return std::exchange(end_, end_ + pages);
 }
 
 }  // namespace rangefold::storage

@@ -3,13 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <mutex>
-#include <set>
 #include <span>
-#include <utility>
 
 #include "storage/file.hpp"
+#include "storage/page_set.hpp"
 
 namespace rangefold::storage {
 
@@ -35,17 +33,14 @@ class SpillFile {
   [[nodiscard]] std::uint64_t disk_bytes() const { return file_.status().disk_bytes; }
 
  private:
-  using Gaps = std::map<std::uint64_t, std::uint64_t>;
-
-  std::uint64_t allocate(std::uint64_t size_bytes);
-  void add_gap(std::uint64_t begin, std::uint64_t end);
-  void remove_gap(Gaps::iterator gap);
+  /// Returns the first page.
+  std::uint64_t allocate(std::uint64_t pages);
 
   File file_;
   std::mutex mutex_;
   std::uint64_t end_ = 0;
-  Gaps gaps_;                                                       ///< From begin to end. No two touch.
-  std::set<std::pair<std::uint64_t, std::uint64_t>> gaps_by_size_;  ///< Size and begin.
+  PageSet free_;
+  std::uint64_t search_from_ = 0;
 };
 
 }  // namespace rangefold::storage

@@ -23,7 +23,7 @@ std::optional<Spool> bare_rows(const Table& table, const Spool& rows) {
   const RecordFormat bare{table.shape().keys + 1};
   if (rows.format().width == bare.width && !rows.format().has_text) return std::nullopt;
   if (is_sorted(rows, id_order(table))) return std::nullopt;
-  Spool copy = std::move(rows.parts(1, bare).front());
+  Spool copy = rows.empty_like(bare);
   rows.for_each([&](const Word* row) { copy.append(row); });
   return copy;
 }

@@ -16,7 +16,7 @@ namespace {
 /// The same rows as records of another table. Raises `next_id` above their ids.
 Spool converted(Spool rows, const Table& from, const Table& to, RowId& next_id) {
   rows.workspace().begin_stage("converting", rows.size());
-  Spool result = std::move(rows.parts(1, to.shape().format()).front());
+  Spool result = rows.empty_like(to.shape().format());
   RowEncoder encoder(to);
   std::vector<Cell> cells;
   std::vector<std::string> texts(to.slots().size());

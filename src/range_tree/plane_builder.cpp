@@ -112,7 +112,7 @@ PlaneChild PlaneBuilder::build(Spool& rows) const {
 }
 
 PlaneRoot build_plane(PageWriter& writer, const PlaneSpec& spec, Spool& rows, bool disposable) {
-  Spool inner = std::move(rows.parts(1, spec.shape().format()).front());
+  Spool inner = rows.empty_like(spec.shape().format());
   PlaneRoot root;
   {
     TableWriter y_order(writer, spec.y_table());

@@ -272,7 +272,7 @@ PlaneRoot update_plane(PageWriter& writer, const PlaneSpec& spec, PlaneRoot root
                        const Spool& batch) {
   const unsigned width = spec.shape().width();
   const SortOrder order = spec.y_order();
-  Spool edits = std::move(batch.parts(1, {width + 1}).front());
+  Spool edits = batch.empty_like({width + 1});
   const auto extract = [order](const Word* row, Word* y) {
     y[0] = row[order.key];
     y[1] = row[order.id];

@@ -273,7 +273,7 @@ Spool presorted(const RangeTreeSpec& spec, const Spool& table_rows) {
                        std::ranges::is_sorted(spec.options().keys) &&
                        std::ranges::is_sorted(spec.options().values) && !spec.is_sorted_copy();
   if (is_same) return sorted(table_rows, spec.plane().y_order());
-  Spool rows = std::move(table_rows.parts(1, format).front());
+  Spool rows = table_rows.empty_like(format);
   table_rows.for_each([&](const Word* row) { spec.project(row, rows.extend(format.width)); });
   if (spec.is_sorted_copy()) return rows;
   return sorted(rows, spec.plane().y_order());

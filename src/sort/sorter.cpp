@@ -120,19 +120,17 @@ void merge_runs(std::vector<Spool::Reader> readers, SortOrder order, Visit&& vis
 template <class Visit>
 void sort_externally(const Spool& records, SortOrder order, Visit&& visit) {
   if (is_sorted(records, order)) return records.for_each(visit);
-  const auto new_run = [&] { return std::move(records.parts(1, records.format()).front()); };
   std::vector<Spool> runs;
-  for (std::size_t next = 0; next < records.blocks();) {
-    Spool::Loaded loaded;
-    next = records.load(next, records.workspace().work_bytes(), SortTable::bytes_per_record, loaded);
+  for (Spool::BlockReader blocks(records); !blocks.is_done();) {
+    const Spool::Loaded loaded = blocks.load(records.workspace().work_bytes(), SortTable::bytes_per_record);
     if (loaded.records == records.size()) return visit_run(records, loaded, order, visit);
-    Spool& run = runs.emplace_back(new_run());
+    Spool& run = runs.emplace_back(records.empty_like(records.format()));
     visit_run(records, loaded, order, [&](const Word* record) { run.append(record); });
     run.close();
   }
   while (runs.size() > merge_width) {
     const std::size_t merged = std::min(merge_width, runs.size() - merge_width + 1);
-    Spool run = new_run();
+    Spool run = records.empty_like(records.format());
     merge_runs(readers_of(std::span(runs).first(merged)), order,
                [&](const Word* record) { run.append(record); });
     run.close();
@@ -159,7 +157,7 @@ void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& vi
 }
 
 Spool sorted(const Spool& records, SortOrder order) {
-  Spool result = std::move(records.parts(1, records.format()).front());
+  Spool result = records.empty_like(records.format());
   sort_externally(records, order, [&](const Word* record) { result.append(record); });
   return result;
 }

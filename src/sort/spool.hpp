@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -49,7 +50,7 @@ using RecordSpan = std::span<const Word* const>;
 
 /// Records in the order in which they were added: in memory while the budget lasts, and then in the spill
 /// file. Every step of BUILD and of an update reads spools and writes spools, so none depends on what fits.
-/// Many threads may read one at once.
+/// Many threads may read one at once. One that outgrows the budget spills the list of its blocks too.
 class Spool {
  public:
   Spool(Workspace& workspace, RecordFormat format) : workspace_(&workspace), format_(format) {}
@@ -60,6 +61,8 @@ class Spool {
   /// Empty spools to share these records out to. If there are too many to keep, the parts go straight to
   /// disk, which leaves the memory to the smaller spools further down.
   [[nodiscard]] std::vector<Spool> parts(std::size_t count, RecordFormat format) const;
+  /// The same, for a single spool of about as many records.
+  [[nodiscard]] Spool empty_like(RecordFormat format) const;
 
   [[nodiscard]] Workspace& workspace() const { return *workspace_; }
   [[nodiscard]] RecordFormat format() const { return format_; }
@@ -81,24 +84,47 @@ class Spool {
     const std::size_t words = format_.words_of(record);
     Word* copy = extend(words);
     for (std::size_t word = 0; word < words; ++word) copy[word] = record[word];
+    // A huge record has a block of its own, which must not wait in memory for the next.
+    if (words > BlockPool::small_block_words && words == capacity_words_) seal();
   }
   /// Says that no record will come for a while, so that the last block can be spilled too.
   void close();
   void clear() noexcept;
 
   /// Records lie in blocks, and never span two.
-  [[nodiscard]] std::size_t blocks() const { return sealed_.size() + (used_words_ > 0 ? 1 : 0); }
-  /// The block's words. If they must be read back, they are put in `buffer`.
-  [[nodiscard]] std::span<const Word> block(std::size_t index, BlockPool::Block& buffer) const;
+  struct Block {
+    const Word* memory;  ///< Null if the block was spilled.
+    storage::SpillBlock spilled;
+    std::uint32_t words;
+    std::uint32_t records;
+  };
   struct Loaded {
     std::vector<std::span<const Word>> blocks;
     std::size_t records = 0;
     WordArray storage;
   };
-  /// Reads blocks from `first` on while they fit in `work_bytes`, with `bytes_per_record` more for each
-  /// record, and at least one. Returns the number of the next block.
-  std::size_t load(std::size_t first, std::size_t work_bytes, std::size_t bytes_per_record,
-                   Loaded& into) const;
+
+  /// Reads a spool's blocks in order.
+  class BlockReader {
+   public:
+    explicit BlockReader(const Spool& spool) : spool_(&spool) { find_front(); }
+
+    [[nodiscard]] bool is_done() const { return front_.words == 0; }
+    /// The next block's words, valid until the next call; none at the end.
+    [[nodiscard]] std::span<const Word> next();
+    /// The next blocks that fit in `work_bytes`, with `bytes_per_record` more for each record; at least one.
+    [[nodiscard]] Loaded load(std::size_t work_bytes, std::size_t bytes_per_record);
+
+   private:
+    void find_front();
+
+    const Spool* spool_;
+    Block front_{};
+    std::size_t next_list_ = 0;
+    std::vector<Block> list_;  ///< The rest of a spilled list, backwards.
+    std::size_t next_sealed_ = 0;
+    BlockPool::Block buffer_;
+  };
 
   template <class Visit>
   void for_each_in(std::span<const Word> words, Visit&& visit) const {
@@ -108,23 +134,14 @@ class Spool {
   }
   template <class Visit>
   void for_each_block(Visit&& visit) const {
-    BlockPool::Block buffer;
-    for (std::size_t index = 0; index < blocks(); ++index) visit(block(index, buffer));
+    for (BlockReader reader(*this); !reader.is_done();) visit(reader.next());
   }
   template <class Visit>
   void for_each(Visit&& visit) const {
     for_each_block([&](std::span<const Word> words) { for_each_in(words, visit); });
   }
   /// These two also free each block as they go, and leave the spool empty.
-  template <class Visit>
-  void drain_blocks(Visit&& visit) {
-    std::size_t index = 0;
-    for_each_block([&](std::span<const Word> words) {
-      visit(words);
-      if (index < sealed_.size()) release(sealed_[index++]);
-    });
-    clear();
-  }
+  void drain_blocks(const std::function<void(std::span<const Word>)>& visit);
   template <class Visit>
   void drain(Visit&& visit) {
     drain_blocks([&](std::span<const Word> words) { for_each_in(words, visit); });
@@ -133,7 +150,7 @@ class Spool {
   /// Reads a spool one record at a time.
   class Reader {
    public:
-    explicit Reader(const Spool& spool) : spool_(&spool), format_(spool.format()) { next_block(); }
+    explicit Reader(const Spool& spool) : blocks_(spool), format_(spool.format()) { next_block(); }
 
     /// Null at the end. Valid until pop().
     [[nodiscard]] const Word* front() const { return record_; }
@@ -145,31 +162,31 @@ class Spool {
    private:
     void next_block();
 
-    const Spool* spool_;
+    BlockReader blocks_;
     RecordFormat format_;
-    std::size_t next_block_ = 0;
     const Word* record_ = nullptr;
     const Word* end_ = nullptr;
-    BlockPool::Block buffer_;
   };
 
  private:
-  struct Sealed {
-    BlockPool::Block memory;  ///< Empty if the block was spilled.
-    storage::SpillBlock spilled;
-    std::uint32_t words;
-    std::uint32_t records;
+  struct Sealed : Block {
+    BlockPool::Block owned;
   };
 
   void swap(Spool& other) noexcept;
   void make_room(std::size_t words);
   void seal();
   void spill(Sealed& block);
-  void read_back(const Sealed& block, Word* into) const;
-  void release(Sealed& block) noexcept;
+  void spill_list();
+  [[nodiscard]] std::vector<Block> read_list(storage::SpillBlock list) const;
+  void read_back(const Block& block, Word* into) const;
+  [[nodiscard]] std::span<const Word> words_of(const Block& block, BlockPool::Block& buffer) const;
+  void release(storage::SpillBlock& block) noexcept;
 
   Workspace* workspace_;
   RecordFormat format_;
+  /// The blocks in order: those in spilled lists, the sealed ones, and the open one.
+  std::vector<storage::SpillBlock> lists_;
   std::vector<Sealed> sealed_;
   std::uint64_t sealed_words_ = 0;
   RowCount sealed_records_ = 0;

@@ -1,6 +1,7 @@
 #include "sort/sorter.hpp"
 
 #include <gtest/gtest.h>
+#include <malloc.h>
 
 #include <atomic>
 #include <random>
@@ -56,6 +57,30 @@ TEST_F(SmallBudget, SortsByAllBitsOfKeyAndId) {
     sorted(records, {2, 0}).drain([&](const Word* record) { found.push_back({record[2], record[0]}); });
     EXPECT_TRUE(found == expected) << count;
   }
+}
+
+TEST_F(SmallBudget, ASpilledSpoolTakesNoMemoryForEachBlockAndGivesItsDiskBack) {
+  const std::array<Word, 512> zeros{};
+  Spool records(workspace_, {zeros.size()});
+  const auto grow_to = [&](std::size_t blocks) {
+    while (records.bytes() < blocks * workspace_.blocks().block_words() * sizeof(Word)) {
+      Word* record = records.extend(zeros.size());
+      std::ranges::copy(zeros, record);
+      record[0] = records.size();
+    }
+    records.close();
+    const auto heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+  };
+  const std::size_t before = grow_to(2'000);
+  EXPECT_LT(grow_to(12'000), before + 10'000);
+
+  Word last = 0;
+  records.for_each([&](const Word* record) { ASSERT_EQ(record[0], ++last); });
+  EXPECT_EQ(last, records.size());
+  const std::uint64_t disk_bytes = workspace_.spill_file().disk_bytes();
+  records.clear();
+  EXPECT_LT(workspace_.spill_file().disk_bytes(), disk_bytes / 10);
 }
 
 TEST_F(SmallBudget, QuantilesOfAGridAreNearlyEven) {
