@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cmath>
 
 #include "kernels/word.hpp"
 #include "rangefold/cell.hpp"
@@ -28,6 +29,11 @@ struct WideSum {
   [[nodiscard]] double leading() const { return std::bit_cast<double>(high); }
   [[nodiscard]] double trailing() const { return std::bit_cast<double>(low); }
   [[nodiscard]] double rounded() const { return leading() + trailing(); }
+  /// As it is stored. An overflowed sum is spelt one way, because processors differ in the NaNs that they
+  /// make.
+  [[nodiscard]] WideSum canonical(bool is_float) const {
+    return is_float && !std::isfinite(rounded()) ? of_floats(HUGE_VAL) : *this;
+  }
 
   void add(WideSum other, bool is_float) {
     if (is_float) {

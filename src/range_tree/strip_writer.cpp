@@ -1,8 +1,5 @@
 #include "range_tree/strip_writer.hpp"
 
-#include <cmath>
-#include <limits>
-
 namespace rangefold {
 
 namespace {
@@ -12,15 +9,6 @@ constexpr std::uint8_t padding_label = 127;
 
 std::size_t strip_leaf_rows(const StripLayout& layout, NodeSize node_size) {
   return NodeSize{2 * node_size.limit}.cap(layout.leaf_rows());
-}
-
-/// An overflowed sum is spelt one way, because processors differ in the NaNs that they make.
-void spell_overflows(const StripLayout& layout, std::vector<Tally>& tallies) {
-  if (!layout.is_float()) return;
-  for (Tally& tally : tallies) {
-    if (!std::isfinite(tally.sum.rounded()))
-      tally.sum = WideSum::of_floats(std::numeric_limits<double>::infinity());
-  }
 }
 
 void fill_label_page(const StripLayout& layout, std::byte* page, std::vector<Tally>& by_label) {
@@ -63,7 +51,7 @@ StripEntry encode_strip_leaf(const StripLayout& layout, StripItems items, PageBu
   for (unsigned child = 1; child < layout.children(); ++child) {
     entry.up_to[child].add(entry.up_to[child - 1], layout.is_float());
   }
-  spell_overflows(layout, entry.up_to);
+  for (Tally& tally : entry.up_to) tally.sum = tally.sum.canonical(layout.is_float());
   return entry;
 }
 
@@ -87,7 +75,7 @@ StripEntry encode_directory(const StripLayout& layout, unsigned level, std::span
     }
   }
   store(bytes + StripLayout::link_at(children.size()), StripLink{whole.rows, 0, {}});
-  spell_overflows(layout, whole.up_to);
+  for (Tally& tally : whole.up_to) tally.sum = tally.sum.canonical(layout.is_float());
   return whole;
 }
 

@@ -1,8 +1,5 @@
 #include "row_tree/subtree.hpp"
 
-#include <cmath>
-#include <limits>
-
 namespace rangefold {
 
 Subtree::Subtree(const RowShape& shape) : fields_(shape), words_(fields_.count()) {
@@ -45,10 +42,7 @@ ValueSummary Subtree::summary(unsigned value) const {
 }
 
 void Subtree::set_summary(unsigned value, ValueSummary summary, bool is_float) {
-  // An overflowed sum is spelt one way, because processors differ in the NaNs that they make.
-  if (is_float && !std::isfinite(summary.tally.sum.rounded())) {
-    summary.tally.sum = WideSum::of_floats(std::numeric_limits<double>::infinity());
-  }
+  summary.tally.sum = summary.tally.sum.canonical(is_float);
   store(reinterpret_cast<std::byte*>(&words_[fields_.summary(value)]), summary);
 }
 
