@@ -46,11 +46,11 @@ DirectoryContents contents_of(const std::filesystem::path& directory) {
   DirectoryContents contents;
   for (const std::string& name : names_in(directory)) {
     const auto path = directory / name;
-    const auto status = status_of(path);
     const auto generation = generation_named(name);
     const bool is_fixed = name == catalog_name || name == note_name || name == writer_lock_name;
     const bool is_ours =
         generation || is_fixed || name == reader_lock_name || name.starts_with(spill_name_prefix);
+    const auto status = is_ours ? status_of(path) : std::nullopt;
     if (!is_ours || (status && status->kind != FileStatus::Kind::regular)) {
       contents.foreign.push_back(path);
       continue;
