@@ -4,6 +4,7 @@
 
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
+#include "tests/support/tree_shape.hpp"
 
 namespace rangefold::testing {
 namespace {
@@ -35,6 +36,7 @@ class ModelRun {
       const Snapshot now = index_.read();
       now.check();
       oracle_.expect_same(now, random_, 3);
+      note_rebuilds();
       most_runs = std::max(most_runs, now.info().run_rows.size());
       if (pick(random_, 0, 14) == 0) kept_.emplace_back(now, oracle_);
       if (!kept_.empty() && pick(random_, 0, 3) == 0) {
@@ -47,8 +49,17 @@ class ModelRun {
 
   WriteCost total;
   std::size_t most_runs = 0;
+  unsigned most_levels = 0;
+  std::set<unsigned> rebuilt_depths;
 
  private:
+  void note_rebuilds() {
+    TreeShape now(folder_ / "t.rf");
+    rebuilt_depths.merge(shape_.rebuilt_in(now));
+    most_levels = std::max(most_levels, shape_.levels());
+    shape_ = std::move(now);
+  }
+
   PlainRow next_row() {
     PlainRow row = random_row(random_, model_.keys);
     const auto serial = static_cast<double>(++rows_made_);
@@ -110,6 +121,7 @@ class ModelRun {
   Oracle oracle_;
   Index index_;
   std::deque<std::pair<Snapshot, Oracle>> kept_;
+  TreeShape shape_;
   std::int64_t rows_made_ = 0;
 };
 
@@ -157,6 +169,13 @@ TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
   }
   if (model.layout.node_size != 0 && model.keys <= 4 && !model.layout.trees) {
     EXPECT_GT(run.total.subtrees_rebuilt, 0U);
+  }
+  // Under the other patterns, strain reaches the upper levels first, and their rebuilds cover the lower ones.
+  if (model.pattern == Keys::random || (model.keys == 2 && model.pattern != Keys::sliding_window)) {
+    EXPECT_EQ(run.rebuilt_depths.size(), run.most_levels);
+  }
+  if (model.name == "two_keys" || model.name == "three_keys") {
+    EXPECT_GE(run.most_levels, 4U);
   }
 }
 
