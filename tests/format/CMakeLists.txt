@@ -1,0 +1,1 @@
+rangefold_test(format USES rangefold)
