@@ -1,4 +1,5 @@
-#include "index/row_stream.hpp"
+#include "index/batch_builder.hpp"
+
 #include "table/text_fields.hpp"
 #include "text/names.hpp"
 
@@ -10,13 +11,21 @@ constexpr std::size_t batch_rows = 1024;
 constexpr std::size_t batch_cells = 1 << 16;
 constexpr std::size_t batch_text_bytes = 1 << 20;
 
-template <class Number, class Decode>
-void append_decoded(const PackedColumn column, std::span<const std::uint16_t> rows, std::vector<Number>& into,
-                    Decode decode) {
-  const std::size_t first = into.size();
-  into.resize(first + rows.size());
-  Number* next = into.data() + first;
-  for (const unsigned row : rows) *next++ = decode(column[row]);
+/// `rows` ascend, so if there are as many as the leaf has, they are all of them.
+template <class Number>
+void append_decoded(const RowLeaf& leaf, unsigned word, std::span<const std::uint16_t> rows,
+                    Numbers<Number>& into) {
+  const PackedColumn column = leaf.packed().column(word);
+  constexpr bool is_float = std::is_floating_point_v<Number>;
+  Number* next = into.extend(rows.size());
+  if (rows.size() == leaf.rows()) return column.decode(is_float, next);
+  for (const unsigned row : rows) {
+    if constexpr (is_float) {
+      *next++ = decode_float(column[row]);
+    } else {
+      *next++ = decode_integer(column[row]);
+    }
+  }
 }
 
 }  // namespace
@@ -69,18 +78,7 @@ void BatchBuilder::clear() {
 }
 
 void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
-  if (ids_.capacity() == 0) {
-    // Enough for a small result without growing.
-    constexpr std::size_t first_rows = 126;
-    ids_.reserve(first_rows);
-    for (Output& output : outputs_) {
-      if (output.slot.type == Type::floating) output.floats.reserve(first_rows);
-      if (output.slot.type == Type::integer || output.slot.type == Type::time)
-        output.integers.reserve(first_rows);
-    }
-  }
-  append_decoded(leaf.packed().column(table_.shape().id_word()), rows, ids_,
-                 [](Word word) { return decode_integer(word); });
+  append_decoded(leaf, table_.shape().id_word(), rows, ids_);
   for (Output& output : outputs_) {
     if (!output.slot.text_field && !output.slot.is_id) add_words(leaf, rows, output);
   }
@@ -90,15 +88,16 @@ void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows)
 void BatchBuilder::add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const {
   const RowShape& shape = table_.shape();
   const ColumnSlot& slot = output.slot;
-  const PackedColumn column = leaf.packed().column(slot.key ? *slot.key : shape.value_word(*slot.value));
+  const unsigned word = slot.key ? *slot.key : shape.value_word(*slot.value);
   if (slot.type == Type::floating) {
-    append_decoded(column, rows, output.floats, [](Word word) { return decode_float(word); });
+    append_decoded(leaf, word, rows, output.floats);
   } else {
-    append_decoded(column, rows, output.integers, [](Word word) { return decode_integer(word); });
+    append_decoded(leaf, word, rows, output.integers);
   }
   if (slot.key) return;
-  append_decoded(leaf.packed().column(shape.missing_word()), rows, output.blank,
-                 [value = *slot.value](Word missing) { return missing >> value & 1; });
+  const PackedColumn missing = leaf.packed().column(shape.missing_word());
+  std::uint8_t* blank = output.blank.extend(rows.size());
+  for (const unsigned row : rows) *blank++ = missing[row] >> *slot.value & 1;
 }
 
 void BatchBuilder::add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
@@ -116,27 +115,28 @@ void BatchBuilder::add_text(const RowLeaf& leaf, std::span<const std::uint16_t> 
     for (const std::size_t at : text_outputs_) {
       Output& output = outputs_[at];
       const TextField field = fields[*output.slot.text_field];
-      output.blank.push_back(field ? 0 : 1);
+      *output.blank.extend(1) = field ? 0 : 1;
       if (output.slot.type == Type::text) {
         output.texts.emplace_back(field ? reinterpret_cast<const char*>(field->data()) : "",
                                   field ? field->size() : 0);
       } else if (output.slot.type == Type::floating) {
-        output.floats.push_back(field ? load<double>(field->data()) : 0);
+        *output.floats.extend(1) = field ? load<double>(field->data()) : 0;
       } else {
-        output.integers.push_back(field ? load<std::int64_t>(field->data()) : 0);
+        *output.integers.extend(1) = field ? load<std::int64_t>(field->data()) : 0;
       }
     }
   }
 }
 
 const RowBatch& BatchBuilder::batch() {
-  batch_.ids = ids_;
+  batch_.ids = ids_.all();
   batch_.distances = distances_;
   for (std::size_t at = 0; at < outputs_.size(); ++at) {
     const Output& output = outputs_[at];
-    const bool has_blanks = std::ranges::find(output.blank, 1) != output.blank.end();
-    batch_.columns[at] = {&columns_[at], output.slot.is_id ? ids_ : output.integers, output.floats,
-                          output.texts, std::span(output.blank).first(has_blanks ? size() : 0)};
+    const std::span<const std::uint8_t> blank = output.blank.all();
+    const bool has_blanks = std::ranges::find(blank, 1) != blank.end();
+    batch_.columns[at] = {&columns_[at], output.slot.is_id ? ids_.all() : output.integers.all(),
+                          output.floats.all(), output.texts, blank.first(has_blanks ? size() : 0)};
   }
   return batch_;
 }

@@ -8,8 +8,8 @@ namespace {
 
 // Costs are in visits to a page of the row tree. A plane reads more pages than this, but little of each, and
 // overlaps its cache misses.
-constexpr double plane_count_pages = 5;
-constexpr double plane_sum_pages = 8;
+constexpr double plane_count_pages = 4;
+constexpr double plane_sum_pages = 6;
 /// The row tree cannot do with fewer, so below this it is not worth asking what it would cost.
 constexpr double least_row_tree_pages = 6;
 
@@ -23,10 +23,16 @@ bool is_accurate(const Run& run, unsigned value, const Tally& tally) {
          std::abs(sum) >= std::ldexp(largest, -34) * static_cast<double>(whole.tally.present);
 }
 
+/// Every range tree carries the sums of the same values.
+std::span<const unsigned> carried_values(const Table& table) {
+  if (table.trees().empty()) return {};
+  return table.trees().front().options().values;
+}
+
 }  // namespace
 
-std::optional<std::size_t> Planner::cheapest_tree(const Run& run, const KeyBox& box, double& pages) {
-  std::optional<std::size_t> cheapest;
+std::optional<Planner::TreePlan> Planner::cheapest_tree(const Run& run, const KeyBox& box) {
+  std::optional<TreePlan> cheapest;
   for (std::size_t tree = 0; tree < run.trees.size(); ++tree) {
     const RangeTreeSpec& spec = forest_.table().trees()[tree];
     if ((box.restricted() & ~spec.known_keys()) != 0) continue;
@@ -36,9 +42,7 @@ std::optional<std::size_t> Planner::cheapest_tree(const Run& run, const KeyBox& 
       own = copy.estimate_pages(copy.read(run.trees[tree].tree), spec.project(box));
       cost_.pages_read += copy.pages_read();
     }
-    if (cheapest && own >= pages) continue;
-    cheapest = tree;
-    pages = own;
+    if (!cheapest || own < cheapest->pages) cheapest = {own, tree};
   }
   return cheapest;
 }
@@ -49,10 +53,9 @@ bool Planner::by_corners(const Run& run, const KeyBox& box, std::size_t interval
                          std::vector<Term>& terms) {
   const std::vector<IntervalKeys>& intervals = forest_.table().intervals();
   if (interval == intervals.size()) {
-    double pages = 0;
-    const std::optional<std::size_t> tree = cheapest_tree(run, box, pages);
-    if (!tree || !forest_.table().trees()[*tree].is_plane(0)) return false;
-    terms.push_back({*tree, box, is_subtracted});
+    const std::optional<TreePlan> plan = cheapest_tree(run, box);
+    if (!plan || !forest_.table().trees()[plan->tree].is_plane(0)) return false;
+    terms.push_back({plan->tree, box, is_subtracted});
     return true;
   }
   const auto& [dimension, low, high, wraps] = intervals[interval];
@@ -70,53 +73,59 @@ bool Planner::by_corners(const Run& run, const KeyBox& box, std::size_t interval
          by_corners(run, ended, interval + 1, !is_subtracted, terms);
 }
 
-bool Planner::row_tree_is_cheaper(const Run& run, const KeyBox& box, double tree_pages) {
-  return plan_ == Plan::automatic && tree_pages > least_row_tree_pages &&
-         rows_.estimate_pages(rows_.read(run.rows.ref()), box) < tree_pages;
+std::optional<Planner::TreePlan> Planner::plan_trees(const Run& run, const KeyBox& box, unsigned sums) {
+  std::optional<TreePlan> plan = plan_ == Plan::rows ? std::nullopt : cheapest_tree(run, box);
+  const double with_sums = 1 + sums * plane_sum_pages / plane_count_pages;
+  if (plan && !forest_.table().trees()[plan->tree].is_sorted_copy()) plan->pages *= with_sums;
+
+  std::vector<Term> corners;
+  if (plan_ != Plan::rows && !forest_.table().intervals().empty() &&
+      by_corners(run, box, 0, false, corners)) {
+    const double pages = static_cast<double>(corners.size()) * plane_count_pages * with_sums;
+    if (!plan || pages < plan->pages) plan = {.pages = pages, .corners = std::move(corners)};
+  }
+  return plan;
 }
 
-void Planner::ask_tree(const Run& run, std::size_t tree, const KeyBox& box, PlaneAnswer answer) {
-  const RangeTreeSpec& spec = forest_.table().trees()[tree];
-  ++cost_.range_tree_searches;
-  cost_.pages_read +=
-      search_range_tree(forest_.pages, spec, run.trees[tree], spec.project(box), answer, planes_);
+double Planner::row_tree_budget(const std::optional<TreePlan>& trees) const {
+  if (!trees) return any_pages;
+  return plan_ == Plan::automatic && trees->pages > least_row_tree_pages ? trees->pages : 0;
 }
 
-bool Planner::ask_trees(const Run& run, const KeyBox& box, PlaneAnswer answer) {
-  if (plan_ == Plan::rows) return false;
-  const double with_sums = 1 + std::popcount(answer.wanted) * plane_sum_pages / plane_count_pages;
-  double pages = 0;
-  const std::optional<std::size_t> tree = cheapest_tree(run, box, pages);
-  if (tree && !forest_.table().trees()[*tree].is_sorted_copy()) pages *= with_sums;
+void Planner::ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan, PlaneAnswer answer) {
+  const auto ask = [&](std::size_t tree, const KeyBox& asked) {
+    const RangeTreeSpec& spec = forest_.table().trees()[tree];
+    ++cost_.range_tree_searches;
+    cost_.pages_read +=
+        search_range_tree(forest_.pages, spec, run.trees[tree], spec.project(asked), answer, planes_);
+  };
+  if (plan.corners.empty()) ask(plan.tree, box);
+  for (const Term& corner : plan.corners) {
+    answer.is_subtracted = corner.is_subtracted;
+    ask(corner.tree, corner.box);
+  }
+}
 
-  std::vector<Term> terms;
-  if (!forest_.table().intervals().empty() && by_corners(run, box, 0, false, terms)) {
-    const double corner_pages = static_cast<double>(terms.size()) * plane_count_pages * with_sums;
-    if (!tree || corner_pages < pages) {
-      if (row_tree_is_cheaper(run, box, corner_pages)) return false;
-      for (const Term& term : terms) {
-        answer.is_subtracted = term.is_subtracted;
-        ask_tree(run, term.tree, term.box, answer);
-      }
-      return true;
+void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
+  if (box.restricted() == 0) {
+    rows += run.size();
+    return;
+  }
+  const std::optional<TreePlan> trees = plan_trees(run, box, 0);
+  if (const double budget = row_tree_budget(trees); budget > 0) {
+    if (const std::optional<RowCount> found = rows_.count_within(rows_.read(run.rows.ref()), box, budget)) {
+      ++cost_.row_tree_searches;
+      rows += *found;
+      return;
     }
   }
-  if (!tree || row_tree_is_cheaper(run, box, pages)) return false;
-  ask_tree(run, *tree, box, answer);
-  return true;
+  if (trees) ask_trees(run, box, *trees, {&rows});
 }
 
 void Planner::add_count(const Region& region, RowCount& rows) {
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest_.runs()) {
-      const std::optional<KeyBox> box = clip_to(run, whole);
-      if (!box) continue;
-      if (box->restricted() == 0) {
-        rows += run.size();
-      } else if (!ask_trees(run, *box, {&rows})) {
-        ++cost_.row_tree_searches;
-        rows += rows_.count(rows_.read(run.rows.ref()), *box);
-      }
+      if (const std::optional<KeyBox> box = clip_to(run, whole)) add_count(run, *box, rows);
     }
     if (forest_.loose_leaf() != nullptr) rows += rows_.count(forest_.loose_leaf(), whole);
   }
@@ -129,24 +138,14 @@ RowCount Planner::count(const Region& region) {
   return rows;
 }
 
-std::optional<std::uint32_t> Planner::add_sums_by_trees(const Run& run, const KeyBox& box,
-                                                        std::uint32_t wanted, Totals& totals) {
-  if (run.trees.empty()) return std::nullopt;
-  // Every tree carries the same values.
-  const std::vector<unsigned>& carried = forest_.table().trees().front().options().values;
+std::uint32_t Planner::add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
+                                         std::uint32_t summed, Totals& totals) {
+  const std::span<const unsigned> carried = carried_values(forest_.table());
   std::uint32_t asked = 0;
-  std::uint32_t summed = 0;
-  for (unsigned at = 0; at < carried.size(); ++at) {
-    if ((wanted >> carried[at] & 1) == 0) continue;
-    asked |= 1U << at;
-    summed |= 1U << carried[at];
-  }
-  // If the row tree must be searched for one value, it gives the others on the way.
-  if (summed != wanted && plan_ == Plan::automatic) return std::nullopt;
-
+  for (unsigned at = 0; at < carried.size(); ++at) asked |= (summed >> carried[at] & 1) << at;
   RowCount rows = 0;
   std::array<Tally, max_values> tallies;
-  if (!ask_trees(run, box, {&rows, tallies.data(), asked})) return std::nullopt;
+  ask_trees(run, box, plan, {&rows, tallies.data(), asked});
   planes_.finish();
   totals.rows += rows;
   for_each_bit(asked, [&](unsigned at) {
@@ -171,15 +170,27 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
     });
     return;
   }
-  const std::optional<std::uint32_t> summed = add_sums_by_trees(run, box, parts.sum ? wanted : 0, totals);
-  const std::uint32_t unsummed = !summed ? wanted : parts.sum ? wanted & ~*summed : 0;
-  if (!summed || unsummed != 0) {
+  const std::uint32_t sums = parts.sum ? wanted : 0;
+  std::uint32_t carried = 0;
+  for (const unsigned value : carried_values(forest_.table())) carried |= sums & 1U << value;
+  // If the row tree must be searched for one value, it gives the others on the way.
+  const std::optional<TreePlan> trees =
+      carried == sums || plan_ == Plan::tree ? plan_trees(run, box, std::popcount(carried)) : std::nullopt;
+  const double budget = row_tree_budget(trees);
+  if (budget > 0 && rows_.add_totals(rows_.read(run.rows.ref()), box, totals, budget)) {
     ++cost_.row_tree_searches;
-    const RowCount rows_before = totals.rows;
+    return;
+  }
+  if (!trees) return;
+
+  const std::uint32_t unsummed = sums & ~add_sums_by_trees(run, box, *trees, carried, totals);
+  if (unsummed != 0) {
+    ++cost_.row_tree_searches;
+    const RowCount rows = totals.rows;
     totals.wanted = unsummed;
     rows_.add_totals(rows_.read(run.rows.ref()), box, totals);
     totals.wanted = wanted;
-    if (summed) totals.rows = rows_before;
+    totals.rows = rows;
   }
   for_each_bit(wanted & ~unsummed, [&](unsigned value) {
     for (const bool largest : {false, true}) {

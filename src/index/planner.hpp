@@ -34,16 +34,26 @@ class Planner {
     bool is_subtracted;
   };
 
-  [[nodiscard]] std::optional<std::size_t> cheapest_tree(const Run& run, const KeyBox& box, double& pages);
+  /// How range trees would answer: by one search, or else by its corners.
+  struct TreePlan {
+    double pages;
+    std::size_t tree = 0;
+    std::vector<Term> corners;
+  };
+
+  [[nodiscard]] std::optional<TreePlan> cheapest_tree(const Run& run, const KeyBox& box);
   [[nodiscard]] bool by_corners(const Run& run, const KeyBox& box, std::size_t interval, bool is_subtracted,
                                 std::vector<Term>& terms);
-  /// Asks the range trees, unless the row tree is cheaper or they cannot answer.
-  [[nodiscard]] bool ask_trees(const Run& run, const KeyBox& box, PlaneAnswer answer);
-  [[nodiscard]] bool row_tree_is_cheaper(const Run& run, const KeyBox& box, double tree_pages);
-  void ask_tree(const Run& run, std::size_t tree, const KeyBox& box, PlaneAnswer answer);
-  /// Returns the values whose sums it added, with the count; nothing if it added neither.
-  [[nodiscard]] std::optional<std::uint32_t> add_sums_by_trees(const Run& run, const KeyBox& box,
-                                                               std::uint32_t wanted, Totals& totals);
+  /// Nothing if they cannot answer, or may not.
+  [[nodiscard]] std::optional<TreePlan> plan_trees(const Run& run, const KeyBox& box, unsigned sums);
+  /// How many pages the row tree may read before the range trees would be cheaper; 0 if it is not worth a
+  /// try.
+  [[nodiscard]] double row_tree_budget(const std::optional<TreePlan>& trees) const;
+  void ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan, PlaneAnswer answer);
+  void add_count(const Run& run, const KeyBox& box, RowCount& rows);
+  /// Adds the count, and returns the values whose sums it could add.
+  [[nodiscard]] std::uint32_t add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
+                                                std::uint32_t summed, Totals& totals);
   void add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
 
   Forest forest_;

@@ -1,5 +1,6 @@
 #include "index/row_stream.hpp"
 
+#include <numeric>
 #include <utility>
 
 namespace rangefold {
@@ -93,10 +94,15 @@ const RowBatch* RowStream::next_batch() {
 
 void RowStream::emit(const LeafRows& rows) {
   std::array<std::uint16_t, max_packed_rows> chosen;
-  std::size_t count = 0;
-  rows.selection.for_each([&](unsigned row) { chosen[count++] = row; });
+  const RowLeaf leaf = tree_.leaf(rows.leaf);
+  std::size_t count = rows.selection.count();
+  if (count == leaf.rows()) {
+    std::iota(chosen.begin(), chosen.begin() + count, 0);
+  } else {
+    rows.selection.for_each([next = chosen.data()](unsigned row) mutable { *next++ = row; });
+  }
   count = std::min<std::uint64_t>(count, rows_left_);
-  builder_.add(tree_.leaf(rows.leaf), std::span(chosen).first(count));
+  builder_.add(leaf, std::span(chosen).first(count));
   rows_left_ -= count;
 }
 

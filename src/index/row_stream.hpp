@@ -3,55 +3,12 @@
 #include <memory>
 #include <vector>
 
+#include "index/batch_builder.hpp"
 #include "index/forest.hpp"
 #include "rangefold/snapshot.hpp"
 #include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
-
-/// Decodes chosen columns of chosen rows into a batch.
-class BatchBuilder {
- public:
-  BatchBuilder(const Table& table, const std::optional<std::vector<std::string>>& names);
-
-  [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
-  [[nodiscard]] bool needs_text() const { return !text_outputs_.empty(); }
-  [[nodiscard]] std::size_t size() const { return ids_.size(); }
-  [[nodiscard]] bool is_full() const;
-
-  void clear();
-  void add(const RowLeaf& leaf, std::span<const std::uint16_t> rows);
-  void add_distance(double distance) { distances_.push_back(distance); }
-  /// Valid until the next change.
-  [[nodiscard]] const RowBatch& batch();
-
- private:
-  struct Output {
-    ColumnSlot slot;
-    std::vector<std::int64_t> integers;
-    std::vector<double> floats;
-    std::vector<std::string_view> texts;
-    std::vector<std::uint8_t> blank;
-  };
-
-  void add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const;
-  void add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows);
-
-  const Table& table_;
-  std::vector<Column> columns_;
-  std::vector<Output> outputs_;
-  std::vector<std::size_t> text_outputs_;
-  /// For each text field up to the last that is wanted.
-  std::vector<bool> field_is_number_;
-  std::vector<RowId> ids_;
-  std::vector<double> distances_;
-  /// The blocks that the batch's text points into; the first `texts_used_` are in use.
-  std::vector<std::unique_ptr<LeafText>> texts_;
-  std::size_t texts_used_ = 0;
-  std::size_t text_bytes_ = 0;
-  const std::byte* last_text_leaf_ = nullptr;
-  RowBatch batch_;
-};
 
 namespace detail {
 

@@ -156,6 +156,49 @@ void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, 
   }
 }
 
+bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head, std::uint16_t step,
+                    std::uint16_t* marks) {
+  const Tag<std::uint16_t> d;
+  const auto edge = hn::Set(d, head);
+  const auto steps = hn::Set(d, step);
+  auto tied = hn::FirstN(d, 0);
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    const auto some = hn::LoadU(d, heads + at);
+    hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::IfThenElseZero(hn::Gt(some, edge), steps)), d,
+               marks + at);
+    tied = hn::Or(tied, hn::Eq(some, edge));
+  }
+  // A tie among the lanes past the end only costs the caller a look.
+  return !hn::AllFalse(d, tied);
+}
+
+void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into) {
+  const Tag<Word> d;
+  const hn::RebindToSigned<decltype(d)> signed_d;
+  const hn::Rebind<std::uint32_t, decltype(d)> half;
+  const hn::Rebind<std::uint16_t, decltype(d)> quarter;
+  const PackedWords packed = words;  // A local cannot be changed through `into`.
+  const auto tail_mask = hn::Set(d, low_bits(packed.tail_bits));
+  const auto sign = hn::Set(d, sign_bit);
+  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
+    auto some = hn::Set(d, packed.base);
+    if (packed.varies) {
+      // Lanes past the end repeat the last row. The products fit in 32 bits.
+      const auto rows = hn::Min(hn::Iota(half, at), hn::Set(half, count - 1));
+      const auto bits = hn::PromoteTo(d, hn::Mul(rows, hn::Set(half, packed.tail_bits)));
+      const auto bytes = hn::GatherOffset(d, reinterpret_cast<const Word*>(packed.tails),
+                                          hn::BitCast(signed_d, hn::ShiftRight<3>(bits)));
+      const auto tails = hn::And(hn::Shr(bytes, hn::And(bits, hn::Set(d, 7))), tail_mask);
+      const auto heads = hn::PromoteTo(d, hn::PromoteTo(half, hn::LoadU(quarter, packed.heads + at)));
+      some = hn::Add(
+          some, hn::ShiftLeftSame(hn::Or(hn::ShiftLeftSame(heads, packed.tail_bits), tails), packed.shift));
+    }
+    auto plain = hn::Xor(some, sign);
+    if (as_floats) plain = hn::IfThenElse(hn::TestBit(some, sign), plain, hn::Sub(hn::Zero(d), some));
+    hn::StoreU(plain, d, static_cast<Word*>(into) + at);
+  }
+}
+
 RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {
   const Tag<Word> d;
   const auto asked_low = hn::Set(d, low);
@@ -182,6 +225,8 @@ HWY_EXPORT(sum_floats);
 HWY_EXPORT(sum_integers);
 HWY_EXPORT(count_heads);
 HWY_EXPORT(match_heads);
+HWY_EXPORT(add_above_head);
+HWY_EXPORT(decode_column);
 HWY_EXPORT(classify_ranges);
 
 LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end, std::uint8_t label) {
@@ -205,6 +250,15 @@ HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t
 void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
                  std::uint64_t* within, std::uint64_t* on_edge) {
   HWY_DYNAMIC_DISPATCH(match_heads)(heads, count, low, high, within, on_edge);
+}
+
+bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head, std::uint16_t step,
+                    std::uint16_t* marks) {
+  return HWY_DYNAMIC_DISPATCH(add_above_head)(heads, count, head, step, marks);
+}
+
+void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into) {
+  HWY_DYNAMIC_DISPATCH(decode_column)(words, count, as_floats, into);
 }
 
 RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {

@@ -44,6 +44,25 @@ struct HeadCounts {
 void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
                  std::uint64_t* within, std::uint64_t* on_edge);
 
+/// Adds `step` to marks[i] where heads[i] is above `head`, and says whether any equals it. Marks up to the
+/// next multiple of 32 may change too.
+[[nodiscard]] bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head,
+                                  std::uint16_t step, std::uint16_t* marks);
+
+/// Word i is base + ((heads[i] << tail_bits | tail i) << shift), or without `varies` just the base.
+struct PackedWords {
+  const std::uint16_t* heads;
+  const std::byte* tails;
+  Word base;
+  bool varies;
+  unsigned tail_bits;
+  unsigned shift;
+};
+
+/// Writes the doubles or 64-bit integers that the words stand for, in whole groups of 8. It reads no tail
+/// after the last.
+void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into);
+
 struct RangeMasks {
   std::uint64_t touching;
   std::uint64_t inside;

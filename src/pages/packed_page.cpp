@@ -40,6 +40,21 @@ void PackedColumn::unpack(Word* into, std::size_t stride) const {
   for (unsigned row = 0; row < column.rows_; ++row) into[row * stride] = column[row];
 }
 
+void PackedColumn::decode(bool as_floats, void* into) const {
+  kernels::decode_column({heads_, tails_, base_, bits_ > 0, tail_bits_, shift_}, rows_, as_floats, into);
+}
+
+template <class Visit>
+void PackedColumn::for_each_tie(std::uint16_t head, unsigned begin, unsigned end, Visit&& visit) const {
+  std::array<std::uint64_t, max_packed_rows / 64> within;
+  std::array<std::uint64_t, max_packed_rows / 64> tied;
+  kernels::match_heads(heads_ + begin, end - begin, head, head, within.data(), tied.data());
+  for (unsigned first = begin; first < end; first += 64) {
+    for_each_bit(tied[(first - begin) / 64] & low_bits(end - first),
+                 [&](unsigned bit) { visit(first + bit); });
+  }
+}
+
 unsigned PackedColumn::count_at_most(Word bound, unsigned begin, unsigned end) const {
   if (bound < base_) return 0;
   const Word offset = (bound - base_) >> shift_;
@@ -50,14 +65,8 @@ unsigned PackedColumn::count_at_most(Word bound, unsigned begin, unsigned end) c
   if (counts.equal == 0 || last_tail == tail_mask_) return counts.less + counts.equal;
   if (counts.equal == 1) return counts.less + (tail(begin + counts.equal_at) <= last_tail ? 1 : 0);
 
-  std::array<std::uint64_t, max_packed_rows / 64> within;
-  std::array<std::uint64_t, max_packed_rows / 64> tied;
-  kernels::match_heads(heads_ + begin, end - begin, head, head, within.data(), tied.data());
   unsigned rows = counts.less;
-  for (unsigned first = begin; first < end; first += 64) {
-    for_each_bit(tied[(first - begin) / 64] & low_bits(end - first),
-                 [&](unsigned bit) { rows += tail(first + bit) <= last_tail ? 1 : 0; });
-  }
+  for_each_tie(head, begin, end, [&](unsigned row) { rows += tail(row) <= last_tail ? 1 : 0; });
   return rows;
 }
 
@@ -88,6 +97,19 @@ void PackedColumn::filter(Word low, Word high, Selection& selection) const {
   }
 }
 
+void PackedColumn::add_step(Word from, std::uint16_t step, std::uint16_t* marks) const {
+  if (from <= base_) {
+    for (unsigned row = 0; row < rows_; ++row) marks[row] += step;
+    return;
+  }
+  const Word below = (from - 1 - base_) >> shift_;
+  if (below >= low_bits(bits_)) return;
+  const auto head = static_cast<std::uint16_t>(below >> tail_bits_);
+  const Word last_tail = below & tail_mask_;
+  if (!kernels::add_above_head(heads_, rows_, head, step, marks) || last_tail == tail_mask_) return;
+  for_each_tie(head, 0, rows_, [&](unsigned row) { marks[row] += tail(row) > last_tail ? step : 0; });
+}
+
 PackedColumn PackedPage::column(unsigned index) const {
   const auto descriptor = load<ColumnDescriptor>(page_ + header_bytes + index * sizeof(ColumnDescriptor));
   const std::size_t heads_end = descriptor.heads_at + (descriptor.bits == 0 ? 0 : 2 * rows_);
@@ -104,6 +126,7 @@ void PackedPage::unpack(unsigned width, Word* into, std::size_t stride) const {
 
 Selection PackedPage::select(const KeyBox& box) const {
   Selection selection(0, rows_);
+  for_each_bit(box.restricted(), [&](unsigned key) { column(key).load_heads(); });
   for (std::uint32_t keys = box.restricted(); keys != 0 && !selection.empty(); keys &= keys - 1) {
     const unsigned key = std::countr_zero(keys);
     column(key).filter(box.low(key), box.high(key), selection);

@@ -24,10 +24,9 @@ class Selection {
   /// Rows [begin, end).
   Selection(unsigned begin, unsigned end);
 
-  [[nodiscard]] unsigned count() const { return count_common(*this); }
-  [[nodiscard]] unsigned count_common(const Selection& other) const {
+  [[nodiscard]] unsigned count() const {
     unsigned rows = 0;
-    for (unsigned word = 0; word < used_; ++word) rows += count_bits(words_[word] & other.words_[word]);
+    for (unsigned word = 0; word < used_; ++word) rows += count_bits(words_[word]);
     return rows;
   }
   [[nodiscard]] bool empty() const {
@@ -37,12 +36,6 @@ class Selection {
   }
   [[nodiscard]] bool has(unsigned row) const { return (words_[row / 64] >> (row % 64) & 1) != 0; }
   void remove(unsigned row) { words_[row / 64] &= ~(std::uint64_t{1} << (row % 64)); }
-  void keep(const Selection& rows) {
-    for (unsigned word = 0; word < used_; ++word) words_[word] &= rows.words_[word];
-  }
-  void remove(const Selection& rows) {
-    for (unsigned word = 0; word < used_; ++word) words_[word] &= ~rows.words_[word];
-  }
 
   template <class Visit>
   void for_each(Visit&& visit) const {
@@ -93,12 +86,20 @@ class PackedColumn {
   [[nodiscard]] bool is_constant() const { return bits_ == 0; }
   /// Writes every row's word, `stride` words apart.
   void unpack(Word* into, std::size_t stride = 1) const;
+  /// Writes every row's plain int64 or double, and up to 7 more.
+  void decode(bool as_floats, void* into) const;
+  void load_heads() const { load_lines(heads_, bits_ == 0 ? 0 : 2 * rows_); }
   /// Among rows [begin, end).
   [[nodiscard]] unsigned count_at_most(Word bound, unsigned begin, unsigned end) const;
   /// Removes the rows whose word is outside [low, high].
   void filter(Word low, Word high, Selection& selection) const;
+  /// Adds `step` to the mark of each row whose word is at least `from`. There are `max_packed_rows` marks.
+  void add_step(Word from, std::uint16_t step, std::uint16_t* marks) const;
 
  private:
+  /// Visits the rows in [begin, end) that have this head.
+  template <class Visit>
+  void for_each_tie(std::uint16_t head, unsigned begin, unsigned end, Visit&& visit) const;
   [[nodiscard]] Word tail(unsigned row) const {
     const std::size_t bit = std::size_t{row} * tail_bits_;
     return load<Word>(tails_ + bit / 8) >> (bit % 8) & tail_mask_;

@@ -83,10 +83,10 @@ double RangeTreeSpec::estimate_copies(RowCount rows) const {
 }
 
 double RangeTreeSpec::estimate_searches(RowCount rows) const {
-  // Two boundary paths, each passing half of a node's children, or with overlap one run of them, and ending
-  // in a bucket that costs as much as several planes.
-  constexpr double searches_per_bucket = 6;
-  return over_levels(rows, 1, 2 * searches_per_bucket, options_.overlap ? 2 : options_.fanout - 1);
+  // For a narrow box, since only there is the choice close. Its two paths share about half of the levels.
+  // Each passes half of a node's children, or with overlap one run of them, and ends in a bucket.
+  constexpr double searches_per_bucket = 2;
+  return over_levels(rows, 1, 2 * searches_per_bucket, options_.overlap ? 1 : (options_.fanout - 1) / 2.0);
 }
 
 }  // namespace rangefold

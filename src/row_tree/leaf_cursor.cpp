@@ -44,7 +44,6 @@ void LeafCursor::look_ahead() {
   while (leaves_.size() < window_ && !unopened_.empty()) {
     const Pending pending = unopened_.back();
     unopened_.pop_back();
-    tree_.prefetch_page(pending.ref, pending.parent_level);
     const std::byte* page = tree_.read(pending.ref, pending.parent_level);
     if (level_of(page) == 0) {
       leaves_.push_back(pending);
@@ -76,15 +75,14 @@ std::optional<LeafRows> LeafCursor::next() {
         look_ahead();
       if (next_leaf_ == leaves_.size()) return std::nullopt;
       const Pending& leaf = leaves_[next_leaf_++];
-      // Whoever lists rows reads nearly all of a leaf.
-      if (next_leaf_ == 1) prefetch(tree_.pages().address(leaf.ref.number), page_bytes);
-      if (next_leaf_ < leaves_.size())
-        prefetch(tree_.pages().address(leaves_[next_leaf_].ref.number), page_bytes);
       page = tree_.read(leaf.ref, 1);
+      // Whoever lists rows reads nearly all of a leaf.
+      load_lines(page, page_bytes);
       is_inside = leaf.is_inside;
     }
     const PackedPage packed(tree_.pages(), page);
     const Selection selection = is_inside ? Selection(0, packed.rows()) : packed.select(box_);
+    if (next_leaf_ < leaves_.size()) tree_.prefetch_page(leaves_[next_leaf_].ref);
     if (!selection.empty()) return LeafRows{page, selection};
   }
 }

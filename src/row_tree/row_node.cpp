@@ -90,15 +90,19 @@ Fragment RowNode::decode() const {
 }
 
 ChildMasks RowNode::classify(const KeyBox& box) const {
+  load_lines(column(0), (fields_.ref() + 1) * sizeof(Word) * children_);
   std::uint64_t touching = low_bits(children_);
   std::uint64_t inside = touching;
-  for_each_bit(box.restricted(), [&](unsigned key) {
-    const kernels::RangeMasks masks =
-        kernels::classify_ranges(column(SubtreeFields::low(key)), column(SubtreeFields::high(key)), children_,
-                                 box.low(key), box.high(key));
-    touching &= masks.touching;
-    inside &= masks.inside;
-  });
+  for (std::uint32_t keys = box.restricted(); keys != 0 && touching != 0; keys &= keys - 1) {
+    // Children lie in the order of their splits, so those that are left lie close together.
+    const unsigned key = std::countr_zero(keys);
+    const unsigned first = std::countr_zero(touching);
+    const kernels::RangeMasks masks = kernels::classify_ranges(
+        column(SubtreeFields::low(key)) + first, column(SubtreeFields::high(key)) + first,
+        std::bit_width(touching) - first, box.low(key), box.high(key));
+    touching &= masks.touching << first;
+    inside &= masks.inside << first;
+  }
   return {inside & touching, touching & ~inside};
 }
 

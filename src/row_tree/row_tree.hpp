@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <limits>
 #include <optional>
 
 #include "row_tree/row_leaf.hpp"
@@ -24,6 +25,8 @@ struct Totals {
   std::array<ValueSummary, max_values> values;
 };
 
+inline constexpr double any_pages = std::numeric_limits<double>::infinity();
+
 struct RowPlace {
   const std::byte* leaf;
   unsigned row;
@@ -43,26 +46,16 @@ class RowTree {
   [[nodiscard]] RowNode node(const std::byte* page) const { return {pages_, spec_.shape, page}; }
   [[nodiscard]] RowLeaf leaf(const std::byte* page) const { return {pages_, spec_.shape, page}; }
   [[nodiscard]] std::uint64_t pages_read() const { return pages_read_; }
-  /// Starts loading what a search reads of a page: a leaf's heads of keys, or a node's bounds and references.
-  void prefetch_page(PageRef ref, unsigned parent_level) const {
-    constexpr std::size_t usual_children = 36;
-    const std::size_t node_bytes = (SubtreeFields(shape()).ref() + 1) * usual_children * sizeof(Word);
-    prefetch(pages_.expect(ref),
-             parent_level == 1 ? 20 * cache_line_bytes : std::min(node_bytes, page_bytes));
-  }
+  /// Starts loading what a search reads first of a page: a leaf's heads of keys, or a node's bounds.
+  void prefetch_page(PageRef ref) const { prefetch(pages_.expect(ref), 12 * cache_line_bytes); }
 
-  /// Calls `at_node(node)`, which returns a bit for each child to go into, and `at_leaf(leaf)`. Pages are
-  /// read in waves, so that their cache misses overlap.
-  template <class AtNode, class AtLeaf>
-  void search(const std::byte* root, AtNode&& at_node, AtLeaf&& at_leaf) {
-    if (level_of(root) == 0) return at_leaf(leaf(root));
-    Wave wave;
-    wave.add(node(root), at_node(node(root)));
-    search_wave(wave, at_node, at_leaf);
+  [[nodiscard]] RowCount count(const std::byte* root, const KeyBox& box) {
+    return count_within(root, box, any_pages).value_or(0);
   }
-
-  [[nodiscard]] RowCount count(const std::byte* root, const KeyBox& box);
-  void add_totals(const std::byte* root, const KeyBox& box, Totals& totals);
+  /// These two give up, and change nothing, once they expect to read more than `pages` further pages. They go
+  /// level by level, so by then they have read only a few nodes.
+  [[nodiscard]] std::optional<RowCount> count_within(const std::byte* root, const KeyBox& box, double pages);
+  bool add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages = any_pages);
   /// Raises `summary.max`, or lowers its min, skipping subtrees that cannot beat it.
   void find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
                     ValueSummary& summary);
@@ -80,45 +73,13 @@ class RowTree {
   void check(PageRef root, const RecordVisitor& visit);
 
  private:
-  struct Wave {
-    struct Page {
-      PageRef ref;
-      unsigned parent_level;
-    };
-    static constexpr std::size_t enough = 64;
-    union {
-      std::array<Page, 2 * enough> pages;  ///< In a union, so that it is not cleared for each search.
-    };
-    std::size_t size = 0;
+  template <class AtInside, class AtLeaf>
+  class Search;
 
-    Wave() {}  // NOLINT(modernize-use-equals-default)
-    void add(const RowNode& node, std::uint64_t children) {
-      for_each_bit(children, [&](unsigned child) { pages[size++] = {node.ref(child), node.level()}; });
-    }
-  };
-
-  template <class AtNode, class AtLeaf>
-  void search_wave(Wave& wave, AtNode& at_node, AtLeaf& at_leaf) {
-    constexpr std::size_t ahead = 3;
-    for (std::size_t at = 0; at < std::min(4 * ahead, wave.size); ++at)
-      prefetch(pages_.address(wave.pages[at].ref.number));
-    for (std::size_t at = 0; at < std::min(ahead, wave.size); ++at)
-      prefetch_page(wave.pages[at].ref, wave.pages[at].parent_level);
-    Wave next;
-    for (std::size_t at = 0; at < wave.size; ++at) {
-      if (at + ahead < wave.size)
-        prefetch_page(wave.pages[at + ahead].ref, wave.pages[at + ahead].parent_level);
-      const std::byte* page = read(wave.pages[at].ref, wave.pages[at].parent_level);
-      if (level_of(page) == 0) {
-        at_leaf(leaf(page));
-        continue;
-      }
-      next.add(node(page), at_node(node(page)));
-      if (next.size >= Wave::enough) search_wave(next, at_node, at_leaf);
-    }
-    if (next.size > 0) search_wave(next, at_node, at_leaf);
-    wave.size = 0;
-  }
+  /// About how many pages below a node a search will read. Nothing if few children cross the box, and it is
+  /// better to ask them.
+  [[nodiscard]] std::optional<double> pages_below(const RowNode& node, ChildMasks masks,
+                                                  const KeyBox& box) const;
 
   const Pages& pages_;
   const RowTreeSpec& spec_;

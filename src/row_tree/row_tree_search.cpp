@@ -1,44 +1,107 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "row_tree/row_tree.hpp"
 
 namespace rangefold {
 
-RowCount RowTree::count(const std::byte* root, const KeyBox& box) {
+/// Calls `at_inside(node, child)` for each subtree that lies inside a box, and `at_leaf(leaf)` for each leaf
+/// that crosses it. Pages are read in waves, so that their cache misses overlap.
+template <class AtInside, class AtLeaf>
+class RowTree::Search {
+ public:
+  Search(RowTree& tree, const KeyBox& box, double most_pages, AtInside at_inside, AtLeaf at_leaf)
+      : tree_(tree), box_(box), most_pages_(most_pages), at_inside_(at_inside), at_leaf_(at_leaf) {}
+
+  /// False if it gave up.
+  bool run(const std::byte* root) {
+    Wave wave;
+    return visit(root, wave) && run(wave);
+  }
+
+ private:
+  struct Wave {
+    struct Page {
+      PageRef ref;
+      unsigned parent_level;
+    };
+    static constexpr std::size_t enough = 64;
+    union {
+      std::array<Page, 2 * enough> pages;  ///< In a union, so that it is not cleared for each search.
+    };
+    std::size_t size = 0;
+    double expected_pages = 0;  ///< In it and below it.
+
+    Wave() {}  // NOLINT(modernize-use-equals-default)
+  };
+
+  bool visit(const std::byte* page, Wave& next) {
+    if (level_of(page) == 0) {
+      at_leaf_(tree_.leaf(page));
+      return true;
+    }
+    const RowNode node = tree_.node(page);
+    const ChildMasks masks = node.classify(box_);
+    if (most_pages_ < any_pages) {
+      next.expected_pages += tree_.pages_below(node, masks, box_).value_or(0);
+      if (next.expected_pages > most_pages_) return false;
+    }
+    for_each_bit(masks.inside, [&](unsigned child) { at_inside_(node, child); });
+    for_each_bit(masks.crossing,
+                 [&](unsigned child) { next.pages[next.size++] = {node.ref(child), node.level()}; });
+    return true;
+  }
+
+  bool run(Wave& wave) {
+    constexpr std::size_t ahead = 8;
+    const std::size_t size = std::exchange(wave.size, 0);
+    for (std::size_t at = 0; at < std::min(ahead, size); ++at)
+      prefetch(tree_.pages().expect(wave.pages[at].ref));
+    Wave next;
+    for (std::size_t at = 0; at < size; ++at) {
+      if (at + ahead < size) prefetch(tree_.pages().expect(wave.pages[at + ahead].ref));
+      if (at + 1 < size) tree_.prefetch_page(wave.pages[at + 1].ref);
+      if (!visit(tree_.read(wave.pages[at].ref, wave.pages[at].parent_level), next)) return false;
+      if (next.size >= Wave::enough && !run(next)) return false;
+    }
+    return next.size == 0 || run(next);
+  }
+
+  RowTree& tree_;
+  const KeyBox& box_;
+  double most_pages_;
+  AtInside at_inside_;
+  AtLeaf at_leaf_;
+};
+
+std::optional<RowCount> RowTree::count_within(const std::byte* root, const KeyBox& box, double pages) {
   RowCount rows = 0;
-  search(
-      root,
-      [&](const RowNode& node) {
-        const ChildMasks masks = node.classify(box);
-        for_each_bit(masks.inside, [&](unsigned child) { rows += node.rows(child); });
-        return masks.crossing;
-      },
-      [&](const RowLeaf& leaf) { rows += leaf.packed().select(box).count(); });
+  const auto at_inside = [&](const RowNode& node, unsigned child) { rows += node.rows(child); };
+  const auto at_leaf = [&](const RowLeaf& leaf) { rows += leaf.packed().select(box).count(); };
+  if (!Search(*this, box, pages, at_inside, at_leaf).run(root)) return std::nullopt;
   return rows;
 }
 
-void RowTree::add_totals(const std::byte* root, const KeyBox& box, Totals& totals) {
+bool RowTree::add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages) {
+  Totals added = totals;
   const auto add = [&](RowCount rows, const auto& summary_of) {
-    totals.rows += rows;
-    for_each_bit(totals.wanted, [&](unsigned value) {
-      totals.values[value].add(summary_of(value), shape().value_is_float(value));
+    added.rows += rows;
+    for_each_bit(added.wanted, [&](unsigned value) {
+      added.values[value].add(summary_of(value), shape().value_is_float(value));
     });
   };
-  search(
-      root,
-      [&](const RowNode& node) {
-        const ChildMasks masks = node.classify(box);
-        for_each_bit(masks.inside, [&](unsigned child) {
-          add(node.rows(child), [&](unsigned value) { return node.summary(child, value); });
-        });
-        return masks.crossing;
-      },
-      [&](const RowLeaf& leaf) {
-        const Selection selection = leaf.packed().select(box);
-        if (selection.empty()) return;
-        add(selection.count(), [&](unsigned value) { return leaf.summarize(value, selection); });
-      });
+  const auto at_inside = [&](const RowNode& node, unsigned child) {
+    add(node.rows(child), [&](unsigned value) { return node.summary(child, value); });
+  };
+  const auto at_leaf = [&](const RowLeaf& leaf) {
+    const Selection selection = leaf.packed().select(box);
+    if (selection.empty()) return;
+    add(selection.count(), [&](unsigned value) { return leaf.summarize(value, selection); });
+  };
+  if (!Search(*this, box, pages, at_inside, at_leaf).run(root)) return false;
+  totals = added;
+  return true;
 }
 
 void RowTree::find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
@@ -69,32 +132,35 @@ void RowTree::find_extreme(const std::byte* root, const KeyBox& box, unsigned va
   }
 }
 
-double RowTree::estimate_pages(const std::byte* root, const KeyBox& box) {
-  if (level_of(root) == 0) return 1;
-  const RowNode parent = node(root);
-  const ChildMasks masks = parent.classify(box);
+std::optional<double> RowTree::pages_below(const RowNode& node, ChildMasks masks, const KeyBox& box) const {
   const int crossing = std::popcount(masks.crossing);
-  if (parent.level() == 1) return 1 + crossing;
-
-  double pages = 1;
+  if (node.level() == 1) return crossing;
   const int keys = std::popcount(spec_.split_keys);
-  if (masks.inside == 0 && crossing <= std::min(keys, 3) + 1) {
-    for_each_bit(masks.crossing, [&](unsigned child) {
-      prefetch_page(parent.ref(child), parent.level());
-      pages += estimate_pages(read(parent.ref(child), parent.level()), box);
-    });
-    return pages;
-  }
+  // As many as can meet at one point.
+  if (masks.inside == 0 && crossing <= 1 << std::min(keys, 3)) return std::nullopt;
+
   // The box is wide for this level, so a side of it runs through each crossing child, and meets about
   // n^(1 - 1/k) of its n leaves. A key that the tree never splits on cuts them all.
   RowCount rows = 0;
-  for_each_bit(masks.crossing, [&](unsigned child) { rows += parent.rows(child); });
+  for_each_bit(masks.crossing, [&](unsigned child) { rows += node.rows(child); });
   const double leaves = static_cast<double>(rows) / std::max(crossing, 1) / spec_.least_leaf_capacity();
   const std::uint32_t sorted_key = spec_.split_keys & (0 - spec_.split_keys);
   const bool is_unordered =
       spec_.rule == Cluster::none ||
       (box.restricted() & ~(spec_.rule == Cluster::sorted ? sorted_key : spec_.split_keys)) != 0;
-  return pages + crossing * (1 + (is_unordered ? leaves : std::pow(leaves, 1 - 1.0 / keys)));
+  return crossing * (1 + (is_unordered ? leaves : std::pow(leaves, 1 - 1.0 / keys)));
+}
+
+double RowTree::estimate_pages(const std::byte* root, const KeyBox& box) {
+  if (level_of(root) == 0) return 1;
+  const RowNode parent = node(root);
+  const ChildMasks masks = parent.classify(box);
+  if (const std::optional<double> below = pages_below(parent, masks, box)) return 1 + *below;
+  double pages = 1;
+  for_each_bit(masks.crossing, [&](unsigned child) {
+    pages += estimate_pages(read(parent.ref(child), parent.level()), box);
+  });
+  return pages;
 }
 
 std::optional<RowPlace> RowTree::find(const std::byte* root, const Word* row) {

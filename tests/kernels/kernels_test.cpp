@@ -99,6 +99,43 @@ TEST_P(EverySimdTarget, CountsAndMatchesHeads) {
   }
 }
 
+TEST_P(EverySimdTarget, MarksHeadsAboveAnEdge) {
+  for (unsigned count = 1; count <= 1024; ++count) {
+    const auto heads = random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536);
+    const std::uint16_t edge = heads[random_() % count] + count % 2;
+    const auto before = random_items<std::uint16_t>(count, 100);
+    auto marks = before;
+    const bool is_tied = kernels::add_above_head(heads.data(), count, edge, 7, marks.data());
+    ASSERT_TRUE(is_tied || std::count(&heads[0], &heads[count], edge) == 0);
+    ASSERT_TRUE(!is_tied || std::ranges::count(heads, edge) > 0);
+    for (unsigned at = 0; at < count; ++at) ASSERT_EQ(marks[at], before[at] + (heads[at] > edge ? 7 : 0));
+  }
+}
+
+TEST_P(EverySimdTarget, DecodesColumnsOfEveryWidth) {
+  for (unsigned tail_bits = 0; tail_bits <= 48; ++tail_bits) {
+    const unsigned count = 1 + random_() % 200;
+    const auto heads = random_items<std::uint16_t>(count, 65536);
+    std::vector<std::byte> tails(count * tail_bits / 8 + sizeof(Word));
+    for (std::byte& byte : tails) byte = static_cast<std::byte>(random_());
+    const kernels::PackedWords packed{heads.data(), tails.data(),
+                                      random_(),    tail_bits != 5,
+                                      tail_bits,    static_cast<unsigned>(random_() % (49 - tail_bits))};
+    std::vector<std::int64_t> integers(count + 7);
+    std::vector<Word> floats(count + 7);
+    kernels::decode_column(packed, count, false, integers.data());
+    kernels::decode_column(packed, count, true, floats.data());
+    for (unsigned row = 0; row < count; ++row) {
+      Word offset = heads[row];
+      for (unsigned bit = (row + 1) * tail_bits; bit-- > row * tail_bits;)
+        offset = 2 * offset + (std::to_integer<Word>(tails[bit / 8]) >> bit % 8 & 1);
+      const Word word = packed.base + (packed.varies ? offset << packed.shift : 0);
+      ASSERT_EQ(integers[row], decode_integer(word));
+      ASSERT_EQ(floats[row], std::bit_cast<Word>(decode_float(word)));
+    }
+  }
+}
+
 TEST_P(EverySimdTarget, ClassifiesRangesOnAllSixtyFourBits) {
   const std::array<Word, 7> pool{0, 1, Word{1} << 32, sign_bit - 1, sign_bit, max_word - 1, max_word};
   const auto range = [&]() -> std::pair<Word, Word> {

@@ -40,11 +40,14 @@ TEST(PackedPage, ReadsCountsAndFiltersColumnsOfEveryWidthAndShift) {
       const unsigned begin = random() % (end + 1);
       Selection selection(begin, end);
       column.filter(low, high, selection);
+      std::array<std::uint16_t, max_packed_rows> marks{};
+      column.add_step(low, 3, marks.data());
       unsigned at_most = 0;
       for (unsigned row = 0; row < rows.size(); ++row) {
         const bool is_counted = begin <= row && row < end && word_at(row) <= high;
         ASSERT_EQ(column[row], word_at(row));
         ASSERT_EQ(selection.has(row), is_counted && word_at(row) >= low);
+        ASSERT_EQ(marks[row], word_at(row) >= low ? 3 : 0);
         at_most += is_counted ? 1 : 0;
       }
       ASSERT_EQ(column.count_at_most(high, begin, end), at_most);

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "row_tree/row_tree.hpp"
+
+namespace rangefold {
+
+/// One axis of a grid, in words.
+struct Ruler {
+  unsigned key;
+  bool is_float;
+  std::size_t stride = 1;
+  /// Each cell's first word. Whatever lies outside the edges goes to the end cells.
+  std::vector<Word> starts;
+  double origin = 0;
+  double cells_per_unit = 0;
+
+  [[nodiscard]] std::size_t cell_of(Word word) const {
+    const double guess = (approximate(word, is_float) - origin) * cells_per_unit;
+    const auto last = static_cast<double>(starts.size() - 1);
+    const auto cell = static_cast<std::size_t>(guess > 0 ? std::min(guess, last) : 0.0);
+    if (starts[cell] <= word && (cell + 1 == starts.size() || word < starts[cell + 1])) return cell;
+    return std::upper_bound(starts.begin(), starts.end(), word) - starts.begin() - 1;
+  }
+};
+
+/// Adds whole subtrees that lie in one cell by their stored counts, and opens only those that straddle cells.
+class GridCounter {
+ public:
+  GridCounter(RowTree& tree, const std::vector<Ruler>& rulers, std::vector<std::uint64_t>& counts)
+      : tree_(tree), rulers_(rulers), counts_(counts) {}
+
+  void add(const std::byte* page, const KeyBox& box);
+
+ private:
+  /// The cells that a subtree spans on one axis.
+  struct Span {
+    std::size_t first;
+    std::size_t cells;
+  };
+
+  /// Sets `spans_` and `first_cell_`, and returns how many cells a child spans.
+  std::size_t measure(const RowNode& node, unsigned child);
+  void add_by_marks(const PackedPage& leaf, std::size_t cells);
+  void add_row_by_row(const PackedPage& leaf, const KeyBox& box);
+
+  RowTree& tree_;
+  const std::vector<Ruler>& rulers_;
+  std::vector<std::uint64_t>& counts_;
+  std::array<Span, max_keys> spans_{};
+  std::size_t first_cell_ = 0;
+};
+
+}  // namespace rangefold
