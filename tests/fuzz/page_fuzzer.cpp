@@ -1,7 +1,8 @@
-// The input is a list of small changes to the page file of a sound index. A fuzzing build compares no
-// checksums, so they reach every decoder.
+// The input chooses a sound index and something to do with it, and lists small changes to its page file. A
+// fuzzing build compares no checksums, so they reach every decoder.
 #include <algorithm>
 #include <cstring>
+#include <functional>
 
 #include "storage/file.hpp"
 #include "storage/page.hpp"
@@ -21,69 +22,73 @@ void drain(Rows rows) {
   for (const RowView row : rows) static_cast<void>(row[row.size() - 1]);
 }
 
-void read_everything(const Snapshot& now) {
-  const Box plane = now.box().between("x", 20, 110).between("y", 5, 40);
-  for (const Box& box : {plane, Box(plane).above("z", 30), now.box().below("y", 9)}) {
-    for (const Plan plan : {Plan::rows, Plan::tree, Plan::automatic})
-      attempt([&] { return now.stats(box, {}, {plan}); });
-  }
-  attempt([&] { drain(now.query(now.box())); });
-  attempt([&] { drain(now.fetch(33)); });
-  attempt([&] { drain(now.top(plane, "f", 5)); });
-  attempt([&] { drain(now.maxima(plane)); });
-  attempt([&] { drain(now.nearest(plane, {{{"x", 50}, {"y", 20}}, 5})); });
-  attempt([&] { return now.grid(plane, {{"x", 5}, {"z", 3}}); });
-  attempt([&] { return now.info(); });
-  attempt([&] { now.check({.threads = 1}); });
-}
-
-void change_and_roll_back(const Index& index) {
+void change_and_roll_back(const Index& index, unsigned change) {
   Transaction transaction = index.write({.threads = 1});
-  transaction.erase(17);
-  for (int row = 0; row < 12; ++row)
+  for (int row = 0; change == 0 && row < 12; ++row)
     transaction.insert({9.0 + row, 4.0 * row, 3.0, 1.0, std::string_view("new")});
-  transaction.erase(transaction.box().between("z", 50, 60));
+  if (change == 1) transaction.erase(17);
+  // This also stores the changes before it.
+  transaction.erase(transaction.box().between("z", 50, change == 2 ? 60 : 50));
 }
 
-void try_injuries(std::span<const Injury> injuries) {
-  static const Scratch folder(memory_folder());
-  static const Index index = sample_index(folder / "t.rf", 90);
-  static const storage::File file = [] {
-    const std::vector<std::string> names = storage::names_in(index.path());
-    const auto pages =
-        std::ranges::find_if(names, [](const std::string& name) { return name.starts_with("pages"); });
-    return storage::File(index.path() / *pages, storage::File::Access::write);
-  }();
-  static const std::uint64_t page_count = file.status().size_bytes / storage::page_bytes;
-  static const std::vector<std::byte> sound = [] {
-    std::vector<std::byte> bytes(page_count * storage::page_bytes);
-    static_cast<void>(file.read(0, bytes));
-    return bytes;
-  }();
+void act(const Index& index, unsigned action) {
+  const Snapshot now = index.read();
+  const Box plane = now.box().between("x", 20, 110).between("y", 5, 40);
+  const std::array boxes{plane, Box(plane).above("z", 30), now.box().below("y", 9)};
+  constexpr std::array plans{Plan::rows, Plan::tree, Plan::automatic};
+  const std::array<std::function<void()>, 9> actions{
+      [&] { static_cast<void>(now.stats(boxes, {}, {plans[action / 9 % 3]})); },
+      [&] { drain(now.query(boxes[action / 9 % 3])); },
+      [&] { drain(now.fetch(33)); },
+      [&] { drain(action / 9 % 2 == 0 ? now.top(plane, "f", 5) : now.maxima(plane)); },
+      [&] { drain(now.nearest(plane, {{{"x", 50}, {"y", 20}}, 5})); },
+      [&] { static_cast<void>(now.grid(action / 9 % 2 == 0 ? plane : now.box(), {{"x", 25}, {"z", 9}})); },
+      [&] { static_cast<void>(now.info()); },
+      [&] { now.check({.threads = 1}); },
+      [&] { change_and_roll_back(index, action / 9 % 3); }};
+  actions[action % actions.size()]();
+}
 
-  const auto flip = [](const Injury& injury) {
+class Patient {
+ public:
+  Patient(RowId rows, unsigned node_size)
+      : index_(sample_index(folder_ / "t.rf", rows, node_size)),
+        file_(index_.path() / "pages-1", storage::File::Access::write),
+        page_count_(file_.status().size_bytes / storage::page_bytes) {}
+
+  void try_injuries(std::span<const Injury> injuries, unsigned action) const {
+    for (const Injury& injury : injuries) flip(injury);
+    attempt([&] { act(index_, action); });
+    for (const Injury& injury : injuries) flip(injury);
+  }
+
+ private:
+  void flip(const Injury& injury) const {
     // Small pages keep what matters at their start, so half of the injuries go there.
     const std::size_t place =
         injury.place % 2 == 0 ? injury.place / 2 % 256 : injury.place / 2 % (storage::page_bytes - 1);
-    const std::uint64_t offset = (1 + injury.page % (page_count - 1)) * storage::page_bytes + place;
+    const std::uint64_t offset = (1 + injury.page % (page_count_ - 1)) * storage::page_bytes + place;
     std::array<std::byte, 2> bytes{};
-    if (!file.read(offset, bytes)) return;
-    file.write(offset, std::array{bytes[0] ^ injury.mask[0], bytes[1] ^ injury.mask[1]});
-  };
-  std::ranges::for_each(injuries, flip);
-  read_everything(index.read());
-  attempt([] { change_and_roll_back(index); });
-  file.write(0, sound);
-}
+    if (file_.read(offset, bytes))
+      file_.write(offset, std::array{bytes[0] ^ injury.mask[0], bytes[1] ^ injury.mask[1]});
+  }
+
+  Scratch folder_{memory_folder()};
+  Index index_;
+  storage::File file_;
+  std::uint64_t page_count_;
+};
 
 }  // namespace
 }  // namespace rangefold::testing
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  std::vector<rangefold::testing::Injury> injuries(
-      std::min<std::size_t>(size / sizeof(rangefold::testing::Injury), 24));
-  if (injuries.empty()) return 0;
-  std::memcpy(injuries.data(), data, std::span(injuries).size_bytes());
-  rangefold::testing::try_injuries(injuries);
+  using namespace rangefold::testing;
+  static const Patient deep(90, 6);
+  static const Patient with_full_pages(12'000, 0);
+  if (size <= sizeof(Injury)) return 0;
+  std::vector<Injury> injuries(std::min<std::size_t>((size - 1) / sizeof(Injury), 24));
+  std::memcpy(injuries.data(), data + 1, std::span(injuries).size_bytes());
+  (data[0] < 216 ? deep : with_full_pages).try_injuries(injuries, data[0]);
   return 0;
 }

@@ -8,14 +8,14 @@
 namespace rangefold::testing {
 
 /// A small index with every kind of page, two runs and some newest rows.
-inline Index sample_index(const std::filesystem::path& path, RowId rows) {
+inline Index sample_index(const std::filesystem::path& path, RowId rows, unsigned node_size = 6) {
   const Schema schema = Schema()
                             .key<double>("x")
                             .key<std::int64_t>("y")
                             .key<double>("z")
                             .value<double>("f")
                             .column<std::string>("note");
-  const Layout layout{.trees = {{{"x", "y"}, {"z", "x", "y"}, {"y"}}}, .fanout = 2, .node_size = 6};
+  const Layout layout{.trees = {{{"x", "y"}, {"z", "x", "y"}, {"y"}}}, .fanout = 2, .node_size = node_size};
   std::mt19937_64 random(1);
   const auto add_rows = [&](RowId count, const auto& add) {
     for (RowId row = 0; row < count; ++row) {
