@@ -18,13 +18,20 @@
   sanitizer_packages=(ccache clang-19 libclang-rt-19-dev)
 }
 
+# take_turn PATH: waits for other scripts that hold that path, and holds it until this subshell ends.
+take_turn() {
+  exec 9<"$1"
+  flock 9
+}
+
 is_installed() {
   dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep --quiet --line-regexp installed
 }
 
 # install_packages PACKAGE...: installs those that are missing. Where it cannot, it lists them and carries
 # on, because they may have been installed in another way.
-install_packages() {
+install_packages() (
+  take_turn "${BASH_SOURCE[0]}"
   local package missing=() as_root=()
   for package in "$@"; do
     is_installed "$package" || missing+=("$package")
@@ -41,10 +48,12 @@ install_packages() {
   fi
   printf '%s\n' "Cannot install packages here. If the next step fails, install these or their equivalents:" \
     "  apt-get install ${missing[*]}" >&2
-}
+)
 
 # make_environment FOLDER PIP_ARGUMENT...: makes a Python environment unless it is there, and installs into it.
-make_environment() {
+make_environment() (
+  mkdir -p "$(dirname "$1")"
+  take_turn "$(dirname "$1")"
   [[ -x $1/bin/pip ]] || "${PYTHON:-python3}" -m venv "$1"
   "$1/bin/pip" install --quiet --no-compile "${@:2}" >&2
-}
+)
