@@ -18,6 +18,7 @@ class StripCursor {
       : layout_(&layout), position_(position), label_(label), is_done_(position == 0) {}
 
   [[nodiscard]] PageRef ref() const { return ref_; }
+  [[nodiscard]] unsigned guess() const { return guess_; }
 
   /// Returns where the page lies, to prefetch from.
   const std::byte* enter(const Pages& pages, const StripRef& strip) {
@@ -30,8 +31,7 @@ class StripCursor {
     entries_ = strip.entries;
     if (level_ > 0) {
       // Pages are about equally full, so the entry can be guessed.
-      guess_ = position_ * entries_ / (strip.rows + 1);
-      guess_ = std::min(guess_, entries_ - 1);
+      guess_ = std::min<RowCount>(position_ * entries_ / (strip.rows | 1), entries_ - 1);
       prefetch(page + StripLayout::link_at(guess_));
       prefetch(page + StripLayout::link_at(guess_ + 1));
     }
@@ -191,9 +191,8 @@ class SumCursor : public StripCursor {
       prefetch(page + StripLayout::values_at + begin_ * sizeof(Word), (end_ - begin_) * sizeof(Word));
       return;
     }
-    const unsigned guess = position_ * strip.entries / (strip.rows + 1);
-    prefetch(page + layout_->count_at(level_, guess, label_ - 1));
-    prefetch(page + layout_->sum_at(level_, 0, label_ - 1), (guess + 1) * sizeof(WideSum));
+    prefetch(page + layout_->count_at(level_, guess(), label_ - 1));
+    prefetch(page + layout_->sum_at(level_, 0, label_ - 1), (guess() + 1) * sizeof(WideSum));
   }
 
   void finish(const std::byte* page) {

@@ -60,6 +60,16 @@ TEST(Past32Bits, StripsCountAndSumAtAnyPosition) {
   }
 }
 
+TEST(Past32Bits, AStripThatClaimsEveryRowThereCouldBeIsStillRead) {
+  testing::FreshPages file;
+  const StripLayout& layout = StripLayout::of(label_count, StripKind::labels);
+  StripEntry strip = huge_strip(file.writer, layout);
+  strip.rows = max_word;
+  LabelCursor cursor(file.writer.pages(), layout, strip, 1000, 1);
+  while (!cursor.is_done()) cursor.step(file.writer.pages());
+  EXPECT_EQ(cursor.less(), labels_below(1000, 1));
+}
+
 TEST(Past32Bits, AStripTakesAnInsertFarIn) {
   testing::FreshPages file;
   const StripLayout& layout = StripLayout::of(label_count, StripKind::labels);
