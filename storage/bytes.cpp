@@ -14,11 +14,6 @@ void ByteWriter::put_bytes(std::span<const std::byte> bytes) {
   append(bytes);
 }
 
-void ByteWriter::put_varint(std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7) bytes_.push_back(static_cast<std::byte>(value | 0x80));
-  bytes_.push_back(static_cast<std::byte>(value));
-}
-
 void ByteWriter::append(std::span<const std::byte> bytes) {
   bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
 }
@@ -29,13 +24,8 @@ std::string_view ByteReader::get_text() {
 }
 
 std::uint64_t ByteReader::get_varint() {
-  std::uint64_t value = 0;
-  for (unsigned shift = 0; shift < 64; shift += 7) {
-    const std::uint64_t piece = get<std::uint8_t>();
-    value |= (piece & 0x7F) << shift;
-    if (piece < 0x80) return value;
-  }
-  fail("a number in it is too long");
+  if (const std::optional<std::uint64_t> number = take_varint(rest_)) return *number;
+  fail("a number in it is too long or ends too soon");
 }
 
 void ByteReader::fail(std::string_view fault) const {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "storage/page.hpp"
+#include "storage/varint.hpp"
 
 namespace rangefold::storage {
 
@@ -24,8 +25,7 @@ class ByteWriter {
   /// A 32-bit length, then the bytes.
   void put_bytes(std::span<const std::byte> bytes);
   void put_text(std::string_view text) { put_bytes(std::as_bytes(std::span(text))); }
-  /// Seven bits a byte, lowest first; the top bit says that more follow.
-  void put_varint(std::uint64_t value);
+  void put_varint(std::uint64_t value) { storage::put_varint(bytes_, value); }
   /// The bytes alone.
   void append(std::span<const std::byte> bytes);
 

@@ -28,9 +28,9 @@ std::filesystem::path creation_target(const std::filesystem::path& directory) {
 Creation::Creation(const std::filesystem::path& directory, bool force, std::span<const std::byte> description,
                    const std::function<void()>& waiting)
     : target_(creation_target(directory)), force_(force), waiting_(waiting) {
-  require_room();
+  require_free_path();
   folder_ = std::make_unique<BuildFolder>(target_, waiting);
-  require_room();  // Another build of this path may have finished while this one waited.
+  require_free_path();  // Another build of this path may have finished while this one waited.
   transaction_.emplace(std::make_shared<Attachment>(folder_->path(), OpenMode::create), description);
 }
 
@@ -50,15 +50,15 @@ WriteCounts Creation::publish(std::span<const std::byte> root) {
     throw Error(ErrorCode::io,
                 fmt::format("cannot create {}: the last write to its catalog failed", target_.native()));
   }
-  require_room();
+  require_free_path();
   const bool replace = status_of(target_).has_value();
   const auto replaced_lock = replace ? WriterLock::acquire(target_, waiting_) : nullptr;
-  if (replace) require_room();
+  if (replace) require_free_path();
   folder_->publish(replace);
   return counts;
 }
 
-void Creation::require_room() const {
+void Creation::require_free_path() const {
   const auto status = status_of(target_, Links::keep);
   if (!status) return;
   const auto contents = status->kind == FileStatus::Kind::folder ? contents_of(target_) : DirectoryContents{};

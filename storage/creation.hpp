@@ -34,7 +34,7 @@ class Creation {
 
  private:
   /// Throws if the path is taken by something that may not be replaced.
-  void require_room() const;
+  void require_free_path() const;
 
   std::filesystem::path target_;
   bool force_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "storage/page_writer.hpp"
+#include "storage/page_ledger.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -26,7 +26,7 @@ PageRef PageSink::write(const PageBuffer& page) {
     const std::uint64_t wanted =
         std::clamp(std::bit_floor(pages_written_ / 2), PageAllocator::long_run_pages, max_run_pages_);
     buffer_.reserve(wanted);
-    reserved_ = WriteTransaction::writer_of(*transaction_).reserve(wanted);
+    reserved_ = WriteTransaction::ledger_of(*transaction_).reserve(wanted);
   }
   const auto number = static_cast<PageNumber>(reserved_.first + buffer_.size());
   ++pages_written_;
@@ -35,7 +35,7 @@ PageRef PageSink::write(const PageBuffer& page) {
 
 void PageSink::flush() {
   if (buffer_.empty()) return;
-  WriteTransaction::writer_of(*transaction_).write(reserved_, buffer_);
+  WriteTransaction::ledger_of(*transaction_).write(reserved_, buffer_);
   reserved_ = {};
   buffer_.clear();
 }

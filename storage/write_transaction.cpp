@@ -8,7 +8,7 @@
 #include "storage/blob.hpp"
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
-#include "storage/page_writer.hpp"
+#include "storage/page_ledger.hpp"
 #include "storage/trimming.hpp"
 #include "storage/writer_lock.hpp"
 
@@ -46,13 +46,13 @@ class WriteTransaction::State {
     if (!attachment_) throw Error(ErrorCode::misuse, "this transaction has ended");
     return *attachment_;
   }
-  [[nodiscard]] PageWriter& writer() const {
+  [[nodiscard]] PageLedger& ledger() const {
     static_cast<void>(attachment());
-    return *writer_;
+    return *ledger_;
   }
   [[nodiscard]] std::uint64_t commit_number() const { return base_.commit + 1; }
   [[nodiscard]] std::span<const std::byte> root() const { return root_; }
-  [[nodiscard]] const Description& description() const { return writer_->file()->description(); }
+  [[nodiscard]] const Description& description() const { return ledger_->file()->description(); }
 
  private:
   [[nodiscard]] FreeSpace load_free_space() const;
@@ -65,8 +65,8 @@ class WriteTransaction::State {
   ProcessMark process_;
   CommitHeader base_;
   std::vector<std::byte> root_;
-  std::unique_ptr<PageWriter> writer_;
-  std::unique_ptr<PageWriter> old_file_writer_;
+  std::unique_ptr<PageLedger> ledger_;
+  std::unique_ptr<PageLedger> old_file_ledger_;
   bool has_new_file_ = false;
   bool may_be_stored_ = false;
 };
@@ -81,7 +81,7 @@ void WriteTransaction::State::begin_from_newest() {
   const CommitRecord record = read_commit(catalog, catalog.id() - 1, note);
   base_ = record.header;
   root_.assign(record.root.begin(), record.root.end());
-  writer_ = std::make_unique<PageWriter>(attachment_->page_file(catalog, base_), base_.page_count,
+  ledger_ = std::make_unique<PageLedger>(attachment_->page_file(catalog, base_), base_.page_count,
                                          [this] { return load_free_space(); });
 }
 
@@ -95,30 +95,30 @@ FreeSpace WriteTransaction::State::load_free_space() const {
 void WriteTransaction::State::start_new_file(std::span<const std::byte> description) {
   const std::filesystem::path& directory = attachment().directory();
   if (has_new_file_) throw Error(ErrorCode::misuse, "a transaction can start only one new page file");
-  if (writer_) writer_->recycle();  // Refuses a sink that still holds pages of the old file.
+  if (ledger_) ledger_->recycle();  // Refuses a sink that still holds pages of the old file.
   remove_other_generations(directory, base_.generation);
   has_new_file_ = true;
   auto file = std::make_shared<const PageFile>(
       File(page_file_path(directory, base_.generation + 1), File::Access::create_new),
       Description{random_identity(), {description.begin(), description.end()}});
-  auto writer = std::make_unique<PageWriter>(std::move(file), 1, [] { return FreeSpace(); });
-  old_file_writer_ = std::exchange(writer_, std::move(writer));
+  auto ledger = std::make_unique<PageLedger>(std::move(file), 1, [] { return FreeSpace(); });
+  old_file_ledger_ = std::exchange(ledger_, std::move(ledger));
 }
 
 WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
-  writer().finish(commit_number());
+  ledger().finish(commit_number());
   sync_pages();
 
   CommitRecord record{base_, root};
   record.header.commit = commit_number();
-  record.header.page_count = writer_->page_count();
+  record.header.page_count = ledger_->page_count();
   CatalogTransaction catalog = attachment_->catalog().begin_write();
   if (has_new_file_) {
     ++record.header.generation;
     record.header.identity = description().identity;
     write_description(catalog, description());
   }
-  if (const FreeSpace* free_space = writer_->free_space()) {
+  if (const FreeSpace* free_space = ledger_->free_space()) {
     record.header.free_space_digest = free_space->save(catalog);
   } else if (has_new_file_) {
     record.header.free_space_digest = FreeSpace().save(catalog);
@@ -127,17 +127,17 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
 
   // The commit is durable, so nothing from here on may fail it.
   if (has_new_file_) {
-    attachment_->adopt(writer_->file());
+    attachment_->adopt(ledger_->file());
     best_effort([&] { remove_other_generations(attachment_->directory(), record.header.generation); });
     best_effort([&] { attachment_->catalog().trim(record.header.commit); });
   }
-  if (writer_->free_space() != nullptr) best_effort([&] { reclaim_space(record); });
-  return writer_->counts();
+  if (ledger_->free_space() != nullptr) best_effort([&] { reclaim_space(record); });
+  return ledger_->counts();
 }
 
 void WriteTransaction::State::sync_pages() {
   try {
-    if (has_new_file_ || writer_->counts().pages_written > 0) writer_->file()->file().sync();
+    if (has_new_file_ || ledger_->counts().pages_written > 0) ledger_->file()->file().sync();
     if (has_new_file_) sync_folder(attachment_->directory());
   } catch (const Error& error) {
     attachment_->refuse_writes();
@@ -175,21 +175,21 @@ void WriteTransaction::State::commit_catalog(CatalogTransaction catalog, const C
 /// rewrite every page would need room for three copies.
 void WriteTransaction::State::reclaim_space(CommitRecord record) {
   Catalog& catalog = attachment_->catalog();
-  FreeSpace& free_space = *writer_->free_space();
+  FreeSpace& free_space = *ledger_->free_space();
   const std::uint64_t used_pages = record.header.page_count - free_space.reusable().size();
-  if (writer_->pages_freed() >= std::max(settle_above_pages, used_pages / settle_above_one_in)) {
+  if (ledger_->pages_freed() >= std::max(settle_above_pages, used_pages / settle_above_one_in)) {
     ++record.header.commit;
     commit_catalog(catalog.begin_write(), record);
   }
   free_space.release_before(catalog.reuse_horizon(record.header.commit));
-  trim_page_file(writer_->file()->file(), record.header.page_count, free_space);
+  trim_page_file(ledger_->file()->file(), record.header.page_count, free_space);
 }
 
 void WriteTransaction::State::end() noexcept {
   if (attachment_ && process_.is_this_process() && !may_be_stored_) {
     best_effort([&] {
       if (has_new_file_) remove_file(page_file_path(attachment_->directory(), base_.generation + 1));
-      if (const auto& writer = old_file_writer_ ? old_file_writer_ : writer_) writer->roll_back();
+      if (const auto& ledger = old_file_ledger_ ? old_file_ledger_ : ledger_) ledger->roll_back();
     });
   }
   attachment_.reset();
@@ -212,7 +212,7 @@ WriteTransaction& WriteTransaction::operator=(WriteTransaction&&) noexcept = def
 WriteTransaction::~WriteTransaction() = default;
 
 Pages WriteTransaction::pages() {
-  return state_->writer().view();
+  return state_->ledger().view();
 }
 
 std::uint64_t WriteTransaction::commit_number() const {
@@ -236,11 +236,11 @@ void WriteTransaction::require_same_process() const {
 }
 
 void WriteTransaction::free(PageRef ref) {
-  state_->writer().free(ref.number);
+  state_->ledger().free(ref.number);
 }
 
 void WriteTransaction::recycle() {
-  state_->writer().recycle();
+  state_->ledger().recycle();
 }
 
 void WriteTransaction::start_new_file(std::span<const std::byte> description) {
@@ -249,7 +249,7 @@ void WriteTransaction::start_new_file(std::span<const std::byte> description) {
     PageSink sink(*this, 0);
     const FileHeader header{file_identity(), write_blob(sink, description), description.size()};
     sink.flush();
-    write_file_header(state_->writer().file()->file(), header, commit_number());
+    write_file_header(state_->ledger().file()->file(), header, commit_number());
   } catch (...) {
     state_->end();
     throw;
@@ -271,8 +271,8 @@ WriteCounts WriteTransaction::commit(std::span<const std::byte> root) {
   }
 }
 
-PageWriter& WriteTransaction::writer_of(State& state) {
-  return state.writer();
+PageLedger& WriteTransaction::ledger_of(State& state) {
+  return state.ledger();
 }
 
 }  // namespace rangefold::storage

@@ -10,7 +10,7 @@
 namespace rangefold::storage {
 
 class Attachment;
-class PageWriter;
+class PageLedger;
 class WriterLock;
 
 struct WriteCounts {
@@ -61,7 +61,7 @@ class WriteTransaction {
   friend class PageSink;
   class State;
 
-  [[nodiscard]] static PageWriter& writer_of(State& state);
+  [[nodiscard]] static PageLedger& ledger_of(State& state);
 
   std::unique_ptr<State> state_;
 };

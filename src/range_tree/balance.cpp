@@ -2,22 +2,23 @@
 
 namespace rangefold {
 
-std::vector<ChildRange> runs_to_rebuild(std::span<const RowCount> weights, const std::vector<bool>& strained,
-                                        RowCount least) {
-  std::vector<ChildRange> runs;
+std::vector<ChildGroup> groups_to_rebuild(std::span<const RowCount> weights,
+                                          const std::vector<bool>& strained, RowCount least) {
+  std::vector<ChildGroup> groups;
   for (std::size_t child = 0; child < weights.size(); ++child) {
     if (!strained[child]) continue;
-    ChildRange run{child, child + 1};
-    while (run.last < weights.size() && (strained[run.last] || weight_of(weights, run) < least)) ++run.last;
-    if (weight_of(weights, run) < least && run.first > 0) --run.first;
-    if (!runs.empty() && runs.back().last >= run.first) {
-      runs.back().last = run.last;
+    ChildGroup group{child, child + 1};
+    while (group.end < weights.size() && (strained[group.end] || weight_of(weights, group) < least))
+      ++group.end;
+    if (weight_of(weights, group) < least && group.begin > 0) --group.begin;
+    if (!groups.empty() && groups.back().end >= group.begin) {
+      groups.back().end = group.end;
     } else {
-      runs.push_back(run);
+      groups.push_back(group);
     }
-    child = run.last - 1;
+    child = group.end - 1;
   }
-  return runs;
+  return groups;
 }
 
 }  // namespace rangefold

@@ -25,22 +25,22 @@ struct Share {
   }
 };
 
-/// Children [first, last) of a node.
-struct ChildRange {
-  std::size_t first;
-  std::size_t last;
+/// Children [begin, end) of a node.
+struct ChildGroup {
+  std::size_t begin;
+  std::size_t end;
 
-  bool operator==(const ChildRange&) const = default;
+  bool operator==(const ChildGroup&) const = default;
 };
 
-[[nodiscard]] inline RowCount weight_of(std::span<const RowCount> weights, ChildRange run) {
-  return std::accumulate(weights.data() + run.first, weights.data() + run.last, RowCount{0});
+[[nodiscard]] inline RowCount weight_of(std::span<const RowCount> weights, ChildGroup group) {
+  return std::accumulate(weights.data() + group.begin, weights.data() + group.end, RowCount{0});
 }
 
-/// The smallest runs of neighbours to rebuild so that no strained child is left and each run weighs at least
-/// `least`, if the node does.
-[[nodiscard]] std::vector<ChildRange> runs_to_rebuild(std::span<const RowCount> weights,
-                                                      const std::vector<bool>& strained, RowCount least);
+/// The smallest groups of neighbours to rebuild so that no strained child is left and each group weighs at
+/// least `least`, if the node does.
+[[nodiscard]] std::vector<ChildGroup> groups_to_rebuild(std::span<const RowCount> weights,
+                                                        const std::vector<bool>& strained, RowCount least);
 
 /// The child whose range holds `key`. Each child's range starts at its entry in `firsts`, but for the
 /// first's.

@@ -9,8 +9,8 @@ namespace rangefold {
 
 /// A node on an outer key, as it lies in its page: the share, the children, and then the AUXs' roots.
 ///
-/// Without overlap there is an AUX for each child. With it there is one for each run of children, ordered by
-/// the run's last child and then its first.
+/// Without overlap there is an AUX for each child. With it there is one for each group of children, ordered
+/// by the group's last child and then its first.
 class OuterNode {
  public:
   struct Child {
@@ -26,13 +26,13 @@ class OuterNode {
   }
 
   [[nodiscard]] static std::size_t capacity(bool overlap) { return overlap ? 20 : 84; }
-  /// The runs of children that have an AUX, in their stored order.
-  [[nodiscard]] static std::vector<ChildRange> runs(std::size_t children, bool overlap) {
-    std::vector<ChildRange> runs;
+  /// The groups of children that have an AUX, in their stored order.
+  [[nodiscard]] static std::vector<ChildGroup> groups(std::size_t children, bool overlap) {
+    std::vector<ChildGroup> groups;
     for (std::size_t last = 1; last <= children; ++last) {
-      for (std::size_t first = overlap ? 0 : last - 1; first < last; ++first) runs.push_back({first, last});
+      for (std::size_t first = overlap ? 0 : last - 1; first < last; ++first) groups.push_back({first, last});
     }
-    return runs;
+    return groups;
   }
   static void encode(unsigned level, Share share, std::span<const Child> children,
                      std::span<const PlaneRoot> auxs, PageBuffer& page) {
@@ -53,8 +53,8 @@ class OuterNode {
     for (std::size_t index = 0; index < firsts.size(); ++index) firsts[index] = child(index).first;
     return firsts;
   }
-  [[nodiscard]] PlaneRoot aux(ChildRange run) const {
-    const std::size_t index = overlap_ ? run.last * (run.last - 1) / 2 + run.first : run.first;
+  [[nodiscard]] PlaneRoot aux(ChildGroup group) const {
+    const std::size_t index = overlap_ ? group.end * (group.end - 1) / 2 + group.begin : group.begin;
     return load<PlaneRoot>(page_ + children_at + size() * sizeof(Child) + index * sizeof(PlaneRoot));
   }
 

@@ -20,13 +20,13 @@ class PlaneUpdate {
     Step step{PlaneNode::decode(pages_, spec_, page), edits};
     step.child_edits = cascade(step.node, edits);
 
-    const std::vector<ChildRange> runs = strained_runs(step);
+    const std::vector<ChildGroup> groups = strained_groups(step);
     const std::size_t children = step.node.children.size();
     std::optional<PlaneNode> node;
-    if (runs.empty()) {
+    if (groups.empty()) {
       node = with_same_children(step);
-    } else if (runs.front().last - runs.front().first < children) {
-      node = with_runs_rebuilt(step, runs);
+    } else if (groups.front().end - groups.front().begin < children) {
+      node = with_groups_rebuilt(step, groups);
     }
     if (!node) {
       step.child_edits.clear();
@@ -72,7 +72,7 @@ class PlaneUpdate {
     return parts;
   }
 
-  [[nodiscard]] std::vector<ChildRange> strained_runs(const Step& step) const {
+  [[nodiscard]] std::vector<ChildGroup> strained_groups(const Step& step) const {
     const PlaneNode& node = step.node;
     std::vector<RowCount> weights(node.children.size());
     std::vector<bool> strained(node.children.size());
@@ -83,8 +83,8 @@ class PlaneUpdate {
       strained[child] = node.has_leaves() ? !stays_a_leaf(node.children[child], edits, weights[child])
                                           : !node.share.admits(weights[child]);
     }
-    return runs_to_rebuild(weights, strained,
-                           node.has_leaves() ? spec_.least_leaf_rows() : node.share.least_rebuilt());
+    return groups_to_rebuild(weights, strained,
+                             node.has_leaves() ? spec_.least_leaf_rows() : node.share.least_rebuilt());
   }
 
   [[nodiscard]] bool stays_a_leaf(const PlaneChild& leaf, const Spool& edits, RowCount weight) const {
@@ -121,23 +121,24 @@ class PlaneUpdate {
     return rows;
   }
 
-  /// The same for each run of a node's children: the strip says how their rows interleave.
-  [[nodiscard]] std::vector<Spool> edited_rows(const Step& step, const std::vector<ChildRange>& runs) const {
+  /// The same for each group of a node's children: the strip says how their rows interleave.
+  [[nodiscard]] std::vector<Spool> edited_rows(const Step& step,
+                                               const std::vector<ChildGroup>& groups) const {
     const std::size_t children = step.node.children.size();
     std::vector<Spool> merged;
     std::vector<Spool> child_rows = step.edits.parts(children, spec_.shape().format());
     std::vector<std::optional<Spool::Reader>> readers(children);
-    std::vector<std::size_t> run_of(children);
-    for (const ChildRange& run : runs) {
-      for (std::size_t child = run.first; child < run.last; ++child) {
+    std::vector<std::size_t> group_of(children);
+    for (const ChildGroup& group : groups) {
+      for (std::size_t child = group.begin; child < group.end; ++child) {
         child_rows[child] = edited_rows(step.node.children[child], step.child_edits[child]);
         child_rows[child].close();
-        run_of[child] = merged.size();
+        group_of[child] = merged.size();
       }
       merged.push_back(new_rows());
     }
-    for (const ChildRange& run : runs) {
-      for (std::size_t child = run.first; child < run.last; ++child)
+    for (const ChildGroup& group : groups) {
+      for (std::size_t child = group.begin; child < group.end; ++child)
         readers[child].emplace(child_rows[child]);
     }
     const StripRef& labels = step.node.strips[0];
@@ -146,7 +147,7 @@ class PlaneUpdate {
       if (!reader) return;
       require(reader->front() != nullptr, pages_, pages_.address(labels.ref.number),
               "it has too many labels");
-      merged[run_of[item.label]].append(reader->front());
+      merged[group_of[item.label]].append(reader->front());
       reader->pop();
     });
     return merged;
@@ -175,51 +176,51 @@ class PlaneUpdate {
     return node;
   }
 
-  /// What becomes of a node's labels when runs of its children are replaced.
+  /// What becomes of a node's labels when groups of its children are replaced.
   struct Relabelling {
-    /// For each old child: the run that it is in, or else its new label.
-    std::vector<std::optional<std::size_t>> run_of;
+    /// For each old child: the group that it is in, or else its new label.
+    std::vector<std::optional<std::size_t>> group_of;
     std::vector<unsigned> kept_label;
-    /// For each run: the new label of each of its rows, in y order.
-    std::vector<Spool> run_labels;
+    /// For each group: the new label of each of its rows, in y order.
+    std::vector<Spool> group_labels;
   };
 
   /// Nothing if the node has no room for the new children.
-  [[nodiscard]] std::optional<PlaneNode> with_runs_rebuilt(Step& step,
-                                                           const std::vector<ChildRange>& runs) const {
+  [[nodiscard]] std::optional<PlaneNode> with_groups_rebuilt(Step& step,
+                                                             const std::vector<ChildGroup>& groups) const {
     const PlaneNode& old = step.node;
-    std::vector<Spool> run_rows = edited_rows(step, runs);
-    std::vector<std::vector<SortKey>> run_firsts;
+    std::vector<Spool> group_rows = edited_rows(step, groups);
+    std::vector<std::vector<SortKey>> group_firsts;
     std::size_t children = old.children.size();
-    for (std::size_t run = 0; run < runs.size(); ++run) {
-      const SortKey first = old.firsts[runs[run].first];
-      const std::size_t parts = old.has_leaves() ? 0 : old.share.parts_for(run_rows[run].size());
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+      const SortKey first = old.firsts[groups[group].begin];
+      const std::size_t parts = old.has_leaves() ? 0 : old.share.parts_for(group_rows[group].size());
       if (parts > spec_.max_children()) return std::nullopt;
       std::optional<std::vector<SortKey>> firsts =
-          old.has_leaves() ? builder_.leaf_firsts(first, run_rows[run])
-                           : even_firsts(first, run_rows[run], PlaneSpec::x_order(), parts);
+          old.has_leaves() ? builder_.leaf_firsts(first, group_rows[group])
+                           : even_firsts(first, group_rows[group], PlaneSpec::x_order(), parts);
       if (!firsts) return std::nullopt;
-      children += firsts->size() - (runs[run].last - runs[run].first);
-      run_firsts.push_back(std::move(*firsts));
+      children += firsts->size() - (groups[group].end - groups[group].begin);
+      group_firsts.push_back(std::move(*firsts));
     }
     if (children > spec_.max_children() || children < 2) return std::nullopt;
 
     PlaneNode node{old.share};
-    Relabelling relabelling{decltype(Relabelling::run_of)(old.children.size()),
-                            std::vector<unsigned>(old.children.size()), step.edits.parts(runs.size(), {1})};
-    for (std::size_t child = 0, run = 0; child < old.children.size(); ++child) {
-      if (run == runs.size() || child < runs[run].first) {
+    Relabelling relabelling{decltype(Relabelling::group_of)(old.children.size()),
+                            std::vector<unsigned>(old.children.size()), step.edits.parts(groups.size(), {1})};
+    for (std::size_t child = 0, group = 0; child < old.children.size(); ++child) {
+      if (group == groups.size() || child < groups[group].begin) {
         relabelling.kept_label[child] = node.children.size();
         node.firsts.push_back(old.firsts[child]);
         node.children.push_back(apply(old.children[child], step.child_edits[child]));
         continue;
       }
-      relabelling.run_of[child] = run;
+      relabelling.group_of[child] = group;
       visit_plane_subtree(pages_, spec_, old.children[child].ref, writer_.freeing(),
                           old.children[child].level + 1);
-      if (child + 1 < runs[run].last) continue;
-      add_children(node, run_firsts[run], run_rows[run], relabelling.run_labels[run]);
-      ++run;
+      if (child + 1 < groups[group].end) continue;
+      add_children(node, group_firsts[group], group_rows[group], relabelling.group_labels[group]);
+      ++group;
     }
     for (unsigned strip = 0; strip < spec_.strips(); ++strip) {
       node.strips.push_back(relabelled(step, strip, relabelling, children));
@@ -242,16 +243,16 @@ class PlaneUpdate {
   [[nodiscard]] StripRef relabelled(const Step& step, unsigned strip, const Relabelling& relabelling,
                                     std::size_t children) const {
     const StripRef& old = step.node.strips[strip];
-    std::vector<Spool::Reader> labels(relabelling.run_labels.begin(), relabelling.run_labels.end());
+    std::vector<Spool::Reader> labels(relabelling.group_labels.begin(), relabelling.group_labels.end());
     StripWriter rewritten(writer_, spec_.strip_layout(strip, children), spec_.node_size);
     for_each_edited(strip_of(step.node, strip), old, strip_edits(step, strip), [&](StripItem item) {
       const unsigned child = item.label % missing_flag;
       Word label = relabelling.kept_label[child];
-      if (const std::optional<std::size_t> run = relabelling.run_of[child]) {
-        require(labels[*run].front() != nullptr, pages_, pages_.address(old.ref.number),
+      if (const std::optional<std::size_t> group = relabelling.group_of[child]) {
+        require(labels[*group].front() != nullptr, pages_, pages_.address(old.ref.number),
                 "it has too many labels");
-        label = *labels[*run].front();
-        labels[*run].pop();
+        label = *labels[*group].front();
+        labels[*group].pop();
       }
       rewritten.append({static_cast<std::uint8_t>(item.label - child + label), item.value_bits});
     });

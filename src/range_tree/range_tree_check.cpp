@@ -41,11 +41,11 @@ class RangeTreeCheck {
       require(node.share().admits(children[child].rows), pages_, page,
               "a child is outside its weight bounds");
     }
-    for (const ChildRange run : OuterNode::runs(node.size(), spec_.options().overlap)) {
+    for (const ChildGroup group : OuterNode::groups(node.size(), spec_.options().overlap)) {
       Fingerprint expected;
-      for (std::size_t child = run.first; child < run.last; ++child) expected.add(children[child]);
+      for (std::size_t child = group.begin; child < group.end; ++child) expected.add(children[child]);
       Fingerprint found;
-      check(node.aux(run), depth + 1, [&](const Word* row) { found.add(known_to_aux(row)); });
+      check(node.aux(group), depth + 1, [&](const Word* row) { found.add(known_to_aux(row)); });
       require(found == expected, pages_, page, "an auxiliary tree does not hold its children's rows");
     }
   }
@@ -65,8 +65,8 @@ void visit_range_tree_pages(const Pages& pages, const RangeTreeSpec& spec, Range
     if (page == nullptr) return RowTree(pages, spec.bucket(depth)).visit_pages(ref, visit);
     visit(ref);
     const OuterNode node(pages, page, spec.options().overlap);
-    for (const ChildRange run : OuterNode::runs(node.size(), spec.options().overlap)) {
-      visit_range_tree_pages(pages, spec, node.aux(run), visit, depth + 1);
+    for (const ChildGroup group : OuterNode::groups(node.size(), spec.options().overlap)) {
+      visit_range_tree_pages(pages, spec, node.aux(group), visit, depth + 1);
     }
     for (std::size_t child = 0; child < node.size(); ++child) self(self, node.child(child).ref, node.level());
   };

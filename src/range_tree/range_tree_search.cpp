@@ -24,7 +24,7 @@ class OuterSearch {
     if (page == nullptr) return search_bucket(ref, depth);
     ++pages_read_;
     const OuterNode node(pages_, page, spec_.options().overlap);
-    std::optional<ChildRange> inside;
+    std::optional<ChildGroup> inside;
     for (std::size_t child = 0; child < node.size(); ++child) {
       const Word from = child == 0 ? low : node.child(child).first.key;
       const Word to = child + 1 == node.size() ? high : node.child(child + 1).first.key;
@@ -32,7 +32,7 @@ class OuterSearch {
       if (from < box_.low(depth) || to > box_.high(depth)) {
         search_subtree(node.child(child).ref, depth, node.level(), from, to);
       } else if (spec_.options().overlap) {
-        inside = {inside ? inside->first : child, child + 1};
+        inside = {inside ? inside->begin : child, child + 1};
       } else {
         search(node.aux({child, child + 1}), depth + 1);
       }
@@ -53,7 +53,7 @@ class OuterSearch {
         answer_.tallies[value].add(totals.values[value].tally, spec_.shape().value_is_float(value));
       });
     }
-    *answer_.rows += answer_.is_subtracted ? 0 - rows : rows;
+    *answer_.rows += rows;
     pages_read_ += bucket.pages_read();
   }
 

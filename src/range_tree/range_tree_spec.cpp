@@ -68,7 +68,7 @@ double RangeTreeSpec::over_levels(RowCount rows, double plane, double buckets, d
 }
 
 double RangeTreeSpec::auxs_per_row() const {
-  // With overlap, a row is in a sixth of (f + 1)(f + 2) runs of f children, on average.
+  // With overlap, a row is in a sixth of (f + 1)(f + 2) groups of f children, on average.
   return options_.overlap ? (options_.fanout + 1.0) * (options_.fanout + 2.0) / 6 : 1;
 }
 
@@ -84,7 +84,7 @@ double RangeTreeSpec::estimate_copies(RowCount rows) const {
 
 double RangeTreeSpec::estimate_searches(RowCount rows) const {
   // For a narrow box, since only there is the choice close. Its two paths share about half of the levels.
-  // Each passes half of a node's children, or with overlap one run of them, and ends in a bucket.
+  // Each passes half of a node's children, or with overlap one group of them, and ends in a bucket.
   constexpr double searches_per_bucket = 2;
   return over_levels(rows, 1, 2 * searches_per_bucket, options_.overlap ? 1 : (options_.fanout - 1) / 2.0);
 }

@@ -87,26 +87,27 @@ class OuterWriter {
 
   [[nodiscard]] Written write_node(Share share, std::vector<Part>& parts, const Old* old,
                                    unsigned depth) const {
-    const std::vector<ChildRange> runs = OuterNode::runs(parts.size(), overlap_);
-    // A run that begins and ends where an old one did keeps its AUX.
-    std::vector<std::optional<ChildRange>> kept(runs.size());
+    const std::vector<ChildGroup> groups = OuterNode::groups(parts.size(), overlap_);
+    // A group that begins and ends where an old one did keeps its AUX.
+    std::vector<std::optional<ChildGroup>> kept(groups.size());
     RowCount work = 0;
-    for (std::size_t run = 0; run < runs.size(); ++run) {
-      const std::optional<std::size_t> begin = parts[runs[run].first].old_begin;
-      const std::optional<std::size_t> end = parts[runs[run].last - 1].old_end;
-      if (begin && end && (overlap_ || *end == *begin + 1)) kept[run] = {*begin, *end};
-      for (std::size_t part = runs[run].first; part < runs[run].last; ++part) {
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+      const std::optional<std::size_t> begin = parts[groups[group].begin].old_begin;
+      const std::optional<std::size_t> end = parts[groups[group].end - 1].old_end;
+      if (begin && end && (overlap_ || *end == *begin + 1)) kept[group] = {*begin, *end};
+      for (std::size_t part = groups[group].begin; part < groups[group].end; ++part) {
         const std::optional<std::size_t> child = parts[part].old_child;
         work += child ? old->batches[*child].size() : parts[part].weight;
-        if (!kept[run] && !parts[part].rows)
+        if (!kept[group] && !parts[part].rows)
           parts[part].rows = edited_rows(*old, {*child, *child + 1}, depth);
       }
     }
     if (old != nullptr) free_replaced(*old, parts, kept, depth);
 
-    std::vector<RangeTreeRoot> auxs(runs.size());
-    writer_.workspace().parallel(runs.size(), work, [&](std::size_t run) {
-      auxs[run] = kept[run] ? update_aux(*old, *kept[run], depth) : build_aux(parts, runs[run], depth);
+    std::vector<RangeTreeRoot> auxs(groups.size());
+    writer_.workspace().parallel(groups.size(), work, [&](std::size_t group) {
+      auxs[group] =
+          kept[group] ? update_aux(*old, *kept[group], depth) : build_aux(parts, groups[group], depth);
     });
     std::vector<Written> written(parts.size());
     writer_.workspace().parallel(parts.size(), work, [&](std::size_t part) {
@@ -128,27 +129,27 @@ class OuterWriter {
     return {writer_.write(page), level};
   }
 
-  [[nodiscard]] RangeTreeRoot build_aux(std::vector<Part>& parts, ChildRange run, unsigned depth) const {
-    if (run.last - run.first == 1) return build(*parts[run.first].rows, false, depth + 1);
+  [[nodiscard]] RangeTreeRoot build_aux(std::vector<Part>& parts, ChildGroup group, unsigned depth) const {
+    if (group.end - group.begin == 1) return build(*parts[group.begin].rows, false, depth + 1);
     std::vector<const Spool*> spools;
-    for (std::size_t part = run.first; part < run.last; ++part) spools.push_back(&*parts[part].rows);
+    for (std::size_t part = group.begin; part < group.end; ++part) spools.push_back(&*parts[part].rows);
     Spool rows = merged(spools);
     return build(rows, true, depth + 1);
   }
 
-  [[nodiscard]] RangeTreeRoot update_aux(const Old& old, ChildRange run, unsigned depth) const {
-    if (run.last - run.first == 1)
-      return update(old.node.aux(run), old.change, old.batches[run.first], depth + 1);
+  [[nodiscard]] RangeTreeRoot update_aux(const Old& old, ChildGroup group, unsigned depth) const {
+    if (group.end - group.begin == 1)
+      return update(old.node.aux(group), old.change, old.batches[group.begin], depth + 1);
     std::vector<const Spool*> spools;
-    for (std::size_t child = run.first; child < run.last; ++child) spools.push_back(&old.batches[child]);
-    return update(old.node.aux(run), old.change, merged(spools), depth + 1);
+    for (std::size_t child = group.begin; child < group.end; ++child) spools.push_back(&old.batches[child]);
+    return update(old.node.aux(group), old.change, merged(spools), depth + 1);
   }
 
   void free_replaced(const Old& old, const std::vector<Part>& parts,
-                     const std::vector<std::optional<ChildRange>>& kept, unsigned depth) const {
-    for (const ChildRange run : OuterNode::runs(old.node.size(), overlap_)) {
-      if (std::find(kept.begin(), kept.end(), run) != kept.end()) continue;
-      visit_range_tree_pages(pages_, spec_, old.node.aux(run), writer_.freeing(), depth + 1);
+                     const std::vector<std::optional<ChildGroup>>& kept, unsigned depth) const {
+    for (const ChildGroup group : OuterNode::groups(old.node.size(), overlap_)) {
+      if (std::find(kept.begin(), kept.end(), group) != kept.end()) continue;
+      visit_range_tree_pages(pages_, spec_, old.node.aux(group), writer_.freeing(), depth + 1);
     }
     for (std::size_t child = 0; child < old.node.size(); ++child) {
       if (std::ranges::find(parts, std::optional(child), &Part::old_child) != parts.end()) continue;
@@ -182,10 +183,10 @@ class OuterWriter {
     return kept;
   }
 
-  [[nodiscard]] Spool edited_rows(const Old& old, ChildRange run, unsigned depth) const {
+  [[nodiscard]] Spool edited_rows(const Old& old, ChildGroup group, unsigned depth) const {
     Spool rows(writer_.workspace(), spec_.shape().format());
     std::vector<const Spool*> batches;
-    for (std::size_t child = run.first; child < run.last; ++child) {
+    for (std::size_t child = group.begin; child < group.end; ++child) {
       copy_subtree(old.node.child(child).ref, old.node.level(), depth, rows);
       batches.push_back(&old.batches[child]);
     }
@@ -233,29 +234,29 @@ class OuterWriter {
       weights.push_back(weight_after(old.node.child(child).weight, old.change, old.batches[child].size()));
       strained.push_back(!share.admits(weights.back()));
     }
-    const std::vector<ChildRange> runs = runs_to_rebuild(weights, strained, share.least_rebuilt());
+    const std::vector<ChildGroup> groups = groups_to_rebuild(weights, strained, share.least_rebuilt());
     std::size_t count = weights.size();
-    for (const ChildRange run : runs) {
-      if (run.last - run.first == weights.size()) return {};
-      count += share.parts_for(weight_of(weights, run)) - (run.last - run.first);
+    for (const ChildGroup group : groups) {
+      if (group.end - group.begin == weights.size()) return {};
+      count += share.parts_for(weight_of(weights, group)) - (group.end - group.begin);
     }
     if (count > spec_.max_children() || count < 2) return {};
 
     std::vector<Part> parts;
-    auto run = runs.begin();
+    auto group = groups.begin();
     for (std::size_t child = 0; child < weights.size();) {
       const SortKey first = old.node.child(child).first;
-      if (run == runs.end() || child < run->first) {
+      if (group == groups.end() || child < group->begin) {
         parts.push_back({first, weights[child], child, child, child + 1});
         ++child;
         continue;
       }
-      Spool rows = edited_rows(old, *run, depth);
+      Spool rows = edited_rows(old, *group, depth);
       writer_.note_rebuild(rows.size());
       const std::size_t first_part = parts.size();
       cut(rows, first, share.parts_for(rows.size()), depth, parts);
-      parts[first_part].old_begin = run->first;
-      parts.back().old_end = child = (run++)->last;
+      parts[first_part].old_begin = group->begin;
+      parts.back().old_end = child = (group++)->end;
     }
     return parts;
   }

@@ -1,8 +1,8 @@
 #include "row_tree/row_leaf.hpp"
 
-#include "pages/varint.hpp"
 #include "storage/blob.hpp"
 #include "storage/compression.hpp"
+#include "storage/varint.hpp"
 
 namespace rangefold {
 
@@ -27,7 +27,7 @@ std::vector<std::byte> text_block(RecordFormat format, RecordSpan rows) {
   std::vector<std::byte> block;
   for (const Word* row : rows) {
     const std::span<const std::byte> text = format.text_of(row);
-    put_varint(block, text.size());
+    storage::put_varint(block, text.size());
     block.insert(block.end(), text.begin(), text.end());
   }
   return block;
@@ -105,7 +105,7 @@ void RowLeaf::read_text(LeafText& into) const {
   }
   into.rows_.resize(rows());
   for (std::span<const std::byte>& text : into.rows_) {
-    const std::optional<Word> bytes = take_varint(block);
+    const std::optional<Word> bytes = storage::take_varint(block);
     require(bytes && *bytes <= block.size(), pages_, page, "its text ends too soon");
     text = block.first(*bytes);
     block = block.subspan(*bytes);

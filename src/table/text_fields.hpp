@@ -4,8 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "pages/varint.hpp"
+#include "kernels/word.hpp"
 #include "rangefold/error.hpp"
+#include "storage/varint.hpp"
 
 namespace rangefold {
 
@@ -14,13 +15,13 @@ namespace rangefold {
 using TextField = std::optional<std::span<const std::byte>>;
 
 inline void put_field(std::vector<std::byte>& text, TextField field) {
-  put_varint(text, field ? field->size() + 1 : 0);
+  storage::put_varint(text, field ? field->size() + 1 : 0);
   if (field) text.insert(text.end(), field->begin(), field->end());
 }
 
 /// Removes the first field from `text`.
 [[nodiscard]] inline TextField take_field(std::span<const std::byte>& text, bool is_number) {
-  const std::optional<Word> tag = take_varint(text);
+  const std::optional<Word> tag = storage::take_varint(text);
   if (tag == 0) return std::nullopt;
   if (!tag || *tag - 1 > text.size() || (is_number && *tag - 1 != sizeof(Word))) {
     throw Error(ErrorCode::damaged, "a row's other columns do not match the schema: run `rangefold salvage`");

@@ -42,10 +42,10 @@ TEST_P(PartialRebuilds, ReachEveryLevelAndLeaveTheRestShared) {
 
 INSTANTIATE_TEST_SUITE_P(PlaneAndOuterKey, PartialRebuilds, ::testing::Values(2, 3));
 
-TEST(RunsToRebuild, AreTheStrainedChildrenAndWhatTheyNeedOfTheirNeighbours) {
+TEST(GroupsToRebuild, AreTheStrainedChildrenAndWhatTheyNeedOfTheirNeighbours) {
   const std::vector<RowCount> weights{10, 30, 10, 10, 1, 10, 10, 10, 0};
   const std::vector<bool> strained{false, true, false, false, true, false, false, false, true};
-  EXPECT_TRUE(runs_to_rebuild(weights, strained, 6) == (std::vector<ChildRange>{{1, 2}, {4, 6}, {7, 9}}));
+  EXPECT_TRUE(groups_to_rebuild(weights, strained, 6) == (std::vector<ChildGroup>{{1, 2}, {4, 6}, {7, 9}}));
 }
 
 }  // namespace

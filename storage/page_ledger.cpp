@@ -1,4 +1,4 @@
-#include "storage/page_writer.hpp"
+#include "storage/page_ledger.hpp"
 
 #include <algorithm>
 
@@ -12,19 +12,19 @@ constexpr std::uint64_t early_writeback_pages = 256;
 
 }  // namespace
 
-PageWriter::PageWriter(std::shared_ptr<const PageFile> file, std::uint64_t committed_pages,
+PageLedger::PageLedger(std::shared_ptr<const PageFile> file, std::uint64_t committed_pages,
                        std::function<FreeSpace()> load)
     : file_(std::move(file)),
       committed_pages_(committed_pages),
       load_(std::move(load)),
       file_pages_(committed_pages) {}
 
-PageAllocator& PageWriter::allocator() {
+PageAllocator& PageLedger::allocator() {
   if (!allocator_) allocator_.emplace(free_space_.emplace(load_()).reusable(), committed_pages_);
   return *allocator_;
 }
 
-PageRun PageWriter::reserve(std::uint64_t wanted) {
+PageRun PageLedger::reserve(std::uint64_t wanted) {
   const std::scoped_lock lock(mutex_);
   PageAllocator& pages = allocator();
   ++open_reservations_;  // First, so that a failure below cannot leak pages into a commit.
@@ -34,7 +34,7 @@ PageRun PageWriter::reserve(std::uint64_t wanted) {
   return run;
 }
 
-void PageWriter::write(PageRun reserved, std::span<const PageBuffer> pages) {
+void PageLedger::write(PageRun reserved, std::span<const PageBuffer> pages) {
   const PageRun used{reserved.first, pages.size()};
   const PageRun unused{used.end(), reserved.count - used.count};
   file_->file().write(used.first * page_bytes, std::as_bytes(pages));
@@ -54,7 +54,7 @@ void PageWriter::write(PageRun reserved, std::span<const PageBuffer> pages) {
   if (is_bulk) file_->file().start_writeback(used.first * page_bytes, used.count * page_bytes);
 }
 
-void PageWriter::free(PageNumber number) {
+void PageLedger::free(PageNumber number) {
   const std::scoped_lock lock(mutex_);
   allocator();
   const bool was_in_use = own_.contains(number)
@@ -64,7 +64,7 @@ void PageWriter::free(PageNumber number) {
   if (!was_in_use) file_->view(0).report_damage(number, "it is being freed, but is not in use");
 }
 
-void PageWriter::recycle() {
+void PageLedger::recycle() {
   const std::scoped_lock lock(mutex_);
   if (open_reservations_ != 0) {
     throw Error(ErrorCode::misuse, "a transaction cannot go on while some of its pages are unwritten");
@@ -76,19 +76,19 @@ void PageWriter::recycle() {
   recyclable_ = {};
 }
 
-Pages PageWriter::view() {
+Pages PageLedger::view() {
   const std::scoped_lock lock(mutex_);
   return file_->view(file_pages_);
 }
 
-void PageWriter::finish(std::uint64_t commit) {
+void PageLedger::finish(std::uint64_t commit) {
   recycle();
   if (!free_space_) return;
   free_space_->add_waiting(commit, freed_);
   if (file_pages_ > page_count()) file_->file().truncate(page_count() * page_bytes);
 }
 
-void PageWriter::roll_back() const {
+void PageLedger::roll_back() const {
   if (may_have_grown_) file_->file().truncate(committed_pages_ * page_bytes);
 }
 

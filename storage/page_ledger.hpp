@@ -15,10 +15,10 @@
 namespace rangefold::storage {
 
 /// What one transaction does to one page file. It never writes over a page that any reader may need.
-class PageWriter {
+class PageLedger {
  public:
   /// `load` is called when a page is first written or freed, which a small commit never does.
-  PageWriter(std::shared_ptr<const PageFile> file, std::uint64_t committed_pages,
+  PageLedger(std::shared_ptr<const PageFile> file, std::uint64_t committed_pages,
              std::function<FreeSpace()> load);
 
   [[nodiscard]] const std::shared_ptr<const PageFile>& file() const { return file_; }
