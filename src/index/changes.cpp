@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "index/transaction_state.hpp"
+#include "index/changes.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::detail {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "index/forest.hpp"
+#include "index/id_map.hpp"
 #include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
@@ -25,16 +26,12 @@ Editor::Doomed Editor::no_rows() const {
 
 std::optional<std::size_t> Editor::locate(RowId id, Word* row) const {
   for (std::size_t run = 0; run < manifest_.runs.size(); ++run) {
-    if (find_keys(writer_.pages(), table_, manifest_.runs[run], id, row)) return run;
+    if (find_keys(writer_.pages(), table_, manifest_.runs[run].id_map, id, row)) return run;
   }
-  const RowShape& shape = table_.shape();
-  const std::vector<Word>& newest = manifest_.newest;
-  for (std::size_t at = 0; at < newest.size(); at += shape.format().words_of(&newest[at])) {
-    if (newest[at + shape.id_word()] != encode_integer(id)) continue;
-    std::copy_n(&newest[at], shape.keys + 1, row);
-    return manifest_.runs.size();
-  }
-  return std::nullopt;
+  const Word* newest = manifest_.find_newest(table_, id);
+  if (newest == nullptr) return std::nullopt;
+  std::copy_n(newest, table_.shape().keys + 1, row);
+  return manifest_.runs.size();
 }
 
 bool Editor::doom(RowId id, Doomed& doomed) const {
@@ -49,9 +46,7 @@ Spool Editor::fetch(RowId id) const {
   std::array<Word, max_row_words> row;
   const std::optional<std::size_t> run = locate(id, row.data());
   if (run == manifest_.runs.size()) {
-    for (const Word* newest : manifest_.newest_rows(table_)) {
-      if (newest[table_.shape().id_word()] == encode_integer(id)) found.append(newest);
-    }
+    found.append(manifest_.find_newest(table_, id));
   } else if (run) {
     RowTree tree(writer_.pages(), table_.rows());
     const RowPlace place = tree.find_known(manifest_.runs[*run].rows.ref(), row.data());
@@ -63,6 +58,11 @@ Spool Editor::fetch(RowId id) const {
 void Editor::free(const Run& run) {
   visit_run_pages(writer_.pages(), table_, run,
                   [&](std::size_t /*part*/, PageRef ref) { writer_.free(ref); });
+}
+
+void Editor::drop(std::size_t run) {
+  free(manifest_.runs[run]);
+  manifest_.runs.erase(manifest_.runs.begin() + static_cast<std::ptrdiff_t>(run));
 }
 
 void Editor::dissolve(const Run& run, Spool& into) {
@@ -104,8 +104,7 @@ void Editor::insert(Spool rows) {
 void Editor::erase_from(std::size_t run, const Spool& doomed) {
   std::vector<Run>& runs = manifest_.runs;
   if (doomed.size() >= runs[run].size()) {
-    free(runs[run]);
-    runs.erase(runs.begin() + static_cast<std::ptrdiff_t>(run));
+    drop(run);
   } else if (!doomed.empty()) {
     runs[run] = update_run(writer_, table_, runs[run], Change::erase, doomed);
   }
@@ -146,8 +145,7 @@ RowCount Editor::erase(const KeyBox& whole) {
     if (!box) continue;
     if (box->restricted() == 0) {
       erased += runs[run].size();
-      free(runs[run]);
-      runs.erase(runs.begin() + static_cast<std::ptrdiff_t>(run));
+      drop(run);
       continue;
     }
     RowTree tree(writer_.pages(), table_.rows());

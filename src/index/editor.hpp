@@ -33,6 +33,7 @@ class Editor {
   /// Moves a run's rows to `into`, and frees its pages.
   void dissolve(const Run& run, Spool& into);
   void free(const Run& run);
+  void drop(std::size_t run);
   void erase_from(std::size_t run, const Spool& doomed);
   template <class Test>
   RowCount erase_newest_if(Test&& is_doomed);

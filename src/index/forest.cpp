@@ -1,5 +1,7 @@
 #include "index/forest.hpp"
 
+#include "index/id_map.hpp"
+
 namespace rangefold {
 
 Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest)
@@ -37,7 +39,8 @@ std::vector<const std::byte*> Forest::roots(RowTree& tree, const KeyBox& box) co
 std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
   std::array<Word, max_row_words> row{};
   for (const Run& run : runs()) {
-    if (find_keys(pages, table(), run, id, row.data())) return tree.find_known(run.rows.ref(), row.data());
+    if (find_keys(pages, table(), run.id_map, id, row.data()))
+      return tree.find_known(run.rows.ref(), row.data());
   }
   row[table().shape().id_word()] = encode_integer(id);
   return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), row.data());

@@ -2,6 +2,8 @@
 
 #include "index/forest.hpp"
 #include "index/guard.hpp"
+#include "index/id_map.hpp"
+#include "pages/fingerprint.hpp"
 #include "rangefold/snapshot.hpp"
 #include "table/key_scale.hpp"
 #include "table/row_codec.hpp"
@@ -34,6 +36,48 @@ storage::PageSet verify_pages(const Forest& forest, Workspace& workspace) {
   }
   verify_waiting();
   return used;
+}
+
+/// Verifies each tree, and that all hold the same rows, which it visits.
+void check_run(const Pages& pages, Workspace& workspace, const Table& table, const Run& run,
+               const RecordVisitor& visit) {
+  RowTree rows(pages, table.rows());
+  require(rows.describe(run.rows.ref()) == run.rows, pages, pages.read(run.rows.ref()),
+          "its rows do not match the bounds and summaries in the catalog");
+  // The id map comes last in both lists.
+  std::vector<Fingerprint> expected(run.trees.size() + 1);
+  std::vector<Fingerprint> found(expected.size());
+  const auto check_rows = [&] {
+    std::array<Word, max_row_words> record{};
+    rows.check(run.rows.ref(), [&](const Word* row) {
+      for (std::size_t tree = 0; tree < run.trees.size(); ++tree) {
+        table.trees()[tree].project(row, record.data());
+        expected[tree].add(std::span(record).first(table.trees()[tree].shape().width()));
+      }
+      to_id_record(table, row, record.data());
+      expected.back().add(std::span(record).first(table.id_map().width));
+      visit(row);
+    });
+  };
+  workspace.parallel(found.size() + 1, run.size(), [&](std::size_t task) {
+    if (task == 0) return check_rows();
+    const std::size_t part = task - 1;
+    const bool is_id_map = part == run.trees.size();
+    const unsigned width = is_id_map ? table.id_map().width : table.trees()[part].shape().width();
+    Fingerprint own;
+    const auto add = [&](const Word* record) { own.add({record, width}); };
+    if (is_id_map) {
+      SortedTable(pages, table.id_map()).check(run.id_map, add);
+    } else {
+      check_range_tree(pages, workspace, table.trees()[part], run.trees[part], add);
+    }
+    found[part] = own;
+  });
+  for (std::size_t part = 0; part < found.size(); ++part) {
+    require(found[part] == expected[part], pages,
+            pages.read(part < run.trees.size() ? run.trees[part].tree : run.id_map),
+            "the tree below it does not hold the index's rows");
+  }
 }
 
 void verify_rows(const Forest& forest, Workspace& workspace) {

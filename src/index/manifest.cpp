@@ -8,6 +8,14 @@ namespace {
 constexpr std::uint64_t most_newest_bytes = 32 << 10;
 }
 
+const Word* Manifest::find_newest(const Table& table, RowId id) const {
+  const RowShape& shape = table.shape();
+  for (std::size_t at = 0; at < newest.size(); at += shape.format().words_of(&newest[at])) {
+    if (newest[at + shape.id_word()] == encode_integer(id)) return &newest[at];
+  }
+  return nullptr;
+}
+
 bool Manifest::has_room(const Table& table, RowCount rows, std::uint64_t bytes) {
   return rows <= table.rows().least_leaf_capacity() && bytes <= most_newest_bytes;
 }

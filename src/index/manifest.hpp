@@ -18,6 +18,8 @@ struct Manifest {
   [[nodiscard]] static Manifest decode(const Table& table, std::span<const std::byte> record);
 
   [[nodiscard]] std::vector<const Word*> newest_rows(const Table& table) const;
+  /// Null if no newest row has that id.
+  [[nodiscard]] const Word* find_newest(const Table& table, RowId id) const;
   /// Whether so many rows may be the newest: they must fit in a loose leaf and keep the record small.
   [[nodiscard]] static bool has_room(const Table& table, RowCount rows, std::uint64_t bytes);
 };

@@ -1,8 +1,34 @@
 #include "index/new_index.hpp"
 
+#include <fmt/format.h>
+
 #include "rangefold/error.hpp"
 
 namespace rangefold {
+
+namespace {
+
+/// Refuses a layout that would not fit in `available_bytes`.
+void require_room(const Table& table, const Spool& rows, std::uint64_t available_bytes) {
+  if (rows.empty()) return;
+  const RowShape& shape = table.shape();
+  Packing sample(shape.width());
+  visit_sample(rows, 256, [&](const Word* row) { sample.add({&row, 1}); });
+  const auto count = static_cast<double>(rows.size());
+  const double row_bytes = static_cast<double>(page_bytes) / static_cast<double>(sample.capacity());
+  const double text_bytes = static_cast<double>(rows.bytes()) - count * shape.width() * sizeof(Word);
+  // Range trees are reckoned for words that pack badly, and shrink as the rows' own do.
+  const double packing = std::min(1.0, row_bytes / (6.0 * shape.width()));
+  double bytes = count * row_bytes * 1.5 + text_bytes / 4;
+  for (const RangeTreeSpec& tree : table.trees()) bytes += packing * tree.estimate_bytes(rows.size());
+  if (bytes <= static_cast<double>(available_bytes)) return;
+  throw Error(ErrorCode::io,
+              fmt::format("this layout would take about {:.2f} GB for {} rows, and the disk has {:.2f} GB "
+                          "free: choose fewer range trees, keys in them, or sums",
+                          bytes / 1e9, rows.size(), static_cast<double>(available_bytes) / 1e9));
+}
+
+}  // namespace
 
 Manifest build_whole(storage::WriteTransaction& transaction, PageWriter& writer, const Table& table,
                      Spool rows, Ids ids, RowId next_id) {

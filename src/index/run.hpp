@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "pages/fingerprint.hpp"
 #include "table/table.hpp"
 
 namespace rangefold {
@@ -29,19 +28,9 @@ enum class Ids : std::uint8_t { unique, unchecked };
 [[nodiscard]] Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change,
                              const Spool& batch);
 
-/// Copies the keys and the id of the row `id` into `row`, if the run has it.
-[[nodiscard]] bool find_keys(const Pages& pages, const Table& table, const Run& run, RowId id, Word* row);
-
 /// "rows", "other columns", "id map", and then a name for each range tree.
 [[nodiscard]] std::vector<std::string> part_names(const Table& table);
 /// Visits every page, with the position of its part in part_names().
 void visit_run_pages(const Pages& pages, const Table& table, const Run& run,
                      const std::function<void(std::size_t part, PageRef)>& visit);
-/// Verifies each tree, and that all hold the same rows, which it visits.
-void check_run(const Pages& pages, Workspace& workspace, const Table& table, const Run& run,
-               const RecordVisitor& visit);
-
-/// Refuses a layout that would not fit in `available_bytes`.
-void require_room(const Table& table, const Spool& rows, std::uint64_t available_bytes);
-
 }  // namespace rangefold

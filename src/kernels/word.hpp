@@ -35,6 +35,17 @@ inline constexpr Word sign_bit = Word{1} << 63;
   return is_float ? decode_float(word) : static_cast<double>(decode_integer(word));
 }
 
+/// The last of `count` ascending words that is at most `bound`, or the first if none is.
+[[nodiscard]] inline unsigned last_at_most(const Word* words, unsigned count, Word bound) {
+  unsigned first = 0;
+  while (count > 1) {
+    const unsigned half = count / 2;
+    first += words[first + half] <= bound ? half : 0;
+    count -= half;
+  }
+  return first;
+}
+
 /// Calls `visit` with the position of each set bit, lowest first.
 template <class Visit>
 void for_each_bit(std::uint64_t bits, Visit&& visit) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "kernels/kernels.hpp"
+#include "kernels/prefetch.hpp"
 #include "pages/page_kind.hpp"
 #include "pages/page_writer.hpp"
 #include "pages/row_shape.hpp"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -37,7 +38,6 @@ enum class PageKind : std::uint8_t {
 using PageVisitor = std::function<void(PageRef)>;
 
 inline constexpr std::size_t header_bytes = sizeof(PageHeader);
-inline constexpr std::size_t cache_line_bytes = 64;
 /// The level to pass for a root, which no parent bounds.
 inline constexpr unsigned any_level = 256;
 
@@ -73,23 +73,6 @@ inline void require(bool holds, const Pages& pages, const std::byte* page, std::
   require(level < parent_level && kind_of(page) == (level == 0 ? leaf : node) && count_of(page) > 0, pages,
           page, "it is not the kind of page that its parent expects");
   return page;
-}
-
-/// Starts loading into the processor's cache the line of one byte, or every line of several. A processor that
-/// has more than a couple of dozen lines on the way may drop the request.
-inline void prefetch(const void* byte) {
-  __builtin_prefetch(byte);
-}
-inline void prefetch(const std::byte* from, std::size_t bytes) {
-  const std::size_t before = std::bit_cast<std::uintptr_t>(from) % cache_line_bytes;
-  for (std::size_t at = 0; at < before + bytes; at += cache_line_bytes) prefetch(from - before + at);
-}
-
-/// For many lines that are about to be read: loads them side by side, and none is dropped. They must be
-/// readable.
-inline void load_lines(const void* from, std::size_t bytes) {
-  const auto* lines = static_cast<const volatile unsigned char*>(from);
-  for (std::size_t at = 0; at < bytes; at += cache_line_bytes) static_cast<void>(lines[at]);
 }
 
 }  // namespace rangefold

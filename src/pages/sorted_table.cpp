@@ -7,7 +7,7 @@ namespace rangefold {
 namespace {
 
 constexpr unsigned window_children = 8;
-constexpr unsigned window_rows = cache_line_bytes;
+constexpr unsigned window_rows = 2 * cache_line_bytes / sizeof(std::uint16_t);
 
 /// Roughly. A signed number converts without a branch.
 float to_float(Word word) {
@@ -66,7 +66,8 @@ void TableCursor::expect_node(const Pages& pages, float share) {
 
 void TableCursor::expect_leaf(const Pages& pages, RowCount rows, float share) {
   const std::byte* page = pages.expect(next_);
-  const auto guess = static_cast<unsigned>(share * static_cast<float>(rows % (2 * max_packed_rows)));
+  const auto guess =
+      static_cast<unsigned>(share * static_cast<float>(std::min<RowCount>(rows, max_packed_rows)));
   // The window is the two cache lines that meet nearest the guess.
   const std::size_t heads_at = first_heads_at(width_);
   const std::size_t meeting = (heads_at + 2 * guess + cache_line_bytes / 2) / cache_line_bytes;

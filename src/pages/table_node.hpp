@@ -27,15 +27,4 @@ struct TableNode {
 };
 static_assert(sizeof(TableNode) == 4088);
 
-/// The last of `count` ascending words that is at most `bound`, or the first if none is.
-[[nodiscard]] inline unsigned last_at_most(const Word* words, unsigned count, Word bound) {
-  unsigned first = 0;
-  while (count > 1) {
-    const unsigned half = count / 2;
-    first += words[first + half] <= bound ? half : 0;
-    count -= half;
-  }
-  return first;
-}
-
 }  // namespace rangefold

@@ -3,8 +3,6 @@
 #include <memory>
 #include <span>
 
-#include "pages/table_node.hpp"
-
 namespace rangefold {
 
 void PlaneSearch::add(const PlaneSpec& spec, PlaneRoot root, const KeyBox& box, PlaneAnswer answer) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/prefetch.hpp"
 #include "range_tree/strip.hpp"
 
 namespace rangefold {
