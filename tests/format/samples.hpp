@@ -92,36 +92,46 @@ inline std::vector<Sample> samples() {
     return {quarters(id, 0, 1440) - 180, quarters(id, 1, 1440) - 180, south, south + quarters(id, 3, 100),
             scatter(id, 4, 50)};
   };
-  return {{"full-pages",
-           Schema().key<double>("x").key<std::int64_t>("y").value<std::int64_t>("w"),
-           {},
-           4800,
-           full_pages},
-          {"every-type",
-           Schema()
-               .key<double>("x")
-               .key<std::int64_t>("y")
-               .key<Time>("t")
-               .value<std::int64_t>("w")
-               .value<double>("f")
-               .id("serial")
-               .column({"note", Type::text, "Notiz", "kept"})
-               .column<bool>("flag"),
-           {.fanout = 2, .overlap = true, .node_size = 16},
-           84,
-           every_type},
-          {"boxes",
-           Schema()
-               .interval<double>("lon", "west", "east")
-               .wrap("lon")
-               .interval<double>("lat", "south", "north")
-               .value<std::int64_t>("w"),
-           {.cluster = Cluster::trie,
-            .trees = Trees{{"south"}, {"lat"}},
-            .sums = std::vector<std::string>(),
-            .node_size = 24},
-           108,
-           boxes}};
+  const auto four_keys = [](RowId id) -> std::vector<Cell> {
+    return {quarters(id, 0, 90), quarters(id, 1, 900), quarters(id, 2, 9000), quarters(id, 3, 500),
+            scatter(id, 4, 9)};
+  };
+  return {
+      {"full-pages",
+       Schema().key<double>("x").key<std::int64_t>("y").value<std::int64_t>("w"),
+       {},
+       4800,
+       full_pages},
+      {"every-type",
+       Schema()
+           .key<double>("x")
+           .key<std::int64_t>("y")
+           .key<Time>("t")
+           .value<std::int64_t>("w")
+           .value<double>("f")
+           .id("serial")
+           .column({"note", Type::text, "Notiz", "kept"})
+           .column<bool>("flag"),
+       {.fanout = 2, .overlap = true, .node_size = 16},
+       84,
+       every_type},
+      {"boxes",
+       Schema()
+           .interval<double>("lon", "west", "east")
+           .wrap("lon")
+           .interval<double>("lat", "south", "north")
+           .value<std::int64_t>("w"),
+       {.cluster = Cluster::trie,
+        .trees = Trees{{"south"}, {"lat"}},
+        .sums = std::vector<std::string>(),
+        .node_size = 24},
+       108,
+       boxes},
+      {"four-keys",
+       Schema().key<double>("a").key<double>("b").key<double>("c").key<double>("d").value<std::int64_t>("w"),
+       {.trees = Trees{{"d", "a", "c", "b"}}, .fanout = 2, .node_size = 12},
+       120,
+       four_keys}};
 }
 
 }  // namespace rangefold::testing
