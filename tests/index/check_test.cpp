@@ -1,3 +1,4 @@
+#include "index/id_map.hpp"
 #include "index/index_state.hpp"
 #include "tests/support/fresh_pages.hpp"
 #include "tests/support/oracle.hpp"
@@ -86,7 +87,7 @@ TEST_F(ForgedCommit, CheckFindsARangeTreeThatLacksARow) {
                     rangefold::Run& run = manifest.runs[0];
                     Spool doomed(writer.workspace(), {table.shape().width()});
                     std::array<Word, max_row_words> row{};
-                    ASSERT_TRUE(find_keys(writer.pages(), table, run, 7, row.data()));
+                    ASSERT_TRUE(find_keys(writer.pages(), table, run.id_map, 7, row.data()));
                     doomed.append(row.data());
                     run.trees[0] =
                         update_range_tree(writer, table.trees()[0], run.trees[0], Change::erase, doomed);
