@@ -12,6 +12,7 @@ function(rangefold_test name)
   # Tests spend their time in the library, and compile three times faster without full optimisation.
   if(RANGEFOLD_SANITIZE)
     target_compile_options(${name}_test PRIVATE -O0)
+    target_compile_definitions(${name}_test PRIVATE RANGEFOLD_SANITIZED)
   else()
     target_compile_options(${name}_test PRIVATE -O1)
   endif()

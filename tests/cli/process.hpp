@@ -27,6 +27,7 @@ class Process {
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
 
+  [[nodiscard]] pid_t id() const { return id_; }
   /// Returns once the process has read all of it.
   void feed(std::string_view input);
   /// Reaches the command itself if the line starts with `exec`.

@@ -41,7 +41,8 @@ TEST_F(Command, CtrlCWhileInputIsAwaitedChangesNothing) {
   const std::vector<std::pair<std::string, std::string_view>> cases{
       {"build new.rf - --keys lat", one_more_city},
       {"insert cities.rf -", one_more_city},
-      {"delete cities.rf --ids -", "1\n2\n"}};
+      {"delete cities.rf --ids -", "1\n2\n"},
+      {"restore - new.rf", "\x5E\x2A\x4D\x18"}};
   for (const auto& [arguments, input] : cases) {
     Process command(folder(), "exec rangefold " + arguments);
     command.feed(input);
@@ -53,6 +54,36 @@ TEST_F(Command, CtrlCWhileInputIsAwaitedChangesNothing) {
     EXPECT_THAT(files(), ElementsAre("cities.csv", "cities.rf"));
     EXPECT_EQ(output_of("rangefold count cities.rf"), "4\n");
   }
+}
+
+TEST_F(Command, AKilledBuildLeavesNoSpillFileAndTheNextClearsTheRest) {
+  std::filesystem::create_directory(folder() / "spills");
+  const std::string line = "exec rangefold build new.rf - --keys x --memory 32M --temp spills";
+  std::string rows = "x\n";
+  for (int row = 0; row < 400'000; ++row) rows.append(std::to_string(row)).append("\n");
+  Process build(folder(), line);
+  build.feed(rows);
+  EXPECT_THAT(output_of("ls -l /proc/" + std::to_string(build.id()) + "/fd"), HasSubstr("/spills/"));
+  build.signal(SIGKILL);
+  EXPECT_EQ(build.wait().status, -SIGKILL);
+  EXPECT_TRUE(std::filesystem::is_empty(folder() / "spills"));
+
+  output_of("printf 'x\\n1\\n' | " + line);
+  EXPECT_THAT(files(), ElementsAre("cities.csv", "cities.rf", "new.rf", "spills"));
+}
+
+TEST_F(Command, TheOfflineToolsKeepTheSmallestBudget) {
+#ifdef RANGEFOLD_SANITIZED
+  GTEST_SKIP() << "a sanitizer's own memory passes any limit";
+#endif
+  // The rows alone take 60 MB.
+  build_line(1'500'000);
+  for (const std::string tool :
+       {"dump line.rf backup", "restore backup restored.rf", "salvage restored.rf saved.rf",
+        "rebuild saved.rf --tree none", "check saved.rf"}) {
+    output_of("ulimit -d 49152; rangefold " + tool + " --memory 32M");
+  }
+  EXPECT_EQ(output_of("rangefold count saved.rf 'x>=1000'"), "1499000\n");
 }
 
 TEST_F(Command, ASecondWriterSaysOnceThatItWaitsAndCanBeInterrupted) {

@@ -5,9 +5,6 @@ if(RANGEFOLD_SANITIZE STREQUAL "thread")
 endif()
 
 rangefold_test(memory USES Threads::Threads)
-if(RANGEFOLD_SANITIZE)
-  target_compile_definitions(memory_test PRIVATE RANGEFOLD_SANITIZED)
-endif()
 
 # The C++ blocks of the manual, joined into the body of one test.
 set(manual ${PROJECT_SOURCE_DIR}/docs/in-memory.md)

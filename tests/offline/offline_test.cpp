@@ -1,17 +1,14 @@
 #include <fstream>
+#include <functional>
+#include <set>
 
 #include "pages/page_kind.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
+#include "tests/support/whole_file.hpp"
 
 namespace rangefold::testing {
 namespace {
-
-std::string contents_of(const std::filesystem::path& file) {
-  std::string bytes(std::filesystem::file_size(file), 0);
-  std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  return bytes;
-}
 
 /// An index that has seen inserts and deletes, the last row's among them.
 class Offline : public ::testing::Test {
@@ -45,7 +42,7 @@ class Offline : public ::testing::Test {
     for (const auto& entry : std::filesystem::directory_iterator(path_)) {
       if (entry.path().filename().string().starts_with("pages")) file = entry.path();
     }
-    std::string bytes = contents_of(file);
+    std::string bytes = read_whole(file);
     std::uint64_t held = 0;
     for (std::size_t at = 0; at < bytes.size(); at += page_bytes) {
       const auto* page = reinterpret_cast<const std::byte*>(&bytes[at]);
@@ -115,9 +112,39 @@ TEST_F(Offline, ABackupKeepsSchemaLayoutAndIds) {
   EXPECT_EQ(failure_of([&] { restore(folder_ / "rows.csv", folder_ / "other.rf"); }), ErrorCode::bad_input);
 }
 
+TEST_F(Offline, EachToolCanBeCancelledAtEachStageAndLeavesNothing) {
+  const Index index = Index::open(path_);
+  const std::filesystem::path made = folder_ / "made";
+  index.read().dump(folder_ / "backup");
+  const std::vector<std::function<void(const Resources&)>> tools{
+      [&](const Resources& resources) { index.read().dump(made, resources); },
+      [&](const Resources& resources) { restore(folder_ / "backup", made, resources); },
+      [&](const Resources& resources) { salvage(path_, made, resources); },
+      [&](const Resources& resources) { index.rebuild({.resources = resources}); }};
+  for (const auto& tool : tools) {
+    const std::uint64_t commit = index.read().info().commit;
+    std::size_t stages_allowed = 0;
+    for (;; ++stages_allowed) {
+      std::set<std::string, std::less<>> stages;
+      const auto progress = [&](const Progress& now) {
+        stages.emplace(now.stage);
+        return stages.size() <= stages_allowed;
+      };
+      const std::optional<ErrorCode> failure = failure_of([&] { tool({.progress = progress}); });
+      if (!failure) break;
+      ASSERT_EQ(failure, ErrorCode::cancelled);
+      EXPECT_EQ(std::ranges::distance(std::filesystem::directory_iterator(folder_.path())), 2);
+      EXPECT_EQ(index.read().info().commit, commit);
+    }
+    EXPECT_GT(stages_allowed, 0U);
+    std::filesystem::remove_all(made);
+  }
+  expect_whole(index);
+}
+
 TEST_F(Offline, ABrokenBackupRestoresNothing) {
   Index::open(path_).read().dump(folder_ / "backup.zst");
-  const std::string whole = contents_of(folder_ / "backup.zst");
+  const std::string whole = read_whole(folder_ / "backup.zst");
   std::vector<std::string> broken{whole + "x"};
   for (std::size_t at = 8; at < whole.size(); at += at < 300 ? 13 : 1999) {
     broken.push_back(whole.substr(0, at));
