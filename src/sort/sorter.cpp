@@ -13,66 +13,90 @@ constexpr std::size_t merge_width = 64;
 constexpr std::size_t samples_per_part = 1024;
 constexpr std::size_t prefetch_distance = 16;
 
-/// Records by reference, each beside the word that it is being sorted by.
+/// Sorts records by reference. An entry is one word, which vqsort takes three times as fast as two: the
+/// record's *place* in the low bits, and above them as much of its key as fits. Entries that tie there are
+/// sorted again.
+template <class RecordAt>
 class SortTable {
  public:
-  static constexpr std::size_t bytes_per_record = sizeof(hwy::uint128_t);
+  /// `record_at` finds a record from its place, which is below `places`.
+  SortTable(std::size_t capacity, std::size_t places, SortOrder order, RecordAt record_at)
+      : entries_(capacity), place_bits_(std::bit_width(places)), order_(order), record_at_(record_at) {}
 
-  explicit SortTable(std::size_t capacity)
-      : words_(2 * capacity), entries_(reinterpret_cast<hwy::uint128_t*>(words_.data())) {}
-
-  void add(const Word* record, SortOrder order) {
-    entries_[size_++] = {.lo = std::bit_cast<Word>(record), .hi = record[order.key]};
-  }
-
-  void sort(SortOrder order) {
-    sort_range(0, size_);
-    for (std::size_t begin = 0, end = 1; begin < size_; begin = end++) {
-      while (end < size_ && entries_[end].hi == entries_[begin].hi) ++end;
-      if (end - begin == 1) continue;
-      for (std::size_t at = begin; at < end; ++at) entries_[at].hi = record(at)[order.id];
-      sort_range(begin, end);
-    }
-  }
+  void add(std::size_t place) { entries_.data()[size_++] = place; }
 
   template <class Visit>
-  void for_each(Visit&& visit) const {
-    for (std::size_t at = 0; at < size_; ++at) {
-      if (at + prefetch_distance < size_) {
-        __builtin_prefetch(record(at + prefetch_distance));
-        __builtin_prefetch(record(at + prefetch_distance) + 2);
-      }
-      visit(record(at));
-    }
+  void visit_in_order(Visit&& visit) {
+    const std::span entries(entries_.data(), size_);
+    sort(entries, order_.key);
+    for_each(entries, [&](Word /*entry*/, const Word* record) { visit(record); });
   }
 
  private:
-  [[nodiscard]] const Word* record(std::size_t at) const {
-    return std::bit_cast<const Word*>(entries_[at].lo);
+  [[nodiscard]] const Word* record_of(Word entry) const { return record_at_(entry & low_bits(place_bits_)); }
+
+  template <class Visit>
+  void for_each(std::span<Word> entries, Visit&& visit) const {
+    for (std::size_t at = 0; at < entries.size(); ++at) {
+      if (at + prefetch_distance < entries.size()) {
+        const Word* later = record_of(entries[at + prefetch_distance]);
+        __builtin_prefetch(later);
+        __builtin_prefetch(later + 2);
+      }
+      visit(entries[at], record_of(entries[at]));
+    }
   }
 
-  void sort_range(std::size_t begin, std::size_t end) {
-    if (end - begin < 32) {
-      std::sort(entries_ + begin, entries_ + end, [](const auto& a, const auto& b) { return a.hi < b.hi; });
-    } else {
-      sorter_(entries_ + begin, end - begin, hwy::SortAscending());
+  /// By one word of the records, which agree in all that comes before it.
+  void sort(std::span<Word> entries, unsigned word) {
+    if (entries.size() <= 8) {
+      std::ranges::sort(entries, {}, [&](Word entry) { return order_.of(record_of(entry)); });
+      return;
+    }
+    Word low = max_word;
+    Word high = 0;
+    for_each(entries, [&](Word /*entry*/, const Word* record) {
+      low = std::min(low, record[word]);
+      high = std::max(high, record[word]);
+    });
+    if (low == high) return word == order_.id ? void() : sort(entries, order_.id);
+
+    const unsigned place_bits = place_bits_;
+    const unsigned dropped_bits = std::max<unsigned>(std::bit_width(high - low) + place_bits, 64) - 64;
+    for_each(entries, [&](Word& entry, const Word* record) {
+      entry = (record[word] - low) >> dropped_bits << place_bits | (entry & low_bits(place_bits));
+    });
+    sorter_(entries.data(), entries.size(), hwy::SortAscending());
+    for (std::size_t begin = 0, end = 1; begin < entries.size(); begin = end++) {
+      while (end < entries.size() && (entries[end] ^ entries[begin]) >> place_bits == 0) ++end;
+      if (end - begin > 1) sort(entries.subspan(begin, end - begin), word);
     }
   }
 
   hwy::Sorter sorter_;
-  WordArray words_;
-  hwy::uint128_t* entries_;
+  WordArray entries_;
   std::size_t size_ = 0;
+  unsigned place_bits_;
+  SortOrder order_;
+  RecordAt record_at_;
 };
 
 template <class Visit>
 void visit_run(const Spool& records, const Spool::Loaded& loaded, SortOrder order, Visit&& visit) {
-  SortTable table(loaded.records);
-  for (const auto block : loaded.blocks) {
-    records.for_each_in(block, [&](const Word* record) { table.add(record, order); });
+  // A place is a block's number and an offset in it.
+  unsigned offset_bits = 0;
+  for (const auto block : loaded.blocks)
+    offset_bits = std::max<unsigned>(offset_bits, std::bit_width(block.size()));
+  const auto record_at = [blocks = loaded.blocks.data(), offset_bits](std::size_t place) {
+    return blocks[place >> offset_bits].data() + (place & low_bits(offset_bits));
+  };
+  SortTable table(loaded.records, loaded.blocks.size() << offset_bits, order, record_at);
+  for (std::size_t block = 0; block < loaded.blocks.size(); ++block) {
+    records.for_each_in(loaded.blocks[block], [&](const Word* record) {
+      table.add(block << offset_bits | (record - loaded.blocks[block].data()));
+    });
   }
-  table.sort(order);
-  table.for_each(visit);
+  table.visit_in_order(visit);
 }
 
 std::vector<Spool::Reader> readers_of(std::span<const Spool> runs) {
@@ -122,7 +146,7 @@ void sort_externally(const Spool& records, SortOrder order, Visit&& visit) {
   if (is_sorted(records, order)) return records.for_each(visit);
   std::vector<Spool> runs;
   for (Spool::BlockReader blocks(records); !blocks.is_done();) {
-    const Spool::Loaded loaded = blocks.load(records.workspace().work_bytes(), SortTable::bytes_per_record);
+    const Spool::Loaded loaded = blocks.load(records.workspace().work_bytes(), sizeof(Word));
     if (loaded.records == records.size()) return visit_run(records, loaded, order, visit);
     Spool& run = runs.emplace_back(records.empty_like(records.format()));
     visit_run(records, loaded, order, [&](const Word* record) { run.append(record); });
@@ -170,11 +194,10 @@ void merge_sorted(const std::vector<const Spool*>& spools, SortOrder order, cons
 }
 
 void sort_records(std::span<const Word*> records, SortOrder order) {
-  SortTable table(records.size());
-  for (const Word* record : records) table.add(record, order);
-  table.sort(order);
-  auto next = records.begin();
-  table.for_each([&](const Word* record) { *next++ = record; });
+  const std::vector<const Word*> unsorted(records.begin(), records.end());
+  SortTable table(records.size(), records.size(), order, [&](std::size_t place) { return unsorted[place]; });
+  for (std::size_t place = 0; place < records.size(); ++place) table.add(place);
+  table.visit_in_order([next = records.begin()](const Word* record) mutable { *next++ = record; });
 }
 
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit) {

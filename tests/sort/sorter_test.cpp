@@ -48,7 +48,9 @@ TEST_F(SmallBudget, SortsByAllBitsOfKeyAndId) {
     Spool records(workspace_, {3});
     std::vector<SortKey> expected;
     for (Word made = 0; made < count; ++made) {
-      const std::array<Word, 3> record{random_(), made, made % 2 == 0 ? random_() : max_word - random_() % 3};
+      // Keys that differ at once, that differ in their last bits alone, and that tie.
+      const std::array<Word, 3> keys{random_(), sign_bit + random_() % 100'000, max_word - random_() % 3};
+      const std::array<Word, 3> record{made % 2 == 0 ? random_() : made, made, keys[made % 3]};
       records.append(record.data());
       expected.push_back({record[2], record[0]});
     }
