@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <vector>
 
 #include "rangefold/box.hpp"
@@ -14,6 +16,32 @@ namespace {
 
 constexpr bool is_sign(char byte) {
   return byte == '=' || byte == '<' || byte == '>';
+}
+
+/// The first byte from `from` on that lies in [least, most], both ASCII, or else the size. A batch spends
+/// much of its time passing over digits, so this takes eight bytes at a time.
+std::size_t find_between(std::string_view text, std::size_t from, char least, char most) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  for (; from + 8 <= text.size(); from += 8) {
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, text.data() + from, 8);
+    const std::uint64_t low_bits = bytes & 0x7F * ones;
+    const std::uint64_t found =
+        (low_bits + (128 - least) * ones) & ~(low_bits + (127 - most) * ones) & ~bytes & 128 * ones;
+    if (found != 0) return from + std::countr_zero(found) / 8;
+  }
+  while (from < text.size() && (text[from] < least || text[from] > most)) ++from;
+  return from;
+}
+
+std::size_t find_sign(std::string_view text, std::size_t from = 0) {
+  return find_between(text, from, '<', '>');
+}
+
+std::size_t find_space(std::string_view text) {
+  std::size_t at = find_between(text, 0, '\t', ' ');
+  while (at < text.size() && !text::is_space(text[at])) at = find_between(text, at + 1, '\t', ' ');
+  return at;
 }
 
 struct WrittenCondition {
@@ -30,8 +58,9 @@ struct WrittenCondition {
 
 /// At the last sign, since a name may hold signs and a bound cannot.
 WrittenCondition split_condition(std::string_view condition) {
-  std::size_t end = condition.size();
-  while (end != 0 && !is_sign(condition[end - 1])) --end;
+  std::size_t end = 0;
+  for (std::size_t sign = find_sign(condition); sign < condition.size(); sign = find_sign(condition, end))
+    end = sign + 1;
   if (end == 0) refuse_condition(condition);
   const bool is_double = end >= 2 && condition[end - 1] == '=' && is_sign(condition[end - 2]);
   const std::size_t begin = end - (is_double ? 2 : 1);
@@ -93,19 +122,15 @@ bool names_a_key(const Schema& schema, std::string_view name) {
 /// Where the first condition of a line ends. Both a time and a name may hold spaces, so of the words between
 /// two signs, the next name is the longest run that names a key, or else the last word.
 std::size_t first_condition_end(const Schema& schema, std::string_view line) {
-  const auto is_word = [](char byte) { return !text::is_space(byte); };
-  std::string_view rest = line;
-  text::take_while(rest, [](char byte) { return !is_sign(byte); });
+  std::string_view rest = line.substr(find_sign(line));
   text::take_while(rest, [](char byte) { return is_sign(byte) || text::is_space(byte); });
-  text::take_while(rest, is_word);
+  rest.remove_prefix(find_space(rest));
 
-  std::string_view after_words = rest;
-  std::string_view words = text::take_while(after_words, [](char byte) { return !is_sign(byte); });
-  if (after_words.empty()) return line.size();
+  std::string_view words = rest.substr(0, find_sign(rest));
+  if (words.size() == rest.size()) return line.size();
   while (true) {
     text::take_while(words, text::is_space);
-    std::string_view later_words = words;
-    text::take_while(later_words, is_word);
+    const std::string_view later_words = words.substr(find_space(words));
     const bool is_quoted = words.starts_with('"') || words.starts_with('\'');
     if (is_quoted || text::trim(later_words).empty() || names_a_key(schema, words)) {
       return static_cast<std::size_t>(words.data() - line.data());

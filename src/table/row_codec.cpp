@@ -33,7 +33,7 @@ void RowEncoder::refuse(std::size_t column, const Cell& cell, std::string_view f
                           is_blank ? "a blank" : excerpt(to_text(cell)), fault));
 }
 
-inline std::optional<Word> RowEncoder::word_of(const Cell& cell, std::size_t column) const {
+std::optional<Word> RowEncoder::word_of(const Cell& cell, std::size_t column) const {
   const Type type = table_.slots()[column].type;
   if (const auto* number = std::get_if<double>(&cell)) {
     if (std::isnan(*number)) return std::nullopt;
@@ -118,6 +118,12 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
     const Cell& cell = cell_at(column);
     if (slot.text_field) {
       add_text(cell, column);
+      continue;
+    }
+    // Most cells are floats for a key, and need none of the questions below.
+    if (const auto* number = std::get_if<double>(&cell);
+        number != nullptr && slot.type == Type::floating && !slot.value && slot.key && !std::isnan(*number)) {
+      record_[*slot.key] = encode_float(*number);
       continue;
     }
     const std::optional<Word> word = word_of(cell, column);
