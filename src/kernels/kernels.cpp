@@ -199,19 +199,13 @@ void decode_column(const PackedWords& words, unsigned count, bool as_floats, voi
   }
 }
 
-RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {
+std::uint64_t words_at_most(const Word* words, unsigned count, Word bound) {
   const Tag<Word> d;
-  const auto asked_low = hn::Set(d, low);
-  const auto asked_high = hn::Set(d, high);
-  std::uint64_t outside = 0;
-  std::uint64_t protruding = 0;
-  for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
-    const auto some_lows = hn::LoadU(d, lows + at);
-    const auto some_highs = hn::LoadU(d, highs + at);
-    outside |= bits_of(d, hn::Or(hn::Gt(some_lows, asked_high), hn::Lt(some_highs, asked_low))) << at;
-    protruding |= bits_of(d, hn::Or(hn::Lt(some_lows, asked_low), hn::Gt(some_highs, asked_high))) << at;
-  }
-  return {~outside & low_bits(count), ~protruding & low_bits(count)};
+  const auto bounds = hn::Set(d, bound);
+  std::uint64_t above = 0;
+  for (unsigned at = 0; at < count; at += hn::Lanes(d))
+    above |= bits_of(d, hn::Gt(hn::LoadU(d, words + at), bounds)) << at;
+  return ~above & low_bits(count);
 }
 
 }  // namespace rangefold::kernels::HWY_NAMESPACE
@@ -227,7 +221,7 @@ HWY_EXPORT(count_heads);
 HWY_EXPORT(match_heads);
 HWY_EXPORT(add_above_head);
 HWY_EXPORT(decode_column);
-HWY_EXPORT(classify_ranges);
+HWY_EXPORT(words_at_most);
 
 LabelCounts count_labels(const std::uint8_t* labels, unsigned begin, unsigned end, std::uint8_t label) {
   return HWY_DYNAMIC_DISPATCH(count_labels)(labels, begin, end, label);
@@ -261,8 +255,8 @@ void decode_column(const PackedWords& words, unsigned count, bool as_floats, voi
   HWY_DYNAMIC_DISPATCH(decode_column)(words, count, as_floats, into);
 }
 
-RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low, Word high) {
-  return HWY_DYNAMIC_DISPATCH(classify_ranges)(lows, highs, count, low, high);
+std::uint64_t words_at_most(const Word* words, unsigned count, Word bound) {
+  return HWY_DYNAMIC_DISPATCH(words_at_most)(words, count, bound);
 }
 
 }  // namespace rangefold::kernels

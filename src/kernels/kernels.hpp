@@ -63,13 +63,7 @@ struct PackedWords {
 /// after the last.
 void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into);
 
-struct RangeMasks {
-  std::uint64_t touching;
-  std::uint64_t inside;
-};
-
-/// Sorts up to 64 ranges [lows[i], highs[i]] by how they lie against [low, high].
-[[nodiscard]] RangeMasks classify_ranges(const Word* lows, const Word* highs, unsigned count, Word low,
-                                         Word high);
+/// Sets bit i if words[i] is at most `bound`, for up to 64 words.
+[[nodiscard]] std::uint64_t words_at_most(const Word* words, unsigned count, Word bound);
 
 }  // namespace rangefold::kernels

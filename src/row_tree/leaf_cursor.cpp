@@ -76,12 +76,12 @@ std::optional<LeafRows> LeafCursor::next() {
       if (next_leaf_ == leaves_.size()) return std::nullopt;
       const Pending& leaf = leaves_[next_leaf_++];
       page = tree_.read(leaf.ref, 1);
-      // Whoever lists rows reads nearly all of a leaf.
-      load_lines(page, page_bytes);
       is_inside = leaf.is_inside;
     }
     const PackedPage packed(tree_.pages(), page);
     const Selection selection = is_inside ? Selection(0, packed.rows()) : packed.select(box_);
+    // Whoever lists rows reads nearly all of a leaf.
+    if (!selection.empty()) load_lines(page, page_bytes);
     if (next_leaf_ < leaves_.size()) tree_.prefetch_page(leaves_[next_leaf_].ref);
     if (!selection.empty()) return LeafRows{page, selection};
   }

@@ -89,21 +89,31 @@ Fragment RowNode::decode() const {
   return fragment;
 }
 
+std::uint64_t RowNode::keep_within(const KeyBox& box, std::uint64_t children, KeyField not_below,
+                                   KeyField not_above) const {
+  // Children lie in the order of their splits, so those that are left lie close together.
+  const auto at_most = [&](unsigned field, Word bound) {
+    const unsigned first = std::countr_zero(children);
+    return kernels::words_at_most(column(field) + first, std::bit_width(children) - first, bound) << first;
+  };
+  for_each_bit(box.restricted(), [&](unsigned key) {
+    if (children != 0 && box.low(key) > 0) children &= ~at_most(not_below(key), box.low(key) - 1);
+    if (children != 0 && box.high(key) < max_word) children &= at_most(not_above(key), box.high(key));
+  });
+  return children;
+}
+
 ChildMasks RowNode::classify(const KeyBox& box) const {
-  load_lines(column(0), (fields_.ref() + 1) * sizeof(Word) * children_);
-  std::uint64_t touching = low_bits(children_);
-  std::uint64_t inside = touching;
-  for (std::uint32_t keys = box.restricted(); keys != 0 && touching != 0; keys &= keys - 1) {
-    // Children lie in the order of their splits, so those that are left lie close together.
-    const unsigned key = std::countr_zero(keys);
-    const unsigned first = std::countr_zero(touching);
-    const kernels::RangeMasks masks = kernels::classify_ranges(
-        column(SubtreeFields::low(key)) + first, column(SubtreeFields::high(key)) + first,
-        std::bit_width(touching) - first, box.low(key), box.high(key));
-    touching &= masks.touching << first;
-    inside &= masks.inside << first;
-  }
-  return {inside & touching, touching & ~inside};
+  const std::size_t column_bytes = children_ * sizeof(Word);
+  for_each_bit(box.restricted(), [&](unsigned key) {
+    if (box.high(key) < max_word) load_lines(column(SubtreeFields::low(key)), column_bytes);
+    if (box.low(key) > 0) load_lines(column(SubtreeFields::high(key)), column_bytes);
+  });
+  load_lines(column(fields_.ref()), column_bytes);
+  const std::uint64_t touching =
+      keep_within(box, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
+  const std::uint64_t inside = keep_within(box, touching, &SubtreeFields::low, &SubtreeFields::high);
+  return {inside, touching & ~inside};
 }
 
 unsigned RowNode::route(const Word* row) const {

@@ -71,6 +71,10 @@ class RowNode {
   [[nodiscard]] const Word* column(unsigned field) const {
     return reinterpret_cast<const Word*>(page_ + header_bytes) + std::size_t{field} * children_;
   }
+  using KeyField = unsigned (*)(unsigned key);
+  /// Those of `children` in which, for each key, one field is not below the box and another not above it.
+  [[nodiscard]] std::uint64_t keep_within(const KeyBox& box, std::uint64_t children, KeyField not_below,
+                                          KeyField not_above) const;
   [[nodiscard]] Split split(unsigned index) const;
 
   const Pages& pages_;

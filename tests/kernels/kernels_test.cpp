@@ -84,8 +84,7 @@ TEST_P(EverySimdTarget, CountsAndMatchesHeads) {
     const auto heads = random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536);
     const auto [low, high] = std::minmax(heads[random_() % count], heads[random_() % count]);
     const kernels::HeadCounts counts = kernels::count_heads(heads.data(), count, high);
-    ASSERT_EQ(counts.less,
-              std::count_if(&heads[0], &heads[count], [high = high](auto head) { return head < high; }));
+    ASSERT_EQ(counts.less, std::count_if(&heads[0], &heads[count], [&](auto head) { return head < high; }));
     ASSERT_EQ(counts.equal, std::count(&heads[0], &heads[count], high));
     ASSERT_TRUE(counts.equal != 1 || heads[counts.equal_at] == high);
 
@@ -136,22 +135,15 @@ TEST_P(EverySimdTarget, DecodesColumnsOfEveryWidth) {
   }
 }
 
-TEST_P(EverySimdTarget, ClassifiesRangesOnAllSixtyFourBits) {
+TEST_P(EverySimdTarget, ComparesWordsOnAllSixtyFourBits) {
   const std::array<Word, 7> pool{0, 1, Word{1} << 32, sign_bit - 1, sign_bit, max_word - 1, max_word};
-  const auto range = [&]() -> std::pair<Word, Word> {
-    return std::minmax(pool[random_() % 7], pool[random_() % 7]);
-  };
   for (unsigned round = 0; round < 2000; ++round) {
-    std::array<Word, 72> lows{};
-    std::array<Word, 72> highs{};
-    for (std::size_t at = 0; at < lows.size(); ++at) std::tie(lows[at], highs[at]) = range();
-    const auto [low, high] = range();
+    std::array<Word, 72> words{};
+    for (Word& word : words) word = pool[random_() % 7];
+    const Word bound = pool[random_() % 7];
     const unsigned count = 1 + round % 64;
-    const kernels::RangeMasks masks = kernels::classify_ranges(lows.data(), highs.data(), count, low, high);
-    for (unsigned at = 0; at < 64; ++at) {
-      ASSERT_EQ((masks.touching >> at & 1) != 0, at < count && lows[at] <= high && highs[at] >= low);
-      ASSERT_EQ((masks.inside >> at & 1) != 0, at < count && lows[at] >= low && highs[at] <= high);
-    }
+    const std::uint64_t mask = kernels::words_at_most(words.data(), count, bound);
+    for (unsigned at = 0; at < 64; ++at) ASSERT_EQ((mask >> at & 1) != 0, at < count && words[at] <= bound);
   }
 }
 
