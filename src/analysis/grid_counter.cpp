@@ -1,5 +1,8 @@
 #include "analysis/grid_counter.hpp"
 
+#include <array>
+#include <utility>
+
 #include "kernels/kernels.hpp"
 
 namespace rangefold {
@@ -15,60 +18,75 @@ void GridCounter::add(const std::byte* page, const KeyBox& box) {
   if (level_of(page) == 0) return add_row_by_row(PackedPage(tree_.pages(), page), box);
   const RowNode node = tree_.node(page);
   const ChildMasks masks = node.classify(box);
-  std::array<unsigned, 64> straddling;
-  std::size_t count = 0;
+  std::vector<Span> spans(node.children() * rulers_.size());
+  std::vector<Reach> straddling;
+  straddling.reserve(node.children());
   for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
-    const std::size_t cells = measure(node, child);
-    prefetch(&counts_[first_cell_]);
-    if (cells == 1 && (masks.inside >> child & 1) != 0) {
-      counts_[first_cell_] += node.rows(child);
+    const Reach reach = measure(node, child, &spans[child * rulers_.size()]);
+    prefetch(&counts_[reach.first_cell]);
+    if (reach.cells == 1 && (masks.inside >> child & 1) != 0) {
+      counts_[reach.first_cell] += node.rows(child);
     } else {
-      straddling[count++] = child;
+      straddling.push_back(reach);
     }
   });
-  for (std::size_t at = 0; at < count; ++at) prefetch(tree_.pages().expect(node.ref(straddling[at])));
-  for (std::size_t at = 0; at < count; ++at) {
-    const unsigned child = straddling[at];
-    const bool is_inside = (masks.inside >> child & 1) != 0;
-    const std::byte* below = tree_.read(node.ref(child), node.level());
-    const std::size_t cells = measure(node, child);
-    if (at + 1 < count) tree_.prefetch_page(node.ref(straddling[at + 1]));
-    if (level_of(below) == 0 && is_inside && cells <= most_marked_cells) {
-      add_by_marks(PackedPage(tree_.pages(), below), cells);
-    } else {
+  for (const Reach& reach : straddling) prefetch(tree_.pages().expect(node.ref(reach.child)));
+  for (const Reach& reach : straddling) {
+    const bool is_inside = (masks.inside >> reach.child & 1) != 0;
+    const std::byte* below = tree_.read(node.ref(reach.child), node.level());
+    if (&reach != &straddling.back()) tree_.prefetch_page(node.ref((&reach + 1)->child));
+    if (level_of(below) > 0 || !is_inside || reach.cells > most_marked_cells) {
       add(below, is_inside ? KeyBox() : box);
+    } else if (reach.cells <= 3) {
+      add_along_one_axis(PackedPage(tree_.pages(), below), reach);
+    } else {
+      add_by_marks(PackedPage(tree_.pages(), below), reach);
     }
   }
 }
 
-std::size_t GridCounter::measure(const RowNode& node, unsigned child) {
-  std::size_t cells = 1;
-  first_cell_ = 0;
-  for (std::size_t axis = 0; axis < rulers_.size(); ++axis) {
-    const Ruler& ruler = rulers_[axis];
+GridCounter::Reach GridCounter::measure(const RowNode& node, unsigned child, Span* spans) const {
+  Reach reach{child, 0, 1, spans};
+  for (const Ruler& ruler : rulers_) {
     const std::size_t first = ruler.cell_of(node.low(child, ruler.key));
     const std::size_t last = std::max(first, ruler.cell_of(node.high(child, ruler.key)));
-    spans_[axis] = {first, last - first + 1};
-    cells *= spans_[axis].cells;
-    first_cell_ += first * ruler.stride;
+    *spans++ = {first, last - first + 1};
+    reach.cells *= last - first + 1;
+    reach.first_cell += first * ruler.stride;
   }
-  return cells;
+  return reach;
+}
+
+void GridCounter::add_along_one_axis(const PackedPage& leaf, const Reach& reach) {
+  std::size_t axis = 0;
+  while (reach.spans[axis].cells == 1) ++axis;
+  const Ruler& ruler = rulers_[axis];
+  const PackedColumn column = leaf.column(ruler.key);
+  std::size_t cell = reach.first_cell;
+  unsigned counted = 0;
+  for (std::size_t edge = 1; edge < reach.spans[axis].cells; ++edge, cell += ruler.stride) {
+    const Word start = ruler.starts[reach.spans[axis].first + edge];
+    const unsigned before = start == 0 ? 0 : column.count_at_most(start - 1, 0, leaf.rows());
+    counts_[cell] += before - std::exchange(counted, before);
+  }
+  counts_[cell] += leaf.rows() - counted;
 }
 
 /// Marks each row with the number of its cell among those that the leaf spans, and counts the marks.
-void GridCounter::add_by_marks(const PackedPage& leaf, std::size_t cells) {
+void GridCounter::add_by_marks(const PackedPage& leaf, const Reach& reach) {
+  const std::size_t cells = reach.cells;
   std::array<std::uint16_t, max_packed_rows> marks;
   std::fill_n(marks.begin(), (leaf.rows() + 31) / 32 * 32, 0);
   std::array<std::uint32_t, most_marked_cells> cell_of_mark;
-  cell_of_mark[0] = first_cell_;
+  cell_of_mark[0] = reach.first_cell;
   std::size_t step = 1;
-  for (std::size_t axis = 0; axis < rulers_.size(); step *= spans_[axis++].cells) {
-    if (spans_[axis].cells == 1) continue;
+  for (std::size_t axis = 0; axis < rulers_.size(); step *= reach.spans[axis++].cells) {
+    if (reach.spans[axis].cells == 1) continue;
     const Ruler& ruler = rulers_[axis];
     const PackedColumn column = leaf.column(ruler.key);
-    for (std::size_t edge = 1; edge < spans_[axis].cells; ++edge)
-      column.add_step(ruler.starts[spans_[axis].first + edge], step, marks.data());
-    for (std::size_t mark = step; mark < step * spans_[axis].cells; ++mark)
+    for (std::size_t edge = 1; edge < reach.spans[axis].cells; ++edge)
+      column.add_step(ruler.starts[reach.spans[axis].first + edge], step, marks.data());
+    for (std::size_t mark = step; mark < step * reach.spans[axis].cells; ++mark)
       cell_of_mark[mark] = cell_of_mark[mark - step] + ruler.stride;
   }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "row_tree/row_tree.hpp"
@@ -42,16 +41,24 @@ class GridCounter {
     std::size_t cells;
   };
 
-  /// Sets `spans_` and `first_cell_`, and returns how many cells a child spans.
-  std::size_t measure(const RowNode& node, unsigned child);
-  void add_by_marks(const PackedPage& leaf, std::size_t cells);
+  /// The cells that a child of a node spans.
+  struct Reach {
+    unsigned child;
+    std::size_t first_cell;
+    std::size_t cells;
+    const Span* spans;
+  };
+
+  /// Fills in a span for each axis.
+  [[nodiscard]] Reach measure(const RowNode& node, unsigned child, Span* spans) const;
+  /// For a leaf of two or three cells, which lie in a row.
+  void add_along_one_axis(const PackedPage& leaf, const Reach& reach);
+  void add_by_marks(const PackedPage& leaf, const Reach& reach);
   void add_row_by_row(const PackedPage& leaf, const KeyBox& box);
 
   RowTree& tree_;
   const std::vector<Ruler>& rulers_;
   std::vector<std::uint64_t>& counts_;
-  std::array<Span, max_keys> spans_{};
-  std::size_t first_cell_ = 0;
 };
 
 }  // namespace rangefold
