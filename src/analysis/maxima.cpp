@@ -46,7 +46,7 @@ class MaximaStream final : public detail::RowStream {
     }
     const RowNode node = tree().node(page);
     const ChildMasks masks = node.classify(*box);
-    for_each_bit(masks.inside | masks.crossing, [&, &box = box](unsigned child) {
+    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
       if (!is_dominated(corner_of(node, child, *box)))
         unopened_.push_back({tree().read(node.ref(child), node.level()), box});
     });

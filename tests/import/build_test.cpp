@@ -157,10 +157,8 @@ TEST_F(Import, TheProgressCallbackCancelsEachReadingAndASilentPipe) {
   for (const auto& [path, stage] :
        {std::pair(file("x\n1\n"), "scanning"), std::pair(file("x\n1\n"), "reading"),
         std::pair(silent.path(), "scanning")}) {
-    const ProgressCallback stop = [stage = stage](const Progress& progress) {
-      return progress.stage != stage;
-    };
-    EXPECT_TRUE(is_refused(ErrorCode::cancelled, {}, [&, path = path] {
+    const ProgressCallback stop = [&](const Progress& progress) { return progress.stage != stage; };
+    EXPECT_TRUE(is_refused(ErrorCode::cancelled, {}, [&] {
       build_from_files(index_path_, {path}, {.keys = {"x"}}, {}, {.resources = {.progress = stop}});
     }));
     EXPECT_FALSE(std::filesystem::exists(index_path_));

@@ -79,9 +79,8 @@ class StoredBoxes : public ::testing::TestWithParam<BoxCase> {
       box.between(key_name(dimension), side.first, side.second).relation(relation);
     std::set<RowId> matching;
     for (const auto& [id, sides] : rows_) {
-      if (std::ranges::all_of(asked, [&, &sides = sides](const auto& one) {
-            return sides_relate(sides[one.first], one.second, relation);
-          })) {
+      if (std::ranges::all_of(
+              asked, [&](const auto& one) { return sides_relate(sides[one.first], one.second, relation); })) {
         matching.insert(id);
       }
     }

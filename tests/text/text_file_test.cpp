@@ -73,7 +73,7 @@ TEST(Limits, AnEndlessRowIsRefused) {
   for (const auto& [start, filler] :
        {std::pair("x,note\n1,", 'a'), std::pair("x,note\n1,\"", '\n'), std::pair("x\tnote\n1\t\"", 'a'),
         std::pair("x,note\n1,", ','), std::pair("[{\"x\":", '[')}) {
-    EXPECT_TRUE(is_refused(ErrorCode::bad_input, {"limit of 17 MiB"}, [&, start = start, filler = filler] {
+    EXPECT_TRUE(is_refused(ErrorCode::bad_input, {"limit of 17 MiB"}, [&] {
       text::TableReader reader(std::make_unique<EndlessSource>(start, filler), "t.csv", {},
                                text::DialectHints{});
       TextTable table(reader);
