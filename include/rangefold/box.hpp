@@ -67,7 +67,7 @@ class Box {
   Box& below(std::string_view name, Bound bound);
   /// A condition as the command spells it: `k=a..b`, `k=a..`, `k=..b`, `k=a`, `k>a`, `k>=a`, `k<b`, `k<=b`.
   Box& where(std::string_view condition);
-  /// Conditions separated by spaces, or `*` for none: a line of a batch file.
+  /// Conditions separated by spaces, or `*` for none: a line of a batch file. A blank is refused.
   Box& where_all(std::string_view line);
   Box& relation(Relation relation) {
     relation_ = relation;

@@ -154,6 +154,9 @@ Box& Box::where(std::string_view condition) {
 Box& Box::where_all(std::string_view line) {
   line = text::trim(line);
   if (line == "*") return *this;
+  if (line.empty()) {
+    throw Error(ErrorCode::invalid_argument, "a blank is not a condition; * matches every row");
+  }
   while (!line.empty()) {
     const std::size_t end = first_condition_end(schema(), line);
     // Plain spaces are dropped here, as trimming every kind of padding takes much longer.

@@ -31,9 +31,11 @@ def test_rows_from_a_file_roll_back_too(index: rangefold.Index, tmp_path: Path) 
     assert len(index) == 5_000
 
 
-def test_a_delete_without_conditions_is_refused(index: rangefold.Index) -> None:
-    with index.write() as transaction, pytest.raises(rangefold.ArgumentError, match="needs a condition"):
-        transaction.delete({})
+@pytest.mark.parametrize("nothing", [{}, "", " ", "\n"])
+def test_a_delete_without_conditions_is_refused(index: rangefold.Index, nothing: object) -> None:
+    with index.write() as transaction, pytest.raises(rangefold.ArgumentError, match="matches every row"):
+        transaction.delete(nothing)
+    assert len(index) == 5_000
 
 
 def test_half_an_insert_cannot_be_committed(index: rangefold.Index) -> None:

@@ -32,7 +32,6 @@ Snapshot read_index(const Arguments& arguments) {
 Box box_from(const Arguments& arguments, Box box, std::span<const std::string> conditions) {
   if (const auto name = arguments.text(relation_flag)) box.relation(relation_named(*name));
   for (const std::string& condition : conditions) {
-    // An empty operand, as from a variable that is not set, must not match every row.
     if (condition != "*" && condition.find_first_of("=<>") == std::string::npos) {
       throw usage_error(excerpt(condition) +
                         " is not a condition, such as k=1..2 or 'k>1'; without the quotes, a shell takes < "
