@@ -1,3 +1,4 @@
+import json
 import os
 import pickle
 import shutil
@@ -117,9 +118,54 @@ def test_a_failed_build_leaves_the_old_index(folder: Path, table: Table) -> None
 def test_a_changed_manifest_is_damage(folder: Path, table: Table) -> None:
     rangefold.dask.build(folder, frame_of(table), shards=1, **ROLES)
     manifest = folder / "manifest.json"
-    manifest.write_text(manifest.read_text().replace('"count": 5000', '"count": 5001'))
+    manifest.write_text(manifest.read_text().replace('"rows": 5000', '"rows": 5001'))
     with pytest.raises(rangefold.DamagedError, match="checksum"):
         rangefold.dask.open(folder)
+    assert rangefold.dask.build(folder, frame_of(table), shards=1, force=True, **ROLES).count() == 5_000
+    assert len(list(folder.glob("shards-*"))) == 1
+
+
+def test_force_spares_another_programs_manifest(folder: Path, table: Table) -> None:
+    folder.mkdir()
+    (folder / "manifest.json").write_text('{"name": "app"}')
+    with pytest.raises(rangefold.ExistsError, match="not a sharded index"):
+        rangefold.dask.build(folder, frame_of(table), force=True, **ROLES)
+    assert (folder / "manifest.json").read_text() == '{"name": "app"}'
+
+
+def build_sample(folder: Path) -> None:
+    """How the released sample was made."""
+    row = np.arange(40)
+    rows = {
+        "x": np.r_[-np.inf, row[1:-1] / 2, np.inf],
+        "t": np.datetime64("2020-01-01") + row.astype("timedelta64[s]"),
+        "big": 2**62 + row,
+        "huge": np.full(40, 1e308),
+        "absent": np.full(40, np.nan),
+        "größe": [f"row {number}" for number in row],
+    }
+    rangefold.dask.build(folder, frame_of(rows), keys=["x", "t"], values=["big", "huge", "absent"], shards=2)
+
+
+@pytest.mark.parametrize("is_released", [True, False])
+def test_the_released_sample_answers_as_a_new_one(folder: Path, is_released: bool) -> None:
+    if is_released:
+        shutil.copytree(Path(__file__).parents[1] / "format/sharded-1", folder)
+    else:
+        build_sample(folder)
+    json.loads((folder / "manifest.json").read_text(), parse_constant=pytest.fail)
+    index = rangefold.dask.open(folder)
+    assert (len(index.shards), index.count(x=(2, 15)), index.count(t=(None, "2020-01-01T00:00:29"))) == (
+        2,
+        27,
+        30,
+    )
+    assert (index.count(x=np.inf), index.count(x=-np.inf)) == (1, 1)
+    stats = index.stats()
+    assert (stats["big"].sum, stats["big"].min, stats["big"].max) == (40 * 2**62 + 780, 2**62, 2**62 + 39)
+    assert (stats["huge"].sum, stats["huge"].mean) == (np.inf, pytest.approx(1e308))
+    assert stats["absent"] == rangefold.Summary(0, 0, None, None, None)
+    assert index.query(x=3).compute()["größe"].tolist() == ["row 6"]
 
 
 def test_a_build_survives_a_killed_worker(folder: Path, table: Table, tmp_path: Path) -> None:

@@ -19,7 +19,14 @@ from rangefold.dask._manifest import DRAFT_PREFIX, FILE_NAME, Manifest
 from rangefold.dask._routing import divide
 from rangefold.dask._sharded import ShardedIndex, frame_of_rows
 from rangefold.dask._tasks import SHARD_COLUMN, BuiltShard, Job
-from rangefold.errors import ArgumentError, DataError, DuplicateIdError, ExistsError, SkippedRowsWarning
+from rangefold.errors import (
+    ArgumentError,
+    DamagedError,
+    DataError,
+    DuplicateIdError,
+    ExistsError,
+    SkippedRowsWarning,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -89,8 +96,15 @@ def _claim(root: Path, force: bool) -> set[Path]:
     if (root / FILE_NAME).exists():
         if not force:
             raise ExistsError(f"{root} holds a sharded index already; force=True replaces it")
-        in_use = {Path(shard.folder).parts[0] for shard in Manifest.read(root).shards}
-        return {folder for folder in root.glob(f"{_FOLDER_PREFIX}*") if folder.name in in_use}
+        folders = set(root.glob(f"{_FOLDER_PREFIX}*"))
+        try:
+            in_use = {Path(shard.folder).parts[0] for shard in Manifest.read(root).shards}
+        except DamagedError:
+            # Without shards beside it, the file may be another program's.
+            if not any(any(folder.glob("*.rf")) for folder in folders):
+                raise ExistsError(f"{root} exists, and is not a sharded index") from None
+            return folders
+        return {folder for folder in folders if folder.name in in_use}
     ours = (_FOLDER_PREFIX, DRAFT_PREFIX)
     if root.exists() and not (root.is_dir() and all(entry.name.startswith(ours) for entry in root.iterdir())):
         raise ExistsError(f"{root} exists, and is not a sharded index")

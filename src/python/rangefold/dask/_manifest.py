@@ -1,10 +1,11 @@
 """The one file that says which shards make up an index. Putting it in place publishes them all at once."""
 
 import json
+import math
 import os
 import uuid
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from rangefold.errors import DamagedError, ExistsError, NotFoundError, StorageEr
 FILE_NAME = "manifest.json"
 DRAFT_PREFIX = ".manifest-"
 _FORMAT_VERSION = 1
+_FIGURES = ("count", "sum", "min", "max", "mean")
 
 
 @dataclass(frozen=True)
@@ -48,25 +50,29 @@ class Manifest:
     @staticmethod
     def read(root: Path) -> "Manifest":
         try:
-            document = json.loads((root / FILE_NAME).read_bytes())
+            text = (root / FILE_NAME).read_bytes()
+            document = json.loads(text)
             if document["format_version"] > _FORMAT_VERSION:
                 raise StorageError(f"{root} was written by a later version of rangefold")
-            contents = document["contents"]
-            if document["checksum"] != _checksum(contents):
+            if document["checksum"] != zlib.crc32(text.partition(b"\n")[2]):
                 raise ValueError("it fails its checksum")
+            return Manifest(document["columns"], [_decode_shard(shard) for shard in document["shards"]])
         except (FileNotFoundError, NotADirectoryError):
             raise NotFoundError(f"there is no sharded index at {root}") from None
         except (KeyError, TypeError, ValueError) as error:
             raise DamagedError(f"{root / FILE_NAME} is damaged: {error}") from None
-        return Manifest(contents["columns"], [_shard_of(shard) for shard in contents["shards"]])
+
+    def _encode(self) -> bytes:
+        """One JSON object, whose first line has the checksum of the others."""
+        shards = ",\n".join(json.dumps(_encode_shard(shard), allow_nan=False) for shard in self.shards)
+        rest = f'"columns": {json.dumps(self.columns)},\n"shards": [\n{shards}\n]}}\n'.encode()
+        return f'{{"format_version": {_FORMAT_VERSION}, "checksum": {zlib.crc32(rest)},\n'.encode() + rest
 
     def publish(self, root: Path, force: bool) -> None:
-        contents = asdict(self)
-        document = {"format_version": _FORMAT_VERSION, "checksum": _checksum(contents), "contents": contents}
         draft = root / f"{DRAFT_PREFIX}{uuid.uuid4().hex}"
         try:
-            with draft.open("x") as file:
-                json.dump(document, file)
+            with draft.open("xb") as file:
+                file.write(self._encode())
                 file.flush()
                 os.fsync(file.fileno())
             # The shards' folders must be durable before the name that leads to them.
@@ -81,14 +87,31 @@ class Manifest:
         _sync_folder(root.parent)
 
 
-def _checksum(contents: dict[str, Any]) -> int:
-    return zlib.crc32(json.dumps(contents).encode())
+def _encode_shard(shard: Shard) -> dict[str, Any]:
+    def encode(number: float | None) -> float | str | None:
+        return str(number) if isinstance(number, float) and not math.isfinite(number) else number
+
+    return {
+        "folder": shard.folder,
+        "rows": shard.stats.count,
+        "bounds": [[encode(low), encode(high)] for low, high in shard.bounds],
+        "values": {
+            name: {figure: encode(getattr(summary, figure)) for figure in _FIGURES}
+            for name, summary in shard.stats.values.items()
+        },
+    }
 
 
-def _shard_of(shard: dict[str, Any]) -> Shard:
-    values = {name: Summary(**summary) for name, summary in shard["stats"]["values"].items()}
-    bounds = [(low, high) for low, high in shard["bounds"]]
-    return Shard(shard["folder"], bounds, Stats(shard["stats"]["count"], values))
+def _decode_shard(shard: dict[str, Any]) -> Shard:
+    def decode(number: Any) -> Any:
+        return float(number) if isinstance(number, str) else number
+
+    values = {
+        name: Summary(**{figure: decode(summary[figure]) for figure in _FIGURES})
+        for name, summary in shard["values"].items()
+    }
+    bounds = [(decode(low), decode(high)) for low, high in shard["bounds"]]
+    return Shard(shard["folder"], bounds, Stats(shard["rows"], values))
 
 
 def _sync_folder(folder: Path) -> None:
