@@ -197,6 +197,33 @@ TEST(Top, OfMoreRowsThanOneRoundHoldsGivesEachTiedRowOnce) {
   EXPECT_LT(cost.pages_read, 6U) << "ties made it list the box";
 }
 
+TEST(Descents, ReadFewOfThePagesThatListingTheBoxReads) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<double>("x").key<double>("y"), {.layout = {.node_size = 16}});
+  Random random(1);
+  std::uniform_real_distribution<double> key(0, 1);
+  for (int row = 0; row < 30'000; ++row) builder.add({key(random), key(random)});
+  const Snapshot now = builder.finish().read();
+  const Box box = now.box().above("x", 0.01).above("y", 0.01);
+
+  ReadCost cost;
+  const ReadOptions read{.cost = &cost};
+  const auto pages = [&](const auto& /*answer*/) { return std::exchange(cost, {}).pages_read; };
+  const auto drained = [](Rows rows) {
+    while (rows.next_batch() != nullptr) {
+    }
+    return true;
+  };
+  const std::uint64_t listing = pages(drained(now.query(box, {.read = read})));
+  EXPECT_LT(pages(drained(now.nearest(box, {{{"x", 0.5}, {"y", 0.5}}}, {.read = read}))), listing / 50);
+  EXPECT_LT(pages(drained(now.maxima(box, {}, {.read = read}))), listing / 4);
+  EXPECT_LT(pages(now.grid(box, {{"x", 2}, {"y", 2}}, read)), listing / 4);
+  const std::uint64_t counting = pages(now.count(Box(box).between("x", 0.2, 0.7).below("y", 0.7), read));
+  EXPECT_LT(counting, listing / 10);
+  EXPECT_LT(pages(now.ecdf(box, {{"x", 0.5}}, read)), 3 * counting);
+  EXPECT_LT(pages(now.quantile(box, "x", 0.5, read)), listing);
+}
+
 TEST(Grid, SpansTheFiniteKeysAndGivesInfiniteOnesToItsEnds) {
   const Scratch folder(memory_folder());
   Builder builder(folder / "t.rf", Schema().key<double>("x"));

@@ -167,15 +167,18 @@ TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
   if (model.layout.node_size != 0) {
     EXPECT_GE(run.most_runs, 2U);
   }
-  if (model.layout.node_size != 0 && model.keys <= 4 && !model.layout.trees) {
+  // With no range tree, the rebuilds are the row tree's. Ascending keys strain it under every split rule.
+  const bool is_strained = model.layout.trees ? model.pattern == Keys::ascending : model.keys <= 4;
+  if (model.layout.node_size != 0 && is_strained) {
     EXPECT_GT(run.total.subtrees_rebuilt, 0U);
-  }
-  // Under the other patterns, strain reaches the upper levels first, and their rebuilds cover the lower ones.
-  if (model.pattern == Keys::random || (model.keys == 2 && model.pattern != Keys::sliding_window)) {
-    EXPECT_EQ(run.rebuilt_depths.size(), run.most_levels);
   }
   if (model.name == "two_keys" || model.name == "three_keys") {
     EXPECT_GE(run.most_levels, 4U);
+  }
+  if (run.most_levels == 0) return;  // It has no plane.
+  // Under the other patterns, strain reaches the upper levels first, and their rebuilds cover the lower ones.
+  if (model.pattern == Keys::random || (model.keys == 2 && model.pattern != Keys::sliding_window)) {
+    EXPECT_EQ(run.rebuilt_depths.size(), run.most_levels);
   }
 }
 

@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,6 +7,7 @@
 #include "storage/blob.hpp"
 #include "storage/page_file.hpp"
 #include "tests/storage/shelf.hpp"
+#include "tests/support/page_cache.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -202,34 +202,14 @@ TEST_F(Transactions, PrintingToAClosedStreamNeverReachesTheIndex) {
   EXPECT_EQ(checked_numbers(*open()), Numbers{2});
 }
 
-/// Of the folder's files, after asking the kernel to drop them if `evict`.
-std::size_t cached_pages(const std::filesystem::path& folder, bool evict) {
-  std::size_t total = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    const File file(entry.path(), File::Access::write);
-    const std::size_t size_bytes = file.status().size_bytes;
-    if (size_bytes == 0) continue;
-    if (evict) {
-      file.sync();
-      posix_fadvise(file.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
-    }
-    void* map = mmap(nullptr, size_bytes, PROT_READ, MAP_SHARED, file.descriptor(), 0);
-    std::vector<unsigned char> present((size_bytes + page_bytes - 1) / page_bytes);
-    EXPECT_EQ(mincore(map, size_bytes, present.data()), 0);
-    munmap(map, size_bytes);
-    total += std::ranges::count_if(present, [](unsigned char flags) { return (flags & 1) != 0; });
-  }
-  return total;
-}
-
 TEST_F(Transactions, AColdOpenAndProbeReadAHandfulOfPages) {
   increment(*create(count_from(0, 400)), {1});
-  if (cached_pages(path, true) != 0) GTEST_SKIP() << "this file system keeps its pages in memory";
+  if (testing::cached_pages(path, true) != 0) GTEST_SKIP() << "this file system keeps its pages in memory";
   {
     const ReadTransaction snapshot = open()->begin_read();
     EXPECT_EQ(read_number(snapshot.pages(), refs_in(snapshot.root())[200]), 200U);
   }
-  EXPECT_LE(cached_pages(path, false), 8U);
+  EXPECT_LE(testing::cached_pages(path, false), 8U);
 }
 
 }  // namespace
