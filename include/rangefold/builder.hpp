@@ -45,9 +45,9 @@ class Builder {
 };
 
 /// Creates an index from what Snapshot::dump wrote, with the same schema, layout and ids. `-` is standard
-/// input.
+/// input. `cost`, if given, is set to what was written.
 Index restore(const std::filesystem::path& backup, const std::filesystem::path& path,
-              const Resources& resources = {});
+              const Resources& resources = {}, WriteCost* cost = nullptr);
 
 struct SalvageReport {
   std::uint64_t rows_saved = 0;
@@ -58,6 +58,7 @@ struct SalvageReport {
   bool may_hold_deleted_rows = false;
   /// The first faults that were met.
   std::vector<std::string> faults;
+  WriteCost cost;
 };
 
 /// Builds a new index from every row of a damaged one that is still readable. The old one is left as it is.

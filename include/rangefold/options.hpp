@@ -22,6 +22,7 @@ struct Layout {
   Cluster cluster = Cluster::kd;
   /// Range trees, each a list of keys, outermost first; an interval's name stands for its two keys.
   /// Unset: one on all keys if there are at most three, and for 2-D boxes the four that count intersections.
+  /// One key under the `kd` or `sorted` rule gets none, since its row tree is as fast.
   std::optional<std::vector<std::vector<std::string>>> trees = {};
   /// Values whose sums the range trees carry. Unset: the first two.
   std::optional<std::vector<std::string>> sums = {};
@@ -50,6 +51,9 @@ inline constexpr std::string_view waiting_stage = "waiting for another writer";
 using ProgressCallback = std::function<bool(const Progress&)>;
 
 inline constexpr std::size_t min_memory_bytes = std::size_t{32} << 20;
+
+/// The cores that this process may run on, which is what "every core" means below.
+[[nodiscard]] unsigned core_count();
 
 /// What long work may use.
 struct Resources {

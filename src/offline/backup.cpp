@@ -59,7 +59,7 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
 }
 
 Index restore(const std::filesystem::path& file, const std::filesystem::path& path,
-              const Resources& resources) {
+              const Resources& resources, WriteCost* cost) {
   return guarded([&] {
     BackupReader backup(file);
     storage::ByteReader header(backup.read(), "the backup's header");
@@ -90,7 +90,8 @@ Index restore(const std::filesystem::path& file, const std::filesystem::path& pa
       index.workspace().advance(*count);
     }
     if (index.rows().size() != rows || !backup.at_end()) backup.fail("it goes on after its last row");
-    index.publish(Ids::unchecked, next_id);
+    const WriteCost written = index.publish(Ids::unchecked, next_id);
+    if (cost != nullptr) *cost = written;
     return open_published(path);
   });
 }

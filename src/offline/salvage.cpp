@@ -48,7 +48,7 @@ class Salvager {
     report_.may_hold_deleted_rows = !manifest || found_.size() > expected;
     if (manifest) report_.rows_lost = expected - std::min(expected, report_.rows_saved);
     found_.clear();
-    index_.publish(Ids::unique, next_id);
+    report_.cost = index_.publish(Ids::unique, next_id);
     return report_;
   }
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <random>
 
+#include "kernels/prefetch.hpp"
+
 namespace rangefold {
 
 namespace {
@@ -40,8 +42,8 @@ class SortTable {
     for (std::size_t at = 0; at < entries.size(); ++at) {
       if (at + prefetch_distance < entries.size()) {
         const Word* later = record_of(entries[at + prefetch_distance]);
-        __builtin_prefetch(later);
-        __builtin_prefetch(later + 2);
+        prefetch(later);
+        prefetch(later + 2);
       }
       visit(entries[at], record_of(entries[at]));
     }

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "rangefold/options.hpp"
+
 namespace rangefold {
 
 namespace {
@@ -27,7 +29,7 @@ ThreadPool::~ThreadPool() {
   for (const pthread_t helper : helpers_) pthread_join(helper, nullptr);
 }
 
-unsigned ThreadPool::cores() {
+unsigned core_count() {
   cpu_set_t allowed;
   return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }

@@ -28,9 +28,6 @@ class ThreadPool {
   /// exception is thrown on.
   void run(std::size_t count, const std::function<void(std::size_t)>& task);
 
-  /// The number of cores that this process may use.
-  [[nodiscard]] static unsigned cores();
-
  private:
   struct Job {
     const std::function<void(std::size_t)>* task;

@@ -29,7 +29,7 @@ std::size_t usable_budget(std::size_t asked_bytes) {
 }
 
 unsigned usable_threads(unsigned asked, std::size_t budget_bytes) {
-  return std::min<std::size_t>(asked == 0 ? ThreadPool::cores() : asked, budget_bytes / bytes_per_thread);
+  return std::min<std::size_t>(asked == 0 ? core_count() : asked, budget_bytes / bytes_per_thread);
 }
 
 /// Small enough that every thread can fill 64 spools at once within a sixteenth of the budget.

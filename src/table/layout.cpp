@@ -80,7 +80,8 @@ Cluster cluster_named(std::string_view name) {
 }
 
 Layout resolve_layout(const Schema& schema, Layout layout) {
-  if (layout.cluster > Cluster::none) refuse_layout("there is no such cluster rule");
+  if (static_cast<std::size_t>(layout.cluster) >= cluster_names.size())
+    refuse_layout("there is no such cluster rule");
   const unsigned widest = layout.overlap ? 16 : 64;
   if (layout.fanout < 2 || layout.fanout > widest) {
     refuse_layout(fmt::format("the fanout must be from 2 to {}{}, not {}", widest,

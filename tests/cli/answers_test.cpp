@@ -86,6 +86,20 @@ TEST_F(Command, NewKeysRenewTheDefaultTreeAndKeepAChosenOne) {
   EXPECT_THAT(output_of("rangefold info cities.rf"), HasSubstr("--tree y "));
 }
 
+TEST_F(Command, ANewSplitRuleRenewsTheDefaultTree) {
+  output_of("rangefold rebuild cities.rf --keys lat");
+  EXPECT_THAT(output_of("rangefold info cities.rf"), HasSubstr("--cluster kd --tree none"));
+  output_of("rangefold rebuild cities.rf --cluster none");
+  EXPECT_THAT(output_of("rangefold info cities.rf"), HasSubstr("--cluster none --tree lat"));
+}
+
+TEST_F(Command, RestoreAndSalvageExplainWhatTheyWrote) {
+  output_of("rangefold dump cities.rf cities.backup");
+  for (const std::string command : {"restore cities.backup restored.rf", "salvage cities.rf saved.rf"}) {
+    EXPECT_THAT(run("rangefold " + command + " --explain").err, ::testing::ContainsRegex("wrote [1-9]"));
+  }
+}
+
 TEST_F(Command, BuildEndsWithWhatItUnderstood) {
   write("german.csv", "x;w\n1,5;1\n;2\n2,25;3\n");
   const Outcome built = run("rangefold build german.rf german.csv --keys x --values w");

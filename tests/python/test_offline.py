@@ -17,6 +17,13 @@ def test_rebuild_changes_only_what_is_named(index: rangefold.Index, table: Table
     assert index.count(n=table["n"][0]) == 1
 
 
+def test_a_new_split_rule_renews_the_default_tree(index: rangefold.Index) -> None:
+    index.rebuild(keys="x")
+    assert index.info().layout.trees == []
+    index.rebuild(cluster="none")
+    assert index.info().layout.trees == [["x"]]
+
+
 def test_new_roles_keep_chosen_trees_and_renew_default_ones(index: rangefold.Index) -> None:
     index.rebuild(keys=["x", "y", "n"], fanout=4)
     assert index.info().layout.trees == [["x", "y", "n"]]

@@ -100,8 +100,8 @@ void bind_transaction(nb::module_& module) {
            [](SharedWriting& shared) { shared.use([](Writing& it) { it.transaction.rollback(); }); });
 }
 
-auto with_roles(const Snapshot& snapshot, const Roles& roles) {
-  const Schema schema = schema_with_roles(snapshot, roles);
+auto with_roles(const Snapshot& snapshot, const std::optional<Roles>& roles) {
+  const Schema schema = roles ? schema_with_roles(snapshot, *roles) : snapshot.schema();
   return std::pair(schema, detail::layout_for(snapshot, schema));
 }
 
@@ -128,6 +128,10 @@ void bind_index(nb::module_& module) {
           })
       .def("insert_files", insert_files, WithoutGil())
       .def("rebuild", rebuild, WithoutGil());
+}
+
+Index restore_index(const Path& backup, const Path& path, const Resources& resources) {
+  return restore(backup, path, resources);
 }
 
 auto salvage_index(const Path& damaged, const Path& path, const Resources& resources) {
@@ -188,10 +192,10 @@ void bind_writing(nb::module_& module) {
   module.def("plan_schema", [](const Input& input, const Roles& roles, const Others& others) {
     return arrow::plan_schema(input.source->fields(), roles, others);
   });
-  module.def("with_roles", with_roles, WithoutGil());
+  module.def("with_roles", with_roles, nb::arg(), nb::arg().none(), WithoutGil());
   module.def("build_from_input", build_from_input, WithoutGil());
   module.def("build_from_files", build_from_files, WithoutGil());
-  module.def("restore", restore, WithoutGil());
+  module.def("restore", restore_index, WithoutGil());
   module.def("salvage", salvage_index, WithoutGil());
 }
 

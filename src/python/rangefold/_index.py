@@ -129,12 +129,11 @@ class Index(_Handle):
     def rebuild(self, **options: "Unpack[RebuildOptions]") -> None:
         """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given."""
         require_known(options, RebuildOptions)
-        schema, kept = None, self._snapshot().layout()
-        if only(options, RoleOptions):
-            schema, kept = _core.with_roles(self._snapshot(), roles_of(options))
+        roles = roles_of(options) if only(options, RoleOptions) else None
+        schema, kept = _core.with_roles(self._snapshot(), roles)
         changes = only(options, LayoutOptions)
         layout = layout_of(vars(Layout._of(kept)) | changes) if changes else None
-        self._index().rebuild(schema, layout, resources_of(options))
+        self._index().rebuild(None if roles is None else schema, layout, resources_of(options))
 
     def close(self) -> None:
         """Lets go of the files. Snapshots, rows and transactions that came from it go on working."""

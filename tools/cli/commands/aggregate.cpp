@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <thread>
 
 #include "cli/batch.hpp"
 #include "cli/commands/commands.hpp"
@@ -22,7 +21,7 @@ constexpr Flag at_flag{"--at", "POINT", "KEY=NUMBER for one or more keys, with c
 unsigned batch_threads(const Arguments& arguments) {
   const auto threads =
       static_cast<unsigned>(arguments.number(batch_threads_flag, 0, max_threads).value_or(1));
-  return threads == 0 ? std::thread::hardware_concurrency() : threads;
+  return threads == 0 ? core_count() : threads;
 }
 
 /// Answers the boxes of --batch, or else the question's own box.

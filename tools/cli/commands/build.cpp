@@ -38,8 +38,8 @@ void run_build(const Arguments& arguments, Console& console) {
 RebuildOptions rebuild_options(const Arguments& arguments, const Snapshot& snapshot) {
   RebuildOptions options;
   if (names_roles(arguments)) options.schema = schema_with_roles(snapshot, roles_from(arguments));
-  const Layout layout = options.schema ? detail::layout_for(snapshot, *options.schema) : snapshot.layout();
-  options.layout = layout_from(arguments, layout);
+  options.layout =
+      layout_from(arguments, detail::layout_for(snapshot, options.schema.value_or(snapshot.schema())));
   return options;
 }
 

@@ -34,8 +34,10 @@ void run_dump(const Arguments& arguments, Console& console) {
 
 void run_restore(const Arguments& arguments, Console& console) {
   const std::string& path = arguments.operand(1);
-  const Index index = restore(arguments.operand(0), path, resources_from(arguments, console));
+  WriteCost cost;
+  const Index index = restore(arguments.operand(0), path, resources_from(arguments, console), &cost);
   console.tell(fmt::format("Restored {} to {}", counted(index.read().size(), "row"), path));
+  explain_writes(arguments, console, cost);
 }
 
 void run_salvage(const Arguments& arguments, Console& console) {
@@ -48,6 +50,7 @@ void run_salvage(const Arguments& arguments, Console& console) {
   const std::string lost = report.rows_lost ? counted(*report.rows_lost, "row") : "an unknown number";
   print_after_commit(console, fmt::format("saved {} to {}; lost {}", counted(report.rows_saved, "row"),
                                           printable(path), lost));
+  explain_writes(arguments, console, report.cost);
 }
 
 }  // namespace
@@ -82,7 +85,7 @@ Command restore_command() {
           .summary = "Create an index from a backup",
           .operands = {"FILE", "INDEX"},
           .description = "Creates INDEX from what dump wrote. FILE may be - for standard input.",
-          .flags = {resource_flags()},
+          .flags = {{"Options", {explain_writes_flag}}, resource_flags()},
           .examples = {"cities.backup restored.rf"},
           .run = run_restore};
 }
@@ -93,9 +96,8 @@ Command salvage_command() {
           .operands = {"INDEX", "NEW_INDEX"},
           .description =
               "Builds NEW_INDEX from every row of INDEX that is still readable, and says how many are lost. "
-              "INDEX "
-              "is left as it is.",
-          .flags = {resource_flags()},
+              "INDEX is left as it is.",
+          .flags = {{"Options", {explain_writes_flag}}, resource_flags()},
           .examples = {"cities.rf rescued.rf"},
           .run = run_salvage};
 }
