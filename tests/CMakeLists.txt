@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+include(quick_compile.cmake)
 
 # rangefold_test(NAME [USES targets...]): the *_test.cpp files of the current folder as the program
 # NAME_test, run by CTest. Other .cpp files of the folder are its helpers.
@@ -9,12 +10,11 @@ function(rangefold_test name)
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${name}_test PRIVATE RANGEFOLD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  # Tests spend their time in the library, and compile three times faster without full optimisation.
   if(RANGEFOLD_SANITIZE)
-    target_compile_options(${name}_test PRIVATE -O0)
+    rangefold_compile_quickly(${name}_test O0 test_headers)
     target_compile_definitions(${name}_test PRIVATE RANGEFOLD_SANITIZED)
   else()
-    target_compile_options(${name}_test PRIVATE -O1)
+    rangefold_compile_quickly(${name}_test O1 test_headers)
   endif()
   target_link_libraries(${name}_test PRIVATE GTest::gtest_main GTest::gmock ${TEST_USES})
   add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)

@@ -25,9 +25,10 @@ build/venv/bin/ruff format --check
 build/venv/bin/mypy
 
 # One translation unit for each target, so that the standard headers are parsed once and not for every file.
-cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON \
+cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_COMPILER=clang++-22 \
   -DRANGEFOLD_TESTS=ON -DRANGEFOLD_BENCH=ON -DRANGEFOLD_FUZZ=ON -DRANGEFOLD_PYTHON=ON \
   -DPython_EXECUTABLE="$root/build/venv/bin/python"
+cmake --build build-lint --target test_headers_O1
 # Left out: nanobind's own sources, and the one file with Boost.Geometry, whose headers this clang cannot parse.
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | sort -u |
   grep -v -e /site-packages/ -e boost_rtree.cpp |

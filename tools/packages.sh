@@ -14,8 +14,8 @@
   demo_packages=(libtimezonemap-data)
   peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
   bench_packages=(gmt gmt-gshhg-full "${peer_packages[@]}")
-  lint_packages=(clang-format-22 clang-tidy-22 git shellcheck)
-  sanitizer_packages=(ccache clang-19 libclang-rt-19-dev)
+  lint_packages=(clang-22 clang-format-22 clang-tidy-22 git shellcheck)
+  sanitizer_packages=(clang-19 libclang-rt-19-dev)
 }
 
 # take_turn PATH: waits for other scripts that hold that path, and holds it until this subshell ends.

@@ -14,16 +14,16 @@ if (($# > 0)); then
   exit
 fi
 
-# test_under SANITIZERS OPTIMISATION TARGET TEST_PATTERN
+# test_under SANITIZERS TARGET TEST_PATTERN
 test_under() {
   local folder=$root/build-${1%%,*}
   cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER=clang++-19 \
-    -DCMAKE_CXX_FLAGS="$2 -gline-tables-only" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache -DCMAKE_UNITY_BUILD=ON \
+    -DCMAKE_CXX_FLAGS=-gline-tables-only -DCMAKE_UNITY_BUILD=ON \
     -DRANGEFOLD_TESTS=ON -DRANGEFOLD_SANITIZE="$1"
-  cmake --build "$folder" --parallel "$(nproc)" --target "$3"
-  ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error --tests-regex "$4"
+  cmake --build "$folder" --parallel "$(nproc)" --target "$2"
+  ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error --tests-regex "$3"
 }
 
 install_packages "${build_packages[@]}" "${test_packages[@]}" "${sanitizer_packages[@]}"
-test_under address,undefined -O1 all .
-test_under thread -O0 concurrency_test '^concurrency$'
+test_under address,undefined all .
+test_under thread concurrency_test '^concurrency$'

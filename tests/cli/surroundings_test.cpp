@@ -4,6 +4,7 @@
 
 #include "rangefold/index.hpp"
 #include "tests/cli/fixture.hpp"
+#include "tests/support/effort.hpp"
 
 namespace rangefold::testing {
 namespace {
@@ -73,9 +74,7 @@ TEST_F(Command, AKilledBuildLeavesNoSpillFileAndTheNextClearsTheRest) {
 }
 
 TEST_F(Command, TheOfflineToolsKeepTheSmallestBudget) {
-#ifdef RANGEFOLD_SANITIZED
-  GTEST_SKIP() << "a sanitizer's own memory passes any limit";
-#endif
+  if (rangefold::testing::is_sanitized) GTEST_SKIP() << "a sanitizer's own memory passes any limit";
   // The rows alone take 60 MB.
   build_line(1'500'000);
   for (const std::string tool :

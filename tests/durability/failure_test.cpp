@@ -6,9 +6,9 @@
 
 #include "tests/durability/allocation_faults.hpp"
 #include "tests/durability/system_calls.hpp"
+#include "tests/support/effort.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
-#include "tests/support/soak.hpp"
 #include "tests/support/whole_file.hpp"
 #include "tests/support/workload.hpp"
 

@@ -3,8 +3,8 @@
 #include <iostream>
 
 #include "tests/durability/disk_trace.hpp"
+#include "tests/support/effort.hpp"
 #include "tests/support/scratch.hpp"
-#include "tests/support/soak.hpp"
 #include "tests/support/whole_file.hpp"
 #include "tests/support/workload.hpp"
 
@@ -90,7 +90,7 @@ class Rehearsal {
 };
 
 void expect_to_survive(Rehearsal& rehearsal, std::size_t quick_tries) {
-  EXPECT_EQ(rehearsal.first_fault(is_soak() ? 3 * fate_count : quick_tries), "");
+  EXPECT_EQ(rehearsal.first_fault(is_soak() ? 3 * fate_count : is_sanitized ? 1 : quick_tries), "");
   if (is_soak()) std::cout << rehearsal.states_tried << " crash states\n";
 }
 

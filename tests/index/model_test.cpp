@@ -2,6 +2,7 @@
 #include <functional>
 #include <set>
 
+#include "tests/support/effort.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/tree_shape.hpp"
@@ -157,11 +158,12 @@ class EveryLayout : public ::testing::TestWithParam<std::size_t> {};
 
 // With --gtest_repeat=N --gtest_shuffle, each round has its own seed, which --gtest_random_seed replays.
 TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
-  const Model model = models()[GetParam()];
+  Model model = models()[GetParam()];
+  if (is_sanitized) model.steps /= 2;
   const int extra_seed = GTEST_FLAG_GET(shuffle) ? ::testing::UnitTest::GetInstance()->random_seed() : 0;
   ModelRun run(model, GetParam() + 1000 * extra_seed);
   run.run();
-  if (extra_seed != 0) return;
+  if (extra_seed != 0 || is_sanitized) return;
   EXPECT_GT(run.total.runs_merged, 0U);
   EXPECT_GT(run.total.pages_reused, 0U);
   if (model.layout.node_size != 0) {

@@ -11,7 +11,7 @@ namespace rangefold::test {
 namespace {
 
 template <class Policy>
-class ThrowingInnerUnder : public testing::Test {};
+class ThrowingInnerUnder : public ::testing::Test {};
 TYPED_TEST_SUITE(ThrowingInnerUnder, Policies);
 
 /// Runs `action` while every call of Bag after the first `calls` throws. Returns whether it failed.
@@ -44,7 +44,7 @@ void fail_every_call_of_update(std::size_t peak, int failing_step) {
       return;
     }
 
-    SCOPED_TRACE(testing::Message() << "step " << failing_step << ", call " << calls);
+    SCOPED_TRACE(::testing::Message() << "step " << failing_step << ", call " << calls);
     ASSERT_EQ(tree.size(), churn.items().size());
     ASSERT_EQ(sorted(tree.ask({})), sorted(churn.items()));
     const Intervals box = churn.box();

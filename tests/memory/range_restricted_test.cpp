@@ -14,7 +14,7 @@ namespace rangefold::test {
 namespace {
 
 template <class Policy>
-class RangeRestrictedUnder : public testing::Test {};
+class RangeRestrictedUnder : public ::testing::Test {};
 TYPED_TEST_SUITE(RangeRestrictedUnder, Policies);
 
 template <Balance policy, class Events>

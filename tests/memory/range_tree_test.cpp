@@ -68,7 +68,7 @@ void compare_range_tree_with_scan(std::size_t peak, int steps) {
 }
 
 template <class Policy>
-class RangeTreeUnder : public testing::Test {};
+class RangeTreeUnder : public ::testing::Test {};
 TYPED_TEST_SUITE(RangeTreeUnder, Policies);
 
 TYPED_TEST(RangeTreeUnder, AgreesWithAScanOnTwoKeys) {

@@ -16,20 +16,21 @@
 #include <vector>
 
 #include "rangefold/memory.hpp"
+#include "tests/support/effort.hpp"
 
 namespace rangefold::test {
+
+using rangefold::testing::is_sanitized;
 
 template <Balance policy>
 using Policy = std::integral_constant<Balance, policy>;
 
 #ifdef RANGEFOLD_SANITIZED
-inline constexpr bool is_sanitized = true;
 // The other two policies run no code that these do not, and instrumented trees are slow to compile.
-using Policies = testing::Types<Policy<Balance::rotate>, Policy<Balance::worst_case>>;
+using Policies = ::testing::Types<Policy<Balance::rotate>, Policy<Balance::worst_case>>;
 #else
-inline constexpr bool is_sanitized = false;
-using Policies = testing::Types<Policy<Balance::rebuild>, Policy<Balance::rotate>,
-                                Policy<Balance::worst_case>, Policy<Balance::none>>;
+using Policies = ::testing::Types<Policy<Balance::rebuild>, Policy<Balance::rotate>,
+                                  Policy<Balance::worst_case>, Policy<Balance::none>>;
 #endif
 
 template <class Action>

@@ -6,7 +6,7 @@
 #include "storage/page_file.hpp"
 #include "storage/wreck.hpp"
 #include "tests/storage/shelf.hpp"
-#include "tests/support/soak.hpp"
+#include "tests/support/effort.hpp"
 
 namespace rangefold::storage {
 namespace {

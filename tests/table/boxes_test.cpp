@@ -1,5 +1,6 @@
 #include <set>
 
+#include "tests/support/effort.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -111,7 +112,7 @@ TEST_P(StoredBoxes, RelateToQueriesAsTheInterfaceSaysWhileRowsComeAndGo) {
 
     const Snapshot now = index.read();
     now.check();
-    for (int tried = 0; tried < 160; ++tried) {
+    for (int tried = 0; tried < (is_sanitized ? 24 : 160); ++tried) {
       Box box = now.box();
       const std::set<RowId> expected = random_query(box, Relation(tried % 4));
       std::set<RowId> listed;

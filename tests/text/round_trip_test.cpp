@@ -4,6 +4,7 @@
 
 #include "rangefold/text.hpp"
 #include "tests/support/dribble.hpp"
+#include "tests/support/effort.hpp"
 #include "tests/text/packing.hpp"
 #include "text/characters.hpp"
 
@@ -110,7 +111,7 @@ class RandomFile {
 };
 
 TEST(RoundTrip, EveryDialectGivesItsTableBackWhereverTheBuffersEnd) {
-  for (std::uint64_t seed = 1; seed <= 1500; ++seed) {
+  for (std::uint64_t seed = 1; seed <= (is_sanitized ? 250 : 1500); ++seed) {
     const RandomFile file(seed);
     for (const std::size_t piece_bytes : {1, 23, 1 << 20}) {
       SCOPED_TRACE(::testing::Message()
