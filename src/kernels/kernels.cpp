@@ -172,26 +172,39 @@ bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t he
   return !hn::AllFalse(d, tied);
 }
 
+/// The tails of a vector of rows fit in one vector, so they are shuffled apart, which is faster than a
+/// gather. `lane_bits` has where each begins, counted from the first.
+template <class D>
+HWY_INLINE hn::Vec<D> load_tails(D d, const PackedWords& packed, unsigned first_row, hn::Vec<D> lane_bits) {
+  const std::ptrdiff_t first_bit = std::ptrdiff_t{first_row} * packed.tail_bits;
+  const std::ptrdiff_t from =
+      std::min<std::ptrdiff_t>(first_bit / 8, packed.end - hn::Lanes(d) * sizeof(Word) - packed.tails);
+  const auto loaded = hn::LoadU(d, reinterpret_cast<const Word*>(packed.tails + from));
+  const auto word_at = [&](hn::Vec<D> lane) HWY_ATTR {
+    return hn::TableLookupLanes(loaded, hn::IndicesFromVec(d, hn::And(lane, hn::Set(d, hn::Lanes(d) - 1))));
+  };
+  const auto bits = hn::Add(lane_bits, hn::Set(d, first_bit - 8 * from));
+  const auto lane = hn::ShiftRight<6>(bits);
+  const auto lower = hn::Shr(word_at(lane), hn::And(bits, hn::Set(d, 63)));
+  const auto upper =
+      hn::Shl(hn::ShiftLeft<1>(word_at(hn::Add(lane, hn::Set(d, 1)))), hn::AndNot(bits, hn::Set(d, 63)));
+  return hn::And(hn::Or(lower, upper), hn::Set(d, low_bits(packed.tail_bits)));
+}
+
 void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into) {
   const Tag<Word> d;
-  const hn::RebindToSigned<decltype(d)> signed_d;
   const hn::Rebind<std::uint32_t, decltype(d)> half;
   const hn::Rebind<std::uint16_t, decltype(d)> quarter;
   const PackedWords packed = words;  // A local cannot be changed through `into`.
-  const auto tail_mask = hn::Set(d, low_bits(packed.tail_bits));
+  const auto lane_bits = hn::PromoteTo(d, hn::Mul(hn::Iota(half, 0), hn::Set(half, packed.tail_bits)));
   const auto sign = hn::Set(d, sign_bit);
   for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
     auto some = hn::Set(d, packed.base);
     if (packed.varies) {
-      // Lanes past the end repeat the last row. The products fit in 32 bits.
-      const auto rows = hn::Min(hn::Iota(half, at), hn::Set(half, count - 1));
-      const auto bits = hn::PromoteTo(d, hn::Mul(rows, hn::Set(half, packed.tail_bits)));
-      const auto bytes = hn::GatherOffset(d, reinterpret_cast<const Word*>(packed.tails),
-                                          hn::BitCast(signed_d, hn::ShiftRight<3>(bits)));
-      const auto tails = hn::And(hn::Shr(bytes, hn::And(bits, hn::Set(d, 7))), tail_mask);
       const auto heads = hn::PromoteTo(d, hn::PromoteTo(half, hn::LoadU(quarter, packed.heads + at)));
-      some = hn::Add(
-          some, hn::ShiftLeftSame(hn::Or(hn::ShiftLeftSame(heads, packed.tail_bits), tails), packed.shift));
+      const auto offsets =
+          hn::Or(hn::ShiftLeftSame(heads, packed.tail_bits), load_tails(d, packed, at, lane_bits));
+      some = hn::Add(some, hn::ShiftLeftSame(offsets, packed.shift));
     }
     auto plain = hn::Xor(some, sign);
     if (as_floats) plain = hn::IfThenElse(hn::TestBit(some, sign), plain, hn::Sub(hn::Zero(d), some));

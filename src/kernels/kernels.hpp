@@ -53,14 +53,14 @@ void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, 
 struct PackedWords {
   const std::uint16_t* heads;
   const std::byte* tails;
+  const std::byte* end;  ///< Of the page. Nothing after it is read.
   Word base;
   bool varies;
   unsigned tail_bits;
   unsigned shift;
 };
 
-/// Writes the doubles or 64-bit integers that the words stand for, in whole groups of 8. It reads no tail
-/// after the last.
+/// Writes the doubles or 64-bit integers that the words stand for, in whole groups of 8.
 void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into);
 
 /// Sets bit i if words[i] is at most `bound`, for up to 64 words.

@@ -26,7 +26,8 @@ Selection::Selection(unsigned begin, unsigned end) : used_((end + 63) / 64) {
 }
 
 PackedColumn::PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows)
-    : heads_(reinterpret_cast<const std::uint16_t*>(page + descriptor.heads_at)),
+    : page_(page),
+      heads_(reinterpret_cast<const std::uint16_t*>(page + descriptor.heads_at)),
       tails_(page + descriptor.tails_at),
       base_(descriptor.base),
       tail_mask_(low_bits(tail_bits_of(descriptor.bits))),
@@ -41,7 +42,8 @@ void PackedColumn::unpack(Word* into, std::size_t stride) const {
 }
 
 void PackedColumn::decode(bool as_floats, void* into) const {
-  kernels::decode_column({heads_, tails_, base_, bits_ > 0, tail_bits_, shift_}, rows_, as_floats, into);
+  kernels::decode_column({heads_, tails_, page_ + page_bytes, base_, bits_ > 0, tail_bits_, shift_}, rows_,
+                         as_floats, into);
 }
 
 template <class Visit>

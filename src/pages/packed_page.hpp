@@ -107,6 +107,7 @@ class PackedColumn {
     return load<Word>(tails_ + bit / 8) >> (bit % 8) & tail_mask_;
   }
 
+  const std::byte* page_;
   const std::uint16_t* heads_;
   const std::byte* tails_;
   Word base_;

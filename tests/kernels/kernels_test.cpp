@@ -115,11 +115,16 @@ TEST_P(EverySimdTarget, DecodesColumnsOfEveryWidth) {
   for (unsigned tail_bits = 0; tail_bits <= 48; ++tail_bits) {
     const unsigned count = 1 + random_() % 200;
     const auto heads = random_items<std::uint16_t>(count, 65536);
-    std::vector<std::byte> tails(count * tail_bits / 8 + sizeof(Word));
-    for (std::byte& byte : tails) byte = static_cast<std::byte>(random_());
-    const kernels::PackedWords packed{heads.data(), tails.data(),
-                                      random_(),    tail_bits != 5,
-                                      tail_bits,    static_cast<unsigned>(random_() % (49 - tail_bits))};
+    std::vector<std::byte> page(kernels::overread_bytes + count * tail_bits / 8 + sizeof(Word));
+    for (std::byte& byte : page) byte = static_cast<std::byte>(random_());
+    const std::byte* tails = page.data() + kernels::overread_bytes;
+    const kernels::PackedWords packed{.heads = heads.data(),
+                                      .tails = tails,
+                                      .end = page.data() + page.size(),
+                                      .base = random_(),
+                                      .varies = tail_bits != 5,
+                                      .tail_bits = tail_bits,
+                                      .shift = static_cast<unsigned>(random_() % (49 - tail_bits))};
     std::vector<std::int64_t> integers(count + 7);
     std::vector<Word> floats(count + 7);
     kernels::decode_column(packed, count, false, integers.data());
