@@ -19,13 +19,6 @@ void append_decoded(const RowLeaf& leaf, unsigned word, std::span<const std::uin
   constexpr bool is_float = std::is_floating_point_v<Number>;
   Number* next = into.extend(rows.size());
   if (rows.size() == leaf.rows()) return column.decode(is_float, next);
-  // Decoding them all with SIMD costs as much as decoding a few one by one.
-  if (8 * rows.size() >= leaf.rows()) {
-    std::array<Number, max_packed_rows> all;
-    column.decode(is_float, all.data());
-    for (const unsigned row : rows) *next++ = all[row];
-    return;
-  }
   for (const unsigned row : rows) {
     if constexpr (is_float) {
       *next++ = decode_float(column[row]);

@@ -8,10 +8,6 @@ namespace rangefold {
 
 namespace {
 
-unsigned tail_bits_of(unsigned bits) {
-  return bits > head_bits ? bits - head_bits : 0;
-}
-
 /// The bytes for heads and tails, less one for each column, whose tails may end in mid-byte.
 std::size_t packed_room_bytes(unsigned width) {
   return page_bytes - header_bytes - packed_trailer_bytes - width * (sizeof(ColumnDescriptor) + 1);
@@ -24,17 +20,6 @@ Selection::Selection(unsigned begin, unsigned end) : used_((end + 63) / 64) {
     words_[word] = low_bits(end - word * 64) & ~low_bits(begin > word * 64 ? begin - word * 64 : 0);
   }
 }
-
-PackedColumn::PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows)
-    : page_(page),
-      heads_(reinterpret_cast<const std::uint16_t*>(page + descriptor.heads_at)),
-      tails_(page + descriptor.tails_at),
-      base_(descriptor.base),
-      tail_mask_(low_bits(tail_bits_of(descriptor.bits))),
-      rows_(rows),
-      bits_(descriptor.bits),
-      tail_bits_(tail_bits_of(descriptor.bits)),
-      shift_(descriptor.shift) {}
 
 void PackedColumn::unpack(Word* into, std::size_t stride) const {
   const PackedColumn column = *this;  // A local cannot be changed through `into`, so it stays in registers.
@@ -110,16 +95,6 @@ void PackedColumn::add_step(Word from, std::uint16_t step, std::uint16_t* marks)
   const Word last_tail = below & tail_mask_;
   if (!kernels::add_above_head(heads_, rows_, head, step, marks) || last_tail == tail_mask_) return;
   for_each_tie(head, 0, rows_, [&](unsigned row) { marks[row] += tail(row) > last_tail ? step : 0; });
-}
-
-PackedColumn PackedPage::column(unsigned index) const {
-  const auto descriptor = load<ColumnDescriptor>(page_ + header_bytes + index * sizeof(ColumnDescriptor));
-  const std::size_t heads_end = descriptor.heads_at + (descriptor.bits == 0 ? 0 : 2 * rows_);
-  const std::size_t tails_end = descriptor.tails_at + rows_ * tail_bits_of(descriptor.bits) / 8;
-  require(descriptor.bits <= 64 && descriptor.shift < 64 && descriptor.heads_at % 2 == 0 &&
-              heads_end + kernels::overread_bytes <= page_bytes && tails_end + sizeof(Word) <= page_bytes,
-          *pages_, page_, "a column lies outside it");
-  return {page_, descriptor, rows_};
 }
 
 void PackedPage::unpack(unsigned width, Word* into, std::size_t stride) const {

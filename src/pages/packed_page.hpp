@@ -73,6 +73,10 @@ static_assert(sizeof(ColumnDescriptor) == 16);
 
 inline constexpr unsigned head_bits = 16;
 
+[[nodiscard]] constexpr unsigned tail_bits_of(unsigned bits) {
+  return bits > head_bits ? bits - head_bits : 0;
+}
+
 /// The first column's heads follow the descriptors.
 [[nodiscard]] constexpr std::size_t first_heads_at(unsigned width) {
   return header_bytes + width * sizeof(ColumnDescriptor);
@@ -80,7 +84,16 @@ inline constexpr unsigned head_bits = 16;
 
 class PackedColumn {
  public:
-  PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows);
+  PackedColumn(const std::byte* page, ColumnDescriptor descriptor, unsigned rows)
+      : page_(page),
+        heads_(reinterpret_cast<const std::uint16_t*>(page + descriptor.heads_at)),
+        tails_(page + descriptor.tails_at),
+        base_(descriptor.base),
+        tail_mask_(low_bits(tail_bits_of(descriptor.bits))),
+        rows_(rows),
+        bits_(descriptor.bits),
+        tail_bits_(tail_bits_of(descriptor.bits)),
+        shift_(descriptor.shift) {}
 
   [[nodiscard]] Word operator[](unsigned row) const {
     return bits_ == 0 ? base_ : base_ + ((Word{heads_[row]} << tail_bits_ | tail(row)) << shift_);
@@ -126,7 +139,15 @@ class PackedPage {
 
   [[nodiscard]] const std::byte* bytes() const { return page_; }
   [[nodiscard]] unsigned rows() const { return rows_; }
-  [[nodiscard]] PackedColumn column(unsigned index) const;
+  [[nodiscard]] PackedColumn column(unsigned index) const {
+    const auto descriptor = load<ColumnDescriptor>(page_ + header_bytes + index * sizeof(ColumnDescriptor));
+    const std::size_t heads_end = descriptor.heads_at + (descriptor.bits == 0 ? 0 : 2 * rows_);
+    const std::size_t tails_end = descriptor.tails_at + rows_ * tail_bits_of(descriptor.bits) / 8;
+    require(descriptor.bits <= 64 && descriptor.shift < 64 && descriptor.heads_at % 2 == 0 &&
+                heads_end + kernels::overread_bytes <= page_bytes && tails_end + sizeof(Word) <= page_bytes,
+            *pages_, page_, "a column lies outside it");
+    return {page_, descriptor, rows_};
+  }
   /// Writes the first `width` words of every row, as records that lie `stride` words apart.
   void unpack(unsigned width, Word* into, std::size_t stride) const;
   /// The rows whose first columns lie in the box.
