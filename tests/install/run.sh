@@ -46,6 +46,12 @@ try_package() {
   try_command venv/bin/rangefold
 }
 
+# try_sources PIP_ARGUMENT
+try_sources() {
+  CMAKE_ARGS+=" -DFIRST_BUILD=$root/build -DCMAKE_PROJECT_rangefold_INCLUDE=$here/share_bindings.cmake"
+  try_package "$1"
+}
+
 route_find_package() {
   cmake --install "$root/build" --prefix "$PWD/staged"
   mv staged moved
@@ -72,11 +78,11 @@ route_fetch_content() {
 
 route_pip_checkout() {
   git clone --quiet "$work/origin" rangefold
-  try_package ./rangefold
+  try_sources ./rangefold
 }
 
 route_pip_git() {
-  try_package "git+file://$work/origin"
+  try_sources "git+file://$work/origin"
 }
 
 route_wheel() {
