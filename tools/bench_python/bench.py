@@ -29,7 +29,7 @@ import rangefold.dask
 Box = Sequence[float]
 """Least x, greatest x, least y, greatest y."""
 
-ROUNDS = 3
+ROUNDS = 9
 BATCH_BOXES = 200_000
 
 
