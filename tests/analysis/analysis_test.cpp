@@ -204,6 +204,7 @@ TEST(Descents, ReadFewOfThePagesThatListingTheBoxReads) {
   std::uniform_real_distribution<double> key(0, 1);
   for (int row = 0; row < 30'000; ++row) builder.add({key(random), key(random)});
   const Snapshot now = builder.finish().read();
+  now.check();
   const Box box = now.box().above("x", 0.01).above("y", 0.01);
 
   ReadCost cost;

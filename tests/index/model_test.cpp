@@ -177,7 +177,6 @@ TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
   if (model.name == "two_keys" || model.name == "three_keys") {
     EXPECT_GE(run.most_levels, 4U);
   }
-  if (run.most_levels == 0) return;  // It has no plane.
   // Under the other patterns, strain reaches the upper levels first, and their rebuilds cover the lower ones.
   if (model.pattern == Keys::random || (model.keys == 2 && model.pattern != Keys::sliding_window)) {
     EXPECT_EQ(run.rebuilt_depths.size(), run.most_levels);

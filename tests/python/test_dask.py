@@ -155,11 +155,9 @@ def test_the_released_sample_answers_as_a_new_one(folder: Path, is_released: boo
         build_sample(folder)
     json.loads((folder / "manifest.json").read_text(), parse_constant=pytest.fail)
     index = rangefold.dask.open(folder)
-    assert (len(index.shards), index.count(x=(2, 15)), index.count(t=(None, "2020-01-01T00:00:29"))) == (
-        2,
-        27,
-        30,
-    )
+    assert len(index.shards) == 2
+    assert index.count(x=(2, 15)) == 27
+    assert index.count(t=(None, "2020-01-01T00:00:29")) == 30
     assert (index.count(x=np.inf), index.count(x=-np.inf)) == (1, 1)
     stats = index.stats()
     assert (stats["big"].sum, stats["big"].min, stats["big"].max) == (40 * 2**62 + 780, 2**62, 2**62 + 39)

@@ -31,9 +31,14 @@ def test_rows_from_a_file_roll_back_too(index: rangefold.Index, tmp_path: Path) 
     assert len(index) == 5_000
 
 
-@pytest.mark.parametrize("nothing", [{}, "", " ", "\n"])
-def test_a_delete_without_conditions_is_refused(index: rangefold.Index, nothing: object) -> None:
-    with index.write() as transaction, pytest.raises(rangefold.ArgumentError, match="matches every row"):
+@pytest.mark.parametrize(
+    ("nothing", "message"),
+    [({}, "needs a condition"), ("", "needs a condition"), (" ", "a blank is not"), ("\n", "a blank is not")],
+)
+def test_a_delete_without_conditions_is_refused(
+    index: rangefold.Index, nothing: object, message: str
+) -> None:
+    with index.write() as transaction, pytest.raises(rangefold.ArgumentError, match=message):
         transaction.delete(nothing)
     assert len(index) == 5_000
 
