@@ -53,11 +53,11 @@ add_library(rangefold::rangefold ALIAS rangefold)
 target_include_directories(rangefold INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(rangefold INTERFACE cxx_std_20)
 
-# rangefold_layer(NAME [USES targets...]): the sources of the current folder as the library rangefold_NAME.
+# rangefold_layer(NAME [USES targets...]): the sources in and below the current folder as the library rangefold_NAME.
 # One library a layer, so that the linker refuses a call that points upwards.
 function(rangefold_layer name)
   cmake_parse_arguments(LAYER "" "" "USES" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(rangefold_${name} STATIC ${sources})
   target_include_directories(rangefold_${name} PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}/src;${PROJECT_SOURCE_DIR}>")

@@ -64,13 +64,12 @@ void Creation::require_free_path() const {
   const auto contents = status->kind == FileStatus::Kind::folder ? contents_of(target_) : DirectoryContents{};
   std::string fault;
   if (contents.generations.empty()) {
-    fault = " and is not an index, which is all that --force replaces";
+    fault = fmt::format(" and is not an index, which is all that {} replaces", mention_switch("force"));
   } else if (!contents.foreign.empty()) {
-    fault =
-        fmt::format(" and holds {}, which is no part of an index: --force would remove it, so move it first",
-                    contents.foreign.front().filename().native());
+    fault = fmt::format(" and holds {}, which is no part of an index: {} would remove it, so move it first",
+                        contents.foreign.front().filename().native(), mention_switch("force"));
   } else if (!force_) {
-    fault = ": use --force to replace it";
+    fault = fmt::format(": use {} to replace it", mention_switch("force"));
   } else {
     return;
   }

@@ -73,8 +73,8 @@ std::shared_ptr<Attachment> Store::attach() {
     if (frozen_ || error.code() != ErrorCode::permission_denied) throw;
     throw Error(error.code(),
                 fmt::format("{}. Even reading takes a lock; if nobody is writing to this index, "
-                            "--frozen reads it without write permission",
-                            error.what()));
+                            "{} reads it without write permission",
+                            error.message().marked(), mention_switch("frozen")));
   }
   auto previous = fresh;  // Released after the lock, as closing a catalog takes opening_mutex().
   const std::scoped_lock lock(brief_mutex());

@@ -25,7 +25,7 @@ function(rangefold_compile_quickly target level headers)
 endfunction()
 
 if(RANGEFOLD_SANITIZE AND NOT RANGEFOLD_FUZZ)
-  set(busy "_(storage|kernels|sort|pages|row_tree|range_tree|text)$")
+  set(busy "_(storage|kernels|sort|pages|row_tree|range_tree|cells)$")
   get_property(layers GLOBAL PROPERTY RANGEFOLD_LAYERS)
   foreach(target IN LISTS layers ITEMS rangefold_cli rangefold_cli_output)
     if(target MATCHES ${busy} AND NOT RANGEFOLD_SANITIZE STREQUAL "thread")

@@ -5,8 +5,8 @@
 {
   build_packages=(
     g++ cmake ninja-build pkgconf
-    libboost-dev libcli11-dev libfast-float-dev libfmt-dev libhwy-dev liblmdb-dev libpng-dev libxxhash-dev
-    libzstd-dev zlib1g-dev
+    libarchive-dev libboost-dev libbz2-dev libcctz-dev libcli11-dev libexpat1-dev libfast-float-dev libfmt-dev
+    libhwy-dev liblmdb-dev liblzma-dev libpng-dev libutf8proc-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
   )
   python_packages=(python3-dev python3-venv)
   test_packages=(ccache libgmock-dev libgtest-dev nlohmann-json3-dev)

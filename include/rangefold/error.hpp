@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <vector>
+
+#include "rangefold/message.hpp"
 
 namespace rangefold {
 
@@ -26,16 +30,29 @@ enum class ErrorCode {
 /// Every failure of the library. The message names the cause and, where there is one, the cure.
 class Error : public std::runtime_error {
  public:
+  /// `message` may be marked, as a Message is.
   Error(ErrorCode code, const std::string& message, std::optional<std::int64_t> id = {})
-      : std::runtime_error(message), code_(code), id_(id) {}
+      : std::runtime_error(Message(message).text()),
+        code_(code),
+        id_(id),
+        message_(std::make_shared<const Message>(message)) {}
 
   [[nodiscard]] ErrorCode code() const noexcept { return code_; }
   /// The row that the failure is about, where it is known by its id.
   [[nodiscard]] std::optional<std::int64_t> id() const noexcept { return id_; }
+  /// what(), for a front end that spells options its own way.
+  [[nodiscard]] const Message& message() const noexcept { return *message_; }
+  /// The options that would cure the failure, if there are any.
+  [[nodiscard]] std::vector<Cure> cures() const { return message_->cures(); }
+  /// The same failure, with `before` and `after` around its message.
+  [[nodiscard]] Error within(const std::string& before, const std::string& after = {}) const {
+    return {code_, before + message_->marked() + after, id_};
+  }
 
  private:
   ErrorCode code_;
   std::optional<std::int64_t> id_;
+  std::shared_ptr<const Message> message_;
 };
 
 }  // namespace rangefold

@@ -40,6 +40,13 @@ struct InputOptions {
   bool drop_extra = false;
 };
 
+/// One ASCII character, `\t`, or "comma", "semicolon", "tab", "pipe" or "space".
+[[nodiscard]] char separator_named(std::string_view name);
+/// ".", ",", "point" or "comma".
+[[nodiscard]] char decimal_named(std::string_view name);
+/// "dmy", "mdy" or "ymd".
+[[nodiscard]] DateOrder date_order_named(std::string_view name);
+
 /// The roles of columns, as users spell them. Each string is one item, or several with commas between.
 /// COLUMN is a header name or a number from 1; TYPE is int, float or time.
 struct Roles {

@@ -37,6 +37,18 @@ struct Layout {
   bool operator==(const Layout&) const = default;
 };
 
+/// Some of a layout's members. What is unset stays as it is.
+struct LayoutChanges {
+  std::optional<Cluster> cluster = {};
+  /// Set, and itself unset: back to the default.
+  std::optional<decltype(Layout::trees)> trees = {};
+  std::optional<decltype(Layout::sums)> sums = {};
+  std::optional<unsigned> fanout = {};
+  std::optional<bool> overlap = {};
+
+  [[nodiscard]] Layout applied_to(Layout layout = {}) const;
+};
+
 struct Progress {
   /// For display, and valid during the callback: "reading", "indexing", "checking"... or `waiting_stage`.
   std::string_view stage;

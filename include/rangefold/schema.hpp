@@ -21,10 +21,15 @@ struct Column {
   Type type = Type::text;
   /// What files call this column, if it was renamed on the way in.
   std::string source_name = {};
-  /// Kept for the caller and never read: the Python package stores the Arrow type here.
+  /// The Arrow type that the column came in with, if it did; any other text is kept for the caller.
   std::string annotation = {};
+  /// How files spelt its cells: the importer's note for later inserts and rebuilds. It is not compared.
+  std::string spelling = {};
 
-  bool operator==(const Column&) const = default;
+  bool operator==(const Column& other) const {
+    return name == other.name && type == other.type && source_name == other.source_name &&
+           annotation == other.annotation;
+  }
 };
 
 /// The two ends of a circular dimension.

@@ -3,7 +3,11 @@
 /// Numbers, times and users' text as rangefold prints and reads them, whatever the locale and time zone.
 /// Any thread may call these.
 
+#include <chrono>
+#include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -20,16 +24,52 @@ void append_time(std::string& out, Time time);
 void append_cell(std::string& out, const Cell& cell);
 [[nodiscard]] std::string to_text(const Cell& cell);
 
-/// How `01/02/2020` is read.
-enum class DateOrder : std::uint8_t { day_first, month_first };
+/// How `01/02/03` is read.
+enum class DateOrder : std::uint8_t { day_first, month_first, year_first };
 
-/// Which moment of its day a bare date stands for.
+/// A time zone of the system's database. It is a value, cheap to copy.
+class Zone {
+ public:
+  /// UTC.
+  Zone() = default;
+  /// Such as `Europe/Berlin`. An unknown name is ErrorCode::invalid_argument.
+  [[nodiscard]] static Zone named(std::string_view name);
+
+  /// When the zone's clocks show some time.
+  struct Instant {
+    Time time;
+    /// The clocks go back and show it twice; `time` is the first.
+    bool is_repeated = false;
+    /// The clocks jump over it; `time` is when they would have shown it without the jump.
+    bool is_skipped = false;
+  };
+  /// `shown` is what the clocks show, counted as if they were in UTC.
+  [[nodiscard]] Instant instant_of(Time shown) const;
+  [[nodiscard]] std::string_view name() const;
+  [[nodiscard]] bool is_utc() const { return state_ == nullptr; }
+
+ private:
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+/// Which moment of its day a bare date stands for, and which of its month a bare month.
 enum class DayEnd : std::uint8_t { first, last };
 
 /// A bound on a key of this type: a number, `inf`, or for a time key an ISO date or time. On an integer key
 /// the number is taken exactly; on a float key it is the nearest double, as in the data.
 /// Throws ErrorCode::invalid_argument.
-[[nodiscard]] Bound parse_bound(std::string_view text, Type type, DayEnd day_end = DayEnd::first);
+[[nodiscard]] Bound parse_bound(std::string_view text, Type type, DayEnd day_end = DayEnd::first,
+                                const Zone& zone = {});
+/// Bytes, or `64M`, `1.5G`, `512KiB`, `2gb`: all powers of 1024. Throws ErrorCode::invalid_argument.
+[[nodiscard]] std::uint64_t parse_size(std::string_view text);
+
+struct Character {
+  char32_t code = 0;
+  std::size_t size_bytes = 0;  ///< 0 if the bytes are not UTF-8.
+};
+/// `text` must not be empty.
+[[nodiscard]] Character first_character(std::string_view text);
 
 /// Text that a terminal shows and does not obey: control characters, marks that reorder text and bytes that
 /// are not UTF-8 become escapes such as `\n`, `\x1b` and `\u202e`.
@@ -37,5 +77,9 @@ void append_printable(std::string& out, std::string_view text);
 [[nodiscard]] std::string printable(std::string_view text);
 /// Users' text for a message: printable, cut short if it is long, and in single quotes.
 [[nodiscard]] std::string excerpt(std::string_view text);
+/// Says that there is no `what` ("column", "key"...) called `wanted`, and offers the nearest name or lists
+/// them.
+[[nodiscard]] std::string unknown_name_message(std::string_view what, std::string_view wanted,
+                                               std::span<const std::string_view> names);
 
 }  // namespace rangefold

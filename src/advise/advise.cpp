@@ -24,7 +24,7 @@ class TrialFolder {
     if (!failure && mkdtemp(name.data()) == nullptr) failure.assign(errno, std::generic_category());
     if (failure) {
       throw Error(ErrorCode::io, "cannot create the temporary folder " + name + ": " + failure.message() +
-                                     "; choose another place with --temp");
+                                     "; choose another place with " + mention("temp"));
     }
     path_ = name;
   }

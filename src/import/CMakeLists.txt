@@ -1,1 +1,4 @@
-rangefold_layer(import USES rangefold_index rangefold_storage rangefold_text)
+find_package(Iconv REQUIRED)
+find_package(ZLIB REQUIRED)
+
+rangefold_layer(import USES rangefold_index PkgConfig::zstd ZLIB::ZLIB Iconv::Iconv)

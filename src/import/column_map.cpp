@@ -6,9 +6,9 @@
 #include <array>
 #include <numeric>
 
+#include "cells/characters.hpp"
+#include "cells/names.hpp"
 #include "rangefold/error.hpp"
-#include "text/characters.hpp"
-#include "text/names.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -35,7 +35,7 @@ void ColumnMap::match_by_position(std::size_t file_columns, const TablePlan& pla
   for (std::size_t source = sources_.size(); source < width_; ++source) nameless_.push_back(source);
 }
 
-void ColumnMap::match(const text::TableReader& reader, TablePlan& plan, Strangers strangers) {
+void ColumnMap::match(const TableReader& reader, TablePlan& plan, Strangers strangers) {
   if (!reader.dialect().has_header) return match_by_position(reader.names().size(), plan);
   const std::vector<std::string> names = distinct_names(reader.names());
   const bool is_first_call = width_ == 0;
@@ -51,7 +51,7 @@ void ColumnMap::match(const text::TableReader& reader, TablePlan& plan, Stranger
     if (sources_[column] != absent || (!plan.is_key(column) && plan.id != column)) continue;
     const std::vector<std::string_view> views(names.begin(), names.end());
     throw Error(ErrorCode::bad_input,
-                detail::unknown_name_message("column", plan.columns[column].name_in_files(), views));
+                unknown_name_message("column", plan.columns[column].name_in_files(), views));
   }
   for (const std::size_t source : unplaced) {
     if (reader.names()[source].empty()) {
@@ -72,7 +72,7 @@ std::vector<std::size_t> ColumnMap::match_names(std::span<const std::string> nam
   for (const bool must_be_exact : {true, false}) {
     for (const std::vector<std::string_view>& list : lists) {
       std::erase_if(unplaced, [&](std::size_t source) {
-        const std::optional<std::size_t> column = text::match_name(names[source], list);
+        const std::optional<std::size_t> column = cells::match_name(names[source], list);
         if (!column || sources_[*column] != absent || (must_be_exact && list[*column] != names[source]))
           return false;
         sources_[*column] = source;
@@ -90,7 +90,7 @@ void ColumnMap::place_stranger(std::size_t source, const std::string& name, Tabl
       throw Error(
           ErrorCode::bad_input,
           fmt::format("the index has no column {}; its columns are {}. Pass --drop-extra to leave it out",
-                      excerpt(name), text::list_names(plan.names())));
+                      excerpt(name), cells::list_names(plan.names())));
     case Strangers::drop:
       dropped_.push_back(name);
       break;
@@ -101,8 +101,8 @@ void ColumnMap::place_stranger(std::size_t source, const std::string& name, Tabl
   }
 }
 
-std::size_t ColumnMap::first_extra(const text::Record& record) const {
-  const auto is_filled = [&](std::size_t source) { return !text::trim(record.cell(source)).empty(); };
+std::size_t ColumnMap::first_extra(const Record& record) const {
+  const auto is_filled = [&](std::size_t source) { return !cells::trim(record.cell(source)).empty(); };
   if (const auto source = std::ranges::find_if(nameless_, is_filled); source != nameless_.end())
     return *source;
   for (std::size_t source = width_; source < record.cells.size(); ++source) {

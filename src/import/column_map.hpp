@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "import/table_plan.hpp"
-#include "text/table_reader.hpp"
+#include "import/text/table_reader.hpp"
 
 namespace rangefold::import {
 
@@ -22,7 +22,7 @@ class ColumnMap {
   /// The file that the table's columns were taken from.
   void match_by_position(std::size_t file_columns, const TablePlan& plan);
   /// Matches the columns that are new since the last call: by name, or by position without a header.
-  void match(const text::TableReader& reader, TablePlan& plan, Strangers strangers);
+  void match(const TableReader& reader, TablePlan& plan, Strangers strangers);
 
   /// The columns of the file that were matched so far.
   [[nodiscard]] std::size_t width() const { return width_; }
@@ -36,8 +36,8 @@ class ColumnMap {
 
   /// The first filled cell that lies beyond the header, or in a nameless column that the table lacks; or
   /// absent.
-  [[nodiscard]] std::size_t first_extra(const text::Record& record) const;
-  [[nodiscard]] bool has_extra(const text::Record& record) const {
+  [[nodiscard]] std::size_t first_extra(const Record& record) const;
+  [[nodiscard]] bool has_extra(const Record& record) const {
     return (record.cells.size() > width_ || !nameless_.empty()) && first_extra(record) != absent;
   }
 

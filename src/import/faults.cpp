@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "import/text/text_file.hpp"
 #include "rangefold/error.hpp"
-#include "text/text_file.hpp"
 
 namespace rangefold::import {
 
@@ -17,7 +17,7 @@ std::string unreadable_cell_fault(const Column& column, std::string_view cell, s
   return cell_fault(column, cell, type == Type::time ? "is not a date or time" : "is not a number");
 }
 
-std::string shape_fault(const SurveyedFile& file, const text::Record& record) {
+std::string shape_fault(const SurveyedFile& file, const Record& record) {
   if (!record.fault.empty()) return record.fault;
   const std::size_t source = file.map.first_extra(record);
   return fmt::format(
@@ -27,7 +27,7 @@ std::string shape_fault(const SurveyedFile& file, const text::Record& record) {
 }
 
 std::string located(const SurveyedFile& file, std::uint64_t line, std::string_view fault) {
-  return fmt::format("{}, {}", text::place_of(file.input.name(), line), fault);
+  return fmt::format("{}, {}", place_of(file.input.name(), line), fault);
 }
 
 void refuse_row(const SurveyedFile& file, std::uint64_t line, std::string_view fault) {

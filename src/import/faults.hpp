@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "import/surveyed_file.hpp"
-#include "text/record.hpp"
+#include "import/text/record.hpp"
 
 namespace rangefold::import {
 
@@ -18,7 +18,7 @@ namespace rangefold::import {
 [[nodiscard]] std::string unreadable_cell_fault(const Column& column, std::string_view cell,
                                                 std::optional<Type> type);
 /// Of a record that is malformed, or has an extra cell.
-[[nodiscard]] std::string shape_fault(const SurveyedFile& file, const text::Record& record);
+[[nodiscard]] std::string shape_fault(const SurveyedFile& file, const Record& record);
 
 /// The file and line, and then the fault.
 [[nodiscard]] std::string located(const SurveyedFile& file, std::uint64_t line, std::string_view fault);

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "text/names.hpp"
+#include "cells/names.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -74,11 +74,10 @@ class Findings {
   }
 
   void add_layout(const SurveyedFile& file) {
-    const text::Dialect& dialect = file.dialect;
+    const Dialect& dialect = file.dialect;
     const char separator = dialect.delimiters.separator;
-    if (file.is_json())
-      return guess(dialect.format == text::Format::json_lines ? "JSON Lines" : "a JSON array");
-    if (!options_.separator && separator != ',' && separator != text::no_separator)
+    if (file.is_json()) return guess(dialect.format == Format::json_lines ? "JSON Lines" : "a JSON array");
+    if (!options_.separator && separator != ',' && separator != no_separator)
       guess(separator_guess(separator));
     if (dialect.delimiters.is_padded) guess("a space after each separator");
     if (!options_.header && !dialect.has_header) guess("no header");
@@ -97,21 +96,21 @@ class Findings {
     }
     if (!lacking.empty() && file.rows != 0) {
       warn(file.input.name(),
-           fmt::format("columns that it lacks were left blank: {}", text::list_names(lacking)));
+           fmt::format("columns that it lacks were left blank: {}", cells::list_names(lacking)));
     }
     const std::vector<std::string_view> dropped(file.map.dropped().begin(), file.map.dropped().end());
     if (!dropped.empty())
-      warn(file.input.name(), fmt::format("columns were dropped: {}", text::list_names(dropped)));
+      warn(file.input.name(), fmt::format("columns were dropped: {}", cells::list_names(dropped)));
   }
 
   void add_numbers(const SurveyedFile& file, const ParsedColumn& parsed) {
-    const text::ColumnEvidence& evidence = parsed.evidence;
-    const text::Notation notation = parsed.notation.value_or(text::Notation::point);
+    const ColumnEvidence& evidence = parsed.evidence;
+    const cells::Notation notation = parsed.notation.value_or(cells::Notation::point);
     if (options_.decimal || file.is_json()) return;
-    if (notation == text::Notation::comma && evidence.read_as(notation).has_floats) guess("decimal commas");
+    if (notation == cells::Notation::comma && evidence.read_as(notation).has_floats) guess("decimal commas");
     if (evidence.read_as(notation).has_groups) guess("thousands separators");
     const bool is_unproven = evidence.doubtful_points.count != 0 && evidence.notations.total() == 0;
-    if (notation == text::Notation::point && is_unproven && file.dialect.delimiters.separator != ',') {
+    if (notation == cells::Notation::point && is_unproven && file.dialect.delimiters.separator != ',') {
       guess("decimal points");
     }
   }
@@ -123,8 +122,8 @@ class Findings {
                         name));
     }
     if (parsed.evidence.has_short_years) guess("two-digit years from 1969 to 2068");
-    if (const text::Occurrence& truncated = parsed.evidence.truncated_times; truncated.count != 0) {
-      warn(text::place_of(file.input.name(), truncated.line),
+    if (const Occurrence& truncated = parsed.evidence.truncated_times; truncated.count != 0) {
+      warn(place_of(file.input.name(), truncated.line),
            fmt::format("times in column {} were cut to whole microseconds", name));
     }
   }

@@ -1,23 +1,23 @@
 #include <fmt/format.h>
 
+#include "cells/characters.hpp"
+#include "cells/number.hpp"
 #include "import/survey.hpp"
-#include "rangefold/detail/import.hpp"
+#include "import/text/line_scanner.hpp"
+#include "import/text/text_file.hpp"
 #include "rangefold/error.hpp"
-#include "text/characters.hpp"
-#include "text/line_scanner.hpp"
-#include "text/number.hpp"
-#include "text/text_file.hpp"
+#include "rangefold/line_reader.hpp"
 
-namespace rangefold::detail {
+namespace rangefold {
 
 class LineReader::State {
  public:
   State(const std::filesystem::path& path, const std::string& encoding, std::function<void()> waiting)
-      : file(std::make_unique<text::FileSource>(path, std::move(waiting)), text::display_name(path),
+      : file(std::make_unique<import::FileSource>(path, std::move(waiting)), import::display_name(path),
              {encoding}) {}
 
-  text::TextFile file;
-  text::LineScanner lines{file.buffer()};
+  import::TextFile file;
+  import::LineScanner lines{file.buffer()};
   std::uint64_t lines_returned = 0;
 };
 
@@ -32,7 +32,7 @@ LineReader::~LineReader() = default;
 std::optional<std::string_view> LineReader::next() {
   try {
     while (const std::optional<std::string_view> line = state_->lines.next_line()) {
-      const std::string_view content = text::trim(*line);
+      const std::string_view content = cells::trim(*line);
       if (content.empty() || content.front() == '#') continue;
       ++state_->lines_returned;
       return content;
@@ -47,10 +47,10 @@ std::optional<RowId> LineReader::next_id() {
   while (std::optional<std::string_view> line = next()) {
     // A spreadsheet may end each line with a separator.
     while (line->ends_with(',') || line->ends_with(';')) line->remove_suffix(1);
-    const std::string_view cell = text::unquote(*line);
-    if (const std::optional<RowId> id = text::parse_integer(cell)) return id;
+    const std::string_view cell = cells::unquote(*line);
+    if (const std::optional<RowId> id = cells::parse_integer(cell)) return id;
 
-    const bool is_name = state_->lines_returned == 1 && !cell.empty() && !text::is_digit(cell.front()) &&
+    const bool is_name = state_->lines_returned == 1 && !cell.empty() && !cells::is_digit(cell.front()) &&
                          cell.front() != '-' && cell.find_first_of(",;\t{") == std::string_view::npos;
     if (cell.empty() || is_name) continue;
     throw Error(ErrorCode::bad_input,
@@ -64,7 +64,7 @@ std::uint64_t LineReader::line_number() const {
 }
 
 std::string LineReader::place(std::uint64_t line_number) const {
-  return text::place_of(state_->file.name(), line_number);
+  return import::place_of(state_->file.name(), line_number);
 }
 
-}  // namespace rangefold::detail
+}  // namespace rangefold

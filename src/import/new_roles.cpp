@@ -1,8 +1,8 @@
+#include "import/evidence.hpp"
 #include "import/roles.hpp"
 #include "import/table_plan.hpp"
 #include "rangefold/detail/import.hpp"
 #include "table/table.hpp"
-#include "text/evidence.hpp"
 
 namespace rangefold {
 
@@ -18,7 +18,7 @@ Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles) {
     untyped.push_back(column);
     names.push_back(schema.columns()[column].name);
   }
-  std::vector<text::ColumnEvidence> evidence(untyped.size());
+  std::vector<import::ColumnEvidence> evidence(untyped.size());
   if (!untyped.empty()) {
     for (const RowView row : snapshot.query(snapshot.box(), {.columns = names})) {
       for (std::size_t i = 0; i < untyped.size(); ++i) {
@@ -29,7 +29,7 @@ Schema schema_with_roles(const Snapshot& snapshot, const Roles& roles) {
   }
   std::vector<import::TypeTally> tallies(plan.columns.size());
   for (std::size_t i = 0; i < untyped.size(); ++i) {
-    tallies[untyped[i]] = import::TypeTally::of(evidence[i], text::Notation::plain);
+    tallies[untyped[i]] = import::TypeTally::of(evidence[i], cells::Notation::plain);
   }
   plan.infer_types(std::move(tallies));
   return plan.to_schema();

@@ -1,24 +1,24 @@
 #include "import/role_spelling.hpp"
 
-#include "text/characters.hpp"
-#include "text/number.hpp"
+#include "cells/characters.hpp"
+#include "cells/number.hpp"
 
 namespace rangefold::import {
 namespace {
 
 std::optional<Type> type_named(std::string_view name) {
-  name = text::trim(name);
-  if (text::spells(name, "int") || text::spells(name, "integer")) return Type::integer;
-  if (text::spells(name, "float") || text::spells(name, "double")) return Type::floating;
-  if (text::spells(name, "time") || text::spells(name, "date")) return Type::time;
+  name = cells::trim(name);
+  if (cells::spells(name, "int") || cells::spells(name, "integer")) return Type::integer;
+  if (cells::spells(name, "float") || cells::spells(name, "double")) return Type::floating;
+  if (cells::spells(name, "time") || cells::spells(name, "date")) return Type::time;
   return {};
 }
 
-void add_column_hint(std::string_view column, text::DialectHints& hints) {
-  column = text::unquote(column);
+void add_column_hint(std::string_view column, DialectHints& hints) {
+  column = cells::unquote(column);
   hints.names.emplace_back(column);
-  text::take(column, "c");
-  const std::int64_t number = text::parse_integer(column).value_or(0);
+  cells::take(column, "c");
+  const std::int64_t number = cells::parse_integer(column).value_or(0);
   if (number >= 1) hints.typed_columns.push_back(static_cast<std::size_t>(number - 1));
 }
 
@@ -30,30 +30,30 @@ std::vector<std::string_view> split_items(std::span<const std::string> lists, co
     const bool is_one_item = is_column(parse_spelling(list, is_column).body);
     while (!list.empty()) {
       bool is_in_quotes = false;
-      const std::string_view item = text::take_while(list, [&](char byte) {
+      const std::string_view item = cells::take_while(list, [&](char byte) {
         if (byte == '"') is_in_quotes = !is_in_quotes;
         return byte != ',' || is_in_quotes || is_one_item;
       });
-      if (!text::trim(item).empty()) items.push_back(text::trim(item));
-      text::take(list, ",");
+      if (!cells::trim(item).empty()) items.push_back(cells::trim(item));
+      cells::take(list, ",");
     }
   }
   return items;
 }
 
 Spelling parse_spelling(std::string_view item, const IsColumn& is_column) {
-  Spelling spelling{.body = text::trim(item)};
+  Spelling spelling{.body = cells::trim(item)};
   if (is_column(spelling.body)) return spelling;
   if (const std::size_t colon = spelling.body.rfind(':'); colon != std::string_view::npos) {
     spelling.type = type_named(spelling.body.substr(colon + 1));
-    if (spelling.type) spelling.body = text::trim(spelling.body.substr(0, colon));
+    if (spelling.type) spelling.body = cells::trim(spelling.body.substr(0, colon));
     if (is_column(spelling.body)) return spelling;
   }
   // A comma before the sign means that this is a list whose later item has a name.
   const std::size_t sign = spelling.body.find_first_of("=,");
   if (sign != std::string_view::npos && spelling.body[sign] == '=') {
-    spelling.name = text::unquote(spelling.body.substr(0, sign));
-    spelling.body = text::trim(spelling.body.substr(sign + 1));
+    spelling.name = cells::unquote(spelling.body.substr(0, sign));
+    spelling.body = cells::trim(spelling.body.substr(sign + 1));
   }
   return spelling;
 }
@@ -61,10 +61,10 @@ Spelling parse_spelling(std::string_view item, const IsColumn& is_column) {
 std::optional<Ends> split_ends(std::string_view text) {
   const std::size_t dots = text.find("..");
   if (dots == std::string_view::npos) return {};
-  return Ends{text::trim(text.substr(0, dots)), text::trim(text.substr(dots + 2))};
+  return Ends{cells::trim(text.substr(0, dots)), cells::trim(text.substr(dots + 2))};
 }
 
-void add_role_hints(const Roles& roles, text::DialectHints& hints) {
+void add_role_hints(const Roles& roles, DialectHints& hints) {
   const IsColumn is_unknown = [](std::string_view) { return false; };
   const std::span<const std::string> id(&roles.id, 1);
   for (const std::span<const std::string> lists : {std::span(roles.keys), std::span(roles.values), id}) {

@@ -10,8 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include "import/text/dialect.hpp"
 #include "rangefold/import.hpp"
-#include "text/dialect.hpp"
 
 namespace rangefold::import {
 
@@ -38,6 +38,6 @@ struct Ends {
 [[nodiscard]] std::optional<Ends> split_ends(std::string_view text);
 
 /// Adds what the roles reveal about a file's header and columns.
-void add_role_hints(const Roles& roles, text::DialectHints& hints);
+void add_role_hints(const Roles& roles, DialectHints& hints);
 
 }  // namespace rangefold::import

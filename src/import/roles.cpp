@@ -7,11 +7,11 @@
 #include <map>
 #include <utility>
 
+#include "cells/characters.hpp"
+#include "cells/names.hpp"
+#include "cells/number.hpp"
 #include "import/role_spelling.hpp"
 #include "rangefold/error.hpp"
-#include "text/characters.hpp"
-#include "text/names.hpp"
-#include "text/number.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -44,27 +44,27 @@ class RoleAssigner {
 
  private:
   [[nodiscard]] std::optional<std::size_t> find_by_name(std::string_view wanted) const {
-    for (const std::string_view spelling : {wanted, text::unquote(wanted)}) {
-      if (const auto column = text::match_name(spelling, names_)) return column;
-      if (const auto column = text::match_name(spelling, names_in_files_)) return column;
+    for (const std::string_view spelling : {wanted, cells::unquote(wanted)}) {
+      if (const auto column = cells::match_name(spelling, names_)) return column;
+      if (const auto column = cells::match_name(spelling, names_in_files_)) return column;
     }
     return {};
   }
 
   [[nodiscard]] std::size_t column_of(std::string_view wanted) const {
     if (const std::optional<std::size_t> column = find_by_name(wanted)) return *column;
-    if (const std::optional<std::int64_t> number = text::parse_integer(wanted)) {
+    if (const std::optional<std::int64_t> number = cells::parse_integer(wanted)) {
       if (*number >= 1 && *number <= std::ssize(names_)) return static_cast<std::size_t>(*number - 1);
       refuse_role(
           fmt::format("there is no column {}: they are numbered from 1 to {}", *number, names_.size()));
     }
     const std::size_t colon = wanted.rfind(':');
     if (colon != std::string_view::npos &&
-        (find_by_name(wanted.substr(0, colon)) || text::parse_integer(wanted.substr(0, colon)))) {
+        (find_by_name(wanted.substr(0, colon)) || cells::parse_integer(wanted.substr(0, colon)))) {
       refuse_role(fmt::format("there is no type {}; choose from int, float and time",
                               excerpt(wanted.substr(colon + 1))));
     }
-    refuse_role(detail::unknown_name_message("column", wanted, names_));
+    refuse_role(unknown_name_message("column", wanted, names_));
   }
 
   [[nodiscard]] std::vector<std::string_view> items_of(std::span<const std::string> lists) const {
@@ -186,18 +186,18 @@ class RoleAssigner {
     }
     for (const std::string_view item : items) {
       const Spelling spelling = parse_spelling(
-          item, [&](std::string_view name) { return text::match_name(name, names).has_value(); });
-      const std::string_view name = spelling.name.empty() ? text::unquote(spelling.body) : spelling.name;
-      const std::optional<std::size_t> dimension = text::match_name(name, names);
-      if (!dimension) refuse_role(detail::unknown_name_message("key or box side", name, names));
+          item, [&](std::string_view name) { return cells::match_name(name, names).has_value(); });
+      const std::string_view name = spelling.name.empty() ? cells::unquote(spelling.body) : spelling.name;
+      const std::optional<std::size_t> dimension = cells::match_name(name, names);
+      if (!dimension) refuse_role(unknown_name_message("key or box side", name, names));
       plan_.dimensions[*dimension].circle = spelling.name.empty() ? Circle{} : circle_of(spelling.body);
     }
   }
 
   static Circle circle_of(std::string_view written) {
     const std::optional<Ends> ends = split_ends(written);
-    const std::optional<double> start = ends ? text::parse_float(ends->low) : std::nullopt;
-    const std::optional<double> end = ends ? text::parse_float(ends->high) : std::nullopt;
+    const std::optional<double> start = ends ? cells::parse_float(ends->low) : std::nullopt;
+    const std::optional<double> end = ends ? cells::parse_float(ends->high) : std::nullopt;
     if (!start || !end || !std::isfinite(*start) || !std::isfinite(*end) || *start >= *end) {
       refuse_role(fmt::format("{} is not a circle; write START..END, like hour=0..24", excerpt(written)));
     }

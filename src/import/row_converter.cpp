@@ -4,9 +4,9 @@
 
 #include <cmath>
 
+#include "cells/number.hpp"
+#include "cells/time.hpp"
 #include "import/faults.hpp"
-#include "text/number.hpp"
-#include "text/time.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -35,9 +35,9 @@ RowConverter::RowConverter(const SurveyedFile& file, const TablePlan& plan)
   }
 }
 
-RowConverter::Outcome RowConverter::convert(const text::Record& record) {
+RowConverter::Outcome RowConverter::convert(const Record& record) {
   for (const std::size_t key : keys_) {
-    if (!text::is_missing(record.cell(feeds_[key].source))) continue;
+    if (!cells::is_missing(record.cell(feeds_[key].source))) continue;
     failure_ = {Fault::blank_key, key};
     return Outcome::blank_key;
   }
@@ -54,17 +54,17 @@ RowConverter::Outcome RowConverter::convert(const text::Record& record) {
   return Outcome::converted;
 }
 
-RowConverter::Fault RowConverter::fault_of(text::NumberFault fault) {
+RowConverter::Fault RowConverter::fault_of(cells::NumberFault fault) {
   switch (fault) {
-    case text::NumberFault::none:
+    case cells::NumberFault::none:
       return Fault::none;
-    case text::NumberFault::fraction:
+    case cells::NumberFault::fraction:
       return Fault::fraction;
-    case text::NumberFault::too_large:
+    case cells::NumberFault::too_large:
       return Fault::too_large;
-    case text::NumberFault::rounded:
+    case cells::NumberFault::rounded:
       return Fault::rounded;
-    case text::NumberFault::not_a_number:
+    case cells::NumberFault::not_a_number:
       break;
   }
   return Fault::unreadable;
@@ -76,31 +76,31 @@ RowConverter::Fault RowConverter::convert_cell(const Feed& feed, std::string_vie
     converted = cell;
     return Fault::none;
   }
-  if (text::is_missing(cell)) {
+  if (cells::is_missing(cell)) {
     converted = Cell{};
     return plan_.id == feed.column ? Fault::blank_id : Fault::none;
   }
   if (feed.type == Type::integer) {
-    const text::Reading<std::int64_t> reading = text::read_integer(cell, feed.notation);
+    const cells::Reading<std::int64_t> reading = cells::read_integer(cell, feed.notation);
     converted = reading.value;
-    const bool is_infinite = reading.fault == text::NumberFault::too_large && feed.is_value &&
-                             text::read_number(cell, feed.notation)->is_infinity;
+    const bool is_infinite = reading.fault == cells::NumberFault::too_large && feed.is_value &&
+                             cells::read_number(cell, feed.notation)->is_infinity;
     return is_infinite ? Fault::infinite_value : fault_of(reading.fault);
   }
   if (feed.type == Type::floating) {
-    const text::Reading<double> reading = text::read_float(cell, feed.notation);
+    const cells::Reading<double> reading = cells::read_float(cell, feed.notation);
     converted = reading.value;
     if (feed.is_value && std::isinf(reading.value)) return Fault::infinite_value;
     const bool is_allowed =
-        reading.fault == text::NumberFault::rounded && plan_.columns[feed.column].may_round;
+        reading.fault == cells::NumberFault::rounded && plan_.columns[feed.column].may_round;
     return is_allowed ? Fault::none : fault_of(reading.fault);
   }
   if (feed.type == Type::time) {
-    const std::optional<text::Moment> moment = text::read_time(cell, feed.order);
+    const std::optional<cells::Moment> moment = cells::read_time(cell, feed.order);
     if (moment) converted = moment->time;
     return moment ? Fault::none : Fault::unreadable;
   }
-  const std::optional<bool> truth = text::parse_boolean(cell);
+  const std::optional<bool> truth = cells::parse_boolean(cell);
   if (truth) converted = *truth;
   return truth ? Fault::none : Fault::unreadable;
 }
@@ -117,7 +117,7 @@ RowConverter::Failure RowConverter::check_dimension(const Dimension& dimension) 
   return {is_off(high) ? Fault::off_circle : Fault::none, dimension.high_column, &dimension};
 }
 
-std::string RowConverter::fault(const text::Record& record) const {
+std::string RowConverter::fault(const Record& record) const {
   const Feed& feed = feeds_[failure_.column];
   const PlannedColumn& column = plan_.columns[failure_.column];
   const std::string_view cell = record.cell(feed.source);
@@ -177,15 +177,15 @@ std::string RowConverter::unreadable_fault(const Feed& feed, std::string_view ce
   const Column& column = plan_.columns[feed.column];
   if (feed.type == Type::time) {
     const bool is_day_first = feed.order == DateOrder::day_first;
-    if (text::read_time(cell, is_day_first ? DateOrder::month_first : DateOrder::day_first)) {
+    if (cells::read_time(cell, is_day_first ? DateOrder::month_first : DateOrder::day_first)) {
       return cell_fault(
           column, cell,
           fmt::format("is not a date with the {} first, as this column is read; see --date-order",
                       is_day_first ? "day" : "month"));
     }
-  } else if (feed.type != Type::boolean && feed.notation != text::Notation::plain) {
-    const bool has_commas = feed.notation == text::Notation::comma;
-    if (text::read_number(cell, has_commas ? text::Notation::point : text::Notation::comma)) {
+  } else if (feed.type != Type::boolean && feed.notation != cells::Notation::plain) {
+    const bool has_commas = feed.notation == cells::Notation::comma;
+    if (cells::read_number(cell, has_commas ? cells::Notation::point : cells::Notation::comma)) {
       return cell_fault(
           column, cell,
           fmt::format("is not a number with a decimal {}, as this column is read; see --decimal",

@@ -9,7 +9,7 @@
 
 #include "import/surveyed_file.hpp"
 #include "import/table_plan.hpp"
-#include "text/record.hpp"
+#include "import/text/record.hpp"
 
 namespace rangefold::import {
 
@@ -22,11 +22,11 @@ class RowConverter {
   RowConverter(const SurveyedFile& file, const TablePlan& plan);
 
   /// Extra cells are the caller's concern.
-  [[nodiscard]] Outcome convert(const text::Record& record);
+  [[nodiscard]] Outcome convert(const Record& record);
   /// After `converted`. Text cells are views into the record.
   [[nodiscard]] std::span<const Cell> cells() const { return cells_; }
   /// After any other outcome, the reason.
-  [[nodiscard]] std::string fault(const text::Record& record) const;
+  [[nodiscard]] std::string fault(const Record& record) const;
 
  private:
   struct Feed {
@@ -34,7 +34,7 @@ class RowConverter {
     std::size_t column = 0;
     Type type = Type::text;
     bool is_value = false;
-    text::Notation notation = text::Notation::point;
+    cells::Notation notation = cells::Notation::point;
     DateOrder order = DateOrder::day_first;
   };
 
@@ -58,7 +58,7 @@ class RowConverter {
     const Dimension* dimension = nullptr;
   };
 
-  static Fault fault_of(text::NumberFault fault);
+  static Fault fault_of(cells::NumberFault fault);
   Fault convert_cell(const Feed& feed, std::string_view cell);
   [[nodiscard]] Failure check_dimension(const Dimension& dimension) const;
   [[nodiscard]] std::string unreadable_fault(const Feed& feed, std::string_view cell) const;

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "cells/number.hpp"
 #include "import/faults.hpp"
 #include "import/findings.hpp"
-#include "text/number.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -14,7 +14,7 @@ constexpr std::uint64_t rows_between_reports = 8192;
 }  // namespace
 
 bool RowLoader::next() {
-  while (const text::Record* record = next_record()) {
+  while (const Record* record = next_record()) {
     if (!accept(*record)) continue;
     ++rows_kept_;
     return true;
@@ -22,7 +22,7 @@ bool RowLoader::next() {
   return false;
 }
 
-const text::Record* RowLoader::next_record() {
+const Record* RowLoader::next_record() {
   while (file_rows_read_ == file_rows_ready_) {
     if (current_ == survey_.files().size()) return nullptr;
     if (file().rows > file_rows_ready_) {
@@ -42,7 +42,7 @@ const text::Record* RowLoader::next_record() {
                     {"reading", rows_read_ - 1, survey_.is_finished() ? survey_.rows() : 0});
   }
   ++file_rows_read_;
-  const text::Record* record = reader_->next();
+  const Record* record = reader_->next();
   if (record == nullptr)
     throw Error(ErrorCode::io, fmt::format("{} changed while it was read", file().input.name()));
   return record;
@@ -66,7 +66,7 @@ void RowLoader::reject(Describe describe) {
   bad_rows_.add(file(), line());
 }
 
-bool RowLoader::accept(const text::Record& record) {
+bool RowLoader::accept(const Record& record) {
   const bool has_extra = file().map.has_extra(record);
   if (!record.fault.empty() || (has_extra && !options_.input.drop_extra)) {
     reject([&] { return shape_fault(file(), record); });
@@ -91,10 +91,10 @@ bool RowLoader::accept(const text::Record& record) {
   return true;
 }
 
-bool RowLoader::read_row_id(const text::Record& record) {
+bool RowLoader::read_row_id(const Record& record) {
   const std::string_view cell = record.cell(file().map.row_id_source());
-  row_id_ = text::parse_integer(cell);
-  if (row_id_ || text::is_missing(cell)) return true;
+  row_id_ = cells::parse_integer(cell);
+  if (row_id_ || cells::is_missing(cell)) return true;
   reject([&] { return cell_fault({std::string(id_name)}, cell, "is not an id"); });
   return false;
 }
@@ -123,7 +123,7 @@ void rethrow_with_lines(const Error& error, Survey& survey) {
   std::vector<std::string> places;
   while (places.size() < 2 && loader.next()) {
     if (loader.cells()[*id_column] == Cell(*error.id())) {
-      places.push_back(text::place_of(loader.file().input.name(), loader.line()));
+      places.push_back(place_of(loader.file().input.name(), loader.line()));
     }
   }
   if (places.empty()) throw error;

@@ -38,10 +38,10 @@ class RowLoader {
   [[nodiscard]] ImportReport report() const;
 
  private:
-  const text::Record* next_record();
+  const Record* next_record();
   void open_reader();
-  bool accept(const text::Record& record);
-  bool read_row_id(const text::Record& record);
+  bool accept(const Record& record);
+  bool read_row_id(const Record& record);
   /// Skips the row or throws. `describe` returns the fault.
   template <class Describe>
   void reject(Describe describe);
@@ -49,7 +49,7 @@ class RowLoader {
   Survey& survey_;
   Options options_;
   std::size_t current_ = 0;
-  std::optional<text::TableReader> reader_;
+  std::optional<TableReader> reader_;
   std::optional<RowConverter> converter_;
   /// The rows of the current file that were read, and that were surveyed when the converter was made.
   std::uint64_t file_rows_read_ = 0;

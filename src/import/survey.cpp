@@ -4,14 +4,14 @@
 
 #include <algorithm>
 
+#include "cells/characters.hpp"
+#include "cells/names.hpp"
 #include "import/faults.hpp"
 #include "import/formats.hpp"
 #include "import/role_spelling.hpp"
 #include "import/roles.hpp"
 #include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
-#include "text/characters.hpp"
-#include "text/names.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -32,8 +32,8 @@ Survey::Survey(const std::vector<std::filesystem::path>& paths, SurveyOptions op
       stops_at_bad_row_(!options_.input.skip_bad && options_.step_rows == 0) {
   const InputOptions& input = options_.input;
   if (paths.empty()) throw Error(ErrorCode::invalid_argument, "name a file to read, or - for standard input");
-  if (input.separator) hints_.separator = detail::separator_named({&*input.separator, 1});
-  if (input.decimal) hints_.has_decimal_commas = detail::decimal_named({&*input.decimal, 1}) == ',';
+  if (input.separator) hints_.separator = separator_named({&*input.separator, 1});
+  if (input.decimal) hints_.has_decimal_commas = decimal_named({&*input.decimal, 1}) == ',';
   hints_.header = input.header;
   for (const std::filesystem::path& path : paths) {
     files_.emplace_back(path,
@@ -85,8 +85,8 @@ void Survey::open_reader() {
     report_progress(options_.resources,
                     {"scanning", bytes_done_, bytes_total_ == 0 ? 0 : std::max(bytes_done_, bytes_total_)});
   };
-  const text::TextOptions text_options{options_.input.encoding,
-                                       std::max(usual_window_bytes, options_.resources.memory_bytes / 4)};
+  const TextOptions text_options{options_.input.encoding,
+                                 std::max(usual_window_bytes, options_.resources.memory_bytes / 4)};
   reader_.emplace(file.input.read(advanced), file.input.name(), text_options, hints_);
   file.dialect = reader_->dialect();
   const auto keeps_name = [](const std::string& given, const std::string& name) {
@@ -120,11 +120,11 @@ void Survey::plan_columns(const Roles& roles) {
 void Survey::refuse_without_keys() {
   std::vector<int> balances(plan_.columns.size());
   for (std::size_t row = 0; row < rows_to_suggest_keys; ++row) {
-    const text::Record* record = reader_->next();
+    const Record* record = reader_->next();
     if (record == nullptr) break;
     for (std::size_t column = 0; column < balances.size(); ++column) {
       const std::string_view cell = record->cell(column);
-      if (!text::is_missing(cell)) balances[column] += text::is_number_or_time(cell) ? 1 : -1;
+      if (!cells::is_missing(cell)) balances[column] += is_number_or_time(cell) ? 1 : -1;
     }
   }
   std::vector<std::string_view> candidates;
@@ -135,7 +135,7 @@ void Survey::refuse_without_keys() {
               fmt::format("choose the keys with --keys; {} {}",
                           candidates.empty() ? "no numbers or times were found, and the columns are"
                                              : "these columns hold numbers or times:",
-                          text::list_names(candidates.empty() ? plan_.names() : candidates)));
+                          cells::list_names(candidates.empty() ? plan_.names() : candidates)));
 }
 
 void Survey::hint_at_table() {
@@ -180,7 +180,7 @@ bool Survey::read_row() {
       open_reader();
       match_columns();
     }
-    if (const text::Record* record = reader_->next()) {
+    if (const Record* record = reader_->next()) {
       ++file.rows;
       ++rows_;
       if (reader_->names().size() > file.map.width()) match_columns();
@@ -195,7 +195,7 @@ bool Survey::read_row() {
   return false;
 }
 
-void Survey::observe(const text::Record& record) {
+void Survey::observe(const Record& record) {
   SurveyedFile& file = files_[current_];
   // The cells of a row with too many may lie in the wrong columns, and so are no evidence.
   if (!record.fault.empty() || (!options_.input.drop_extra && file.map.has_extra(record))) {
@@ -207,7 +207,7 @@ void Survey::observe(const text::Record& record) {
   const ParsedColumn* unreadable = nullptr;
   for (ParsedColumn& parsed : file.parsed) {
     const std::string_view cell = record.cell(parsed.source);
-    if (text::is_missing(cell)) {
+    if (cells::is_missing(cell)) {
       has_keys = has_keys && !parsed.is_key;
     } else if (!parsed.evidence.observe(cell, reader_->line()) && unreadable == nullptr) {
       unreadable = &parsed;
@@ -227,10 +227,10 @@ void Survey::observe(const text::Record& record) {
   if (record.cells.size() > file.parsed.size() || !phantoms_.empty()) observe_other_cells(record);
 }
 
-void Survey::observe_other_cells(const text::Record& record) {
+void Survey::observe_other_cells(const Record& record) {
   SurveyedFile& file = files_[current_];
   for (const std::size_t column : phantoms_) {
-    if (!text::trim(record.cell(file.map.source_of(column))).empty())
+    if (!cells::trim(record.cell(file.map.source_of(column))).empty())
       plan_.columns[column].is_phantom = false;
   }
   if (file.other_notations.total() >= ample_other_notations) return;
@@ -239,7 +239,7 @@ void Survey::observe_other_cells(const text::Record& record) {
   };
   if (std::ranges::any_of(file.parsed, shows_notation)) return;
   for (const std::string_view cell : record.cells) {
-    if (const std::optional<text::Notation> notation = text::notation_shown_by(cell))
+    if (const std::optional<cells::Notation> notation = notation_shown_by(cell))
       file.other_notations.add(*notation);
   }
 }

@@ -7,8 +7,8 @@
 
 #include "import/surveyed_file.hpp"
 #include "import/table_plan.hpp"
+#include "import/text/table_reader.hpp"
 #include "rangefold/import.hpp"
-#include "text/table_reader.hpp"
 
 namespace rangefold::import {
 
@@ -59,17 +59,17 @@ class Survey {
   void match_columns();
   void list_parsed_columns();
   bool read_row();
-  void observe(const text::Record& record);
-  void observe_other_cells(const text::Record& record);
+  void observe(const Record& record);
+  void observe_other_cells(const Record& record);
   void note_reader_state();
 
   SurveyOptions options_;
   Strangers strangers_;
-  text::DialectHints hints_;
+  DialectHints hints_;
   TablePlan plan_;
   std::vector<SurveyedFile> files_;
   std::size_t current_ = 0;
-  std::optional<text::TableReader> reader_;
+  std::optional<TableReader> reader_;
   /// Of the current file, the columns that feed a phantom.
   std::vector<std::size_t> phantoms_;
   bool stops_at_bad_row_;

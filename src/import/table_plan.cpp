@@ -10,7 +10,7 @@
 
 namespace rangefold::import {
 
-TypeTally TypeTally::of(const text::ColumnEvidence& evidence, text::Notation notation) {
+TypeTally TypeTally::of(const ColumnEvidence& evidence, cells::Notation notation) {
   return {evidence.numbers, evidence.times, evidence.read_as(notation).has_floats, evidence.has_infinity};
 }
 

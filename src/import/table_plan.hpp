@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "import/evidence.hpp"
 #include "rangefold/schema.hpp"
-#include "text/evidence.hpp"
 
 namespace rangefold::import {
 
@@ -32,7 +32,7 @@ struct TypeTally {
   bool has_floats = false;
   bool has_infinity = false;
 
-  [[nodiscard]] static TypeTally of(const text::ColumnEvidence& evidence, text::Notation notation);
+  [[nodiscard]] static TypeTally of(const ColumnEvidence& evidence, cells::Notation notation);
   void add(const TypeTally& other);
 };
 

@@ -1,7 +1,7 @@
 #include "index/batch_builder.hpp"
 
+#include "cells/names.hpp"
 #include "table/text_fields.hpp"
-#include "text/names.hpp"
 
 namespace rangefold {
 
@@ -38,7 +38,7 @@ BatchBuilder::BatchBuilder(const Table& table, const std::optional<std::vector<s
   outputs_.reserve(count);
   std::size_t fields = 0;
   for (std::size_t at = 0; at < count; ++at) {
-    if (names && text::fold_name((*names)[at]) == id_name &&
+    if (names && cells::fold_name((*names)[at]) == id_name &&
         ((*names)[at] == id_name || !schema.find_column((*names)[at]))) {
       columns_.push_back({std::string(id_name), Type::integer});
       outputs_.push_back({{.type = Type::integer, .is_id = true}});

@@ -89,9 +89,9 @@ void Changes::settle_claims() {
     const bool is_known = repeats || editor_.doom(id, replaced);
     if (is_known && claim[1] % 2 == 0) {
       throw Error(ErrorCode::duplicate_id,
-                  repeats
-                      ? fmt::format("two new rows have the id {}", id)
-                      : fmt::format("the index has a row with the id {} already; --replace replaces it", id),
+                  repeats ? fmt::format("two new rows have the id {}", id)
+                          : fmt::format("the index has a row with the id {} already; {} replaces it", id,
+                                        mention_switch("replace")),
                   id);
     }
     if (repeats) *superseded.extend(1) = (*last)[1] / 2;

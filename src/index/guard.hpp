@@ -15,7 +15,7 @@ decltype(auto) guarded(Body&& body) {
   try {
     return body();
   } catch (const std::bad_alloc&) {
-    throw Error(ErrorCode::out_of_memory, "out of memory: give a smaller budget with --memory");
+    throw Error(ErrorCode::out_of_memory, "out of memory: give a smaller budget with " + mention("memory"));
   }
 }
 

@@ -59,7 +59,7 @@ Index open_published(const std::filesystem::path& path) {
   try {
     return Index::open(path);
   } catch (const Error& error) {
-    throw Error(error.code(), path.native() + " was built, but cannot be opened now: " + error.what());
+    throw error.within(path.native() + " was built, but cannot be opened now: ");
   }
 }
 

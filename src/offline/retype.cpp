@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "cells/number.hpp"
+#include "cells/time.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/text.hpp"
-#include "text/number.hpp"
-#include "text/time.hpp"
 
 namespace rangefold {
 
@@ -20,14 +20,14 @@ Cell retyped(const Cell& cell, const Column& column, std::string& storage) {
     return std::int64_t{*truth ? 1 : 0};
   }
   if (text == nullptr) return cell;
-  if (text::is_missing(*text)) return {};
+  if (cells::is_missing(*text)) return {};
   if (column.type == Type::time) {
-    if (const std::optional<Time> time = text::parse_iso_time(*text)) return *time;
+    if (const auto moment = cells::read_unambiguous_time(*text)) return moment->time;
   } else if (column.type == Type::boolean) {
-    if (const std::optional<bool> truth = text::parse_boolean(*text)) return *truth;
-  } else if (const std::optional<std::int64_t> integer = text::parse_integer(*text)) {
+    if (const std::optional<bool> truth = cells::parse_boolean(*text)) return *truth;
+  } else if (const std::optional<std::int64_t> integer = cells::parse_integer(*text)) {
     return *integer;
-  } else if (const std::optional<double> number = text::parse_float(*text);
+  } else if (const std::optional<double> number = cells::parse_float(*text);
              number && column.type == Type::floating) {
     return *number;
   }

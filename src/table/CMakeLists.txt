@@ -1,1 +1,1 @@
-rangefold_layer(table USES rangefold_range_tree rangefold_text)
+rangefold_layer(table USES rangefold_range_tree rangefold_cells)

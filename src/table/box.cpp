@@ -51,9 +51,9 @@ detail::Condition condition_on(const Schema& schema, std::string_view name, Boun
   require_bound_fits(name, target.type, low);
   require_bound_fits(name, target.type, high);
   if (low.number() > high.number() && !target.wraps) {
-    throw Error(
-        ErrorCode::invalid_argument,
-        fmt::format("the range on {} starts above its end; only a key built with --wrap may", excerpt(name)));
+    throw Error(ErrorCode::invalid_argument,
+                fmt::format("the range on {} starts above its end; only a key built with {} may",
+                            excerpt(name), mention("wrap")));
   }
   return {low.number(), high.number(), false, false, target.is_interval, target.index};
 }

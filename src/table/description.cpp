@@ -8,6 +8,8 @@ namespace {
 
 using Count = std::uint32_t;
 constexpr Count no_column = 0xffffffff;
+/// A column's spelling is stored behind its annotation and this.
+constexpr std::string_view spelling_mark = "\x1E\x1Espelling:";
 
 template <class Items, class Put>
 void put_list(storage::ByteWriter& out, const Items& items, Put&& put) {
@@ -33,8 +35,13 @@ std::vector<std::string> get_names(storage::ByteReader& in) {
 Schema get_schema(storage::ByteReader& in) {
   Schema schema;
   get_list(in, [&] {
-    schema.column(
-        {std::string(in.get_text()), in.get<Type>(), std::string(in.get_text()), std::string(in.get_text())});
+    Column column{std::string(in.get_text()), in.get<Type>(), std::string(in.get_text()),
+                  std::string(in.get_text())};
+    if (const std::size_t mark = column.annotation.rfind(spelling_mark); mark != std::string::npos) {
+      column.spelling = column.annotation.substr(mark + spelling_mark.size());
+      column.annotation.resize(mark);
+    }
+    schema.column(std::move(column));
   });
   const auto column_at = [&](Count index) {
     if (index >= schema.columns().size()) in.fail("it names a column that does not exist");
@@ -76,7 +83,8 @@ std::vector<std::byte> Table::describe() const {
     out.put_text(column.name);
     out.put(column.type);
     out.put_text(column.source_name);
-    out.put_text(column.annotation);
+    out.put_text(column.spelling.empty() ? column.annotation
+                                         : column.annotation + std::string(spelling_mark) + column.spelling);
   });
   put_list(out, schema_->dimensions(), [&](const Dimension& dimension) {
     out.put_text(dimension.name);

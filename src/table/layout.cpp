@@ -79,6 +79,15 @@ Cluster cluster_named(std::string_view name) {
       look_up("cluster rule", name, cluster_names.size(), [](std::size_t at) { return cluster_names[at]; }));
 }
 
+Layout LayoutChanges::applied_to(Layout layout) const {
+  layout.cluster = cluster.value_or(layout.cluster);
+  if (trees) layout.trees = *trees;
+  if (sums) layout.sums = *sums;
+  layout.fanout = fanout.value_or(layout.fanout);
+  layout.overlap = overlap.value_or(layout.overlap);
+  return layout;
+}
+
 Layout resolve_layout(const Schema& schema, Layout layout) {
   if (static_cast<std::size_t>(layout.cluster) >= cluster_names.size())
     refuse_layout("there is no such cluster rule");

@@ -4,9 +4,9 @@
 #include <string_view>
 #include <vector>
 
+#include "cells/names.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/schema.hpp"
-#include "text/names.hpp"
 
 namespace rangefold {
 
@@ -27,8 +27,8 @@ template <class NameAt>
   std::vector<std::string_view> names;
   names.reserve(count);
   for (std::size_t at = 0; at < count; ++at) names.emplace_back(name_at(at));
-  if (const auto match = text::match_name(wanted, names)) return *match;
-  throw Error(ErrorCode::invalid_argument, detail::unknown_name_message(what, wanted, names));
+  if (const auto match = cells::match_name(wanted, names)) return *match;
+  throw Error(ErrorCode::invalid_argument, unknown_name_message(what, wanted, names));
 }
 
 /// The position in Schema::keys() of a column that is a key.

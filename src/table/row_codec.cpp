@@ -100,8 +100,8 @@ void RowEncoder::check_dimensions() {
     } else if (is_reversed) {
       const Dimension& side = dimensions[interval.dimension];
       refuse(side.low_column, cell_at(side.low_column),
-             fmt::format("is above the other end, {}; only a side built with --wrap may be",
-                         to_text(cell_at(side.high_column))));
+             fmt::format("is above the other end, {}; only a side built with {} may be",
+                         to_text(cell_at(side.high_column)), mention("wrap")));
     }
   }
 }

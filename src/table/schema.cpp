@@ -114,7 +114,7 @@ Schema& Schema::wrap(std::string_view dimension, Circle circle) {
 }
 
 std::optional<std::size_t> Schema::find_column(std::string_view name) const {
-  return text::match_name(name, names_of(columns_));
+  return cells::match_name(name, names_of(columns_));
 }
 
 std::size_t Schema::column_index(std::string_view name) const {

@@ -1,7 +1,7 @@
 #include <thread>
 
 #include "tests/import/fixture.hpp"
-#include "tests/text/reading.hpp"
+#include "tests/import/reading.hpp"
 
 namespace rangefold::testing {
 namespace {

@@ -1,4 +1,5 @@
 #include "rangefold/detail/import.hpp"
+#include "rangefold/line_reader.hpp"
 #include "tests/import/fixture.hpp"
 
 namespace rangefold::testing {
@@ -84,22 +85,22 @@ TEST_F(Import, APipeIsCommittedAsItComesAndLocksNothingWhileItIsSilent) {
 
 TEST_F(Import, LinesAreReadInAnyEncodingAndWithAnyEnds) {
   using namespace std::string_view_literals;
-  detail::LineReader lines(file("\xFF\xFE\xE4\0>\0001\0\r\0\r\0#\0\r\0\n\0 \0*\0"sv));
+  LineReader lines(file("\xFF\xFE\xE4\0>\0001\0\r\0\r\0#\0\r\0\n\0 \0*\0"sv));
   EXPECT_EQ(lines.next(), "ä>1");
   EXPECT_EQ(lines.next(), "*");
   EXPECT_TRUE(lines.place().ends_with("t.csv, line 4"));
   EXPECT_EQ(lines.next(), std::nullopt);
-  EXPECT_EQ(detail::LineReader(file("")).next(), std::nullopt);
+  EXPECT_EQ(LineReader(file("")).next(), std::nullopt);
 }
 
 TEST_F(Import, IdsMayHaveAHeaderAndQuotesButNothingElse) {
-  detail::LineReader ids(file("\uFEFF_id\r\n\"7\"\r\n -9223372036854775808 \r\n8;\r\n9,10\r\n"));
+  LineReader ids(file("\uFEFF_id\r\n\"7\"\r\n -9223372036854775808 \r\n8;\r\n9,10\r\n"));
   EXPECT_EQ(ids.next_id(), 7);
   EXPECT_EQ(ids.next_id(), std::numeric_limits<RowId>::min());
   EXPECT_EQ(ids.next_id(), 8);
   EXPECT_TRUE(is_refused(ErrorCode::bad_input, {"line 5", "'9,10'"}, [&] { return ids.next_id(); }));
-  EXPECT_TRUE(is_refused(ErrorCode::bad_input, {"line 1"},
-                         [&] { return detail::LineReader(file("4o4\n")).next_id(); }));
+  EXPECT_TRUE(
+      is_refused(ErrorCode::bad_input, {"line 1"}, [&] { return LineReader(file("4o4\n")).next_id(); }));
 }
 
 }  // namespace

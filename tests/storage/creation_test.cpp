@@ -26,7 +26,7 @@ TEST_F(Creating, UnpublishedItLeavesNothing) {
 
 TEST_F(Creating, AnIndexIsReplacedOnlyByForceEvenIfDamaged) {
   create_shelf(path, {1});
-  EXPECT_TRUE(is_refused(ErrorCode::already_exists, {"--force"}, [&] { return begin(false); }));
+  EXPECT_TRUE(is_refused(ErrorCode::already_exists, {"`force"}, [&] { return begin(false); }));
   static_cast<void>(begin(true));
   EXPECT_EQ(checked_numbers(*open()), Numbers{1});
   std::filesystem::remove(path / "data.mdb");
@@ -125,7 +125,7 @@ TEST_F(Creating, OfTwoBuildsTheSecondWaitsAndIsRefused) {
   const auto first = begin(false);
   std::atomic<bool> waits = false;
   std::jthread second([&] {
-    EXPECT_TRUE(is_refused(ErrorCode::already_exists, {"--force"},
+    EXPECT_TRUE(is_refused(ErrorCode::already_exists, {"`force"},
                            [&] { return begin(false, [&] { waits = true; }); }));
   });
   while (!waits) std::this_thread::yield();

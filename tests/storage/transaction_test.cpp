@@ -185,7 +185,7 @@ TEST_F(Transactions, WithoutWritePermissionTheErrorNamesFrozen) {
   EXPECT_TRUE(succeeds_in_child([&] {
     constexpr uid_t nobody = 65534;  // Permissions do not bind root.
     if (geteuid() == 0 && seteuid(nobody) != 0) return false;
-    return is_refused(ErrorCode::permission_denied, {"--frozen"}, [&] { return open(); }) &&
+    return is_refused(ErrorCode::permission_denied, {"`frozen"}, [&] { return open(); }) &&
            checked_numbers(*open(true)) == Numbers{1};
   }));
 }

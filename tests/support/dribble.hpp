@@ -7,12 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "text/table_reader.hpp"
+#include "import/text/table_reader.hpp"
 
 namespace rangefold::testing {
 
 /// Hands over bytes in pieces of random size, so that a buffer may end anywhere.
-class Dribble : public text::Source {
+class Dribble : public import::Source {
  public:
   Dribble(std::string_view bytes, std::size_t max_piece_bytes, std::uint64_t seed)
       : bytes_(bytes), max_piece_bytes_(max_piece_bytes), random_(seed) {}
@@ -22,7 +22,7 @@ class Dribble : public text::Source {
   }
 
  private:
-  text::MemorySource bytes_;
+  import::MemorySource bytes_;
   std::size_t max_piece_bytes_;
   std::minstd_rand random_;
 };
@@ -35,8 +35,8 @@ struct TextTable {
   TextRows rows;
   std::vector<std::uint64_t> lines;
 
-  explicit TextTable(text::TableReader& reader) {
-    while (const text::Record* record = reader.next()) {
+  explicit TextTable(import::TableReader& reader) {
+    while (const import::Record* record = reader.next()) {
       rows.emplace_back(record->cells.begin(), record->cells.end());
       lines.push_back(reader.line());
     }

@@ -9,7 +9,8 @@
 
 namespace rangefold::testing {
 
-/// Whether `work` throws an Error with this code, and a message that holds each of `words`.
+/// Whether `work` throws an Error with this code, and a message that holds each of `words`. Options are in it
+/// as Message::text() has them.
 template <class Work>
 ::testing::AssertionResult is_refused(ErrorCode code, std::initializer_list<std::string_view> words,
                                       const Work& work) {

@@ -7,7 +7,7 @@
 #include <system_error>
 #include <thread>
 
-#include "rangefold/detail/import.hpp"
+#include "rangefold/line_reader.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -88,8 +88,7 @@ class Batch {
         chunk.boxes[position] = question_->box();
         chunk.boxes[position].where_all(std::string_view(chunk.text).substr(line.start, line.size));
       } catch (const Error& error) {
-        chunk.failure =
-            std::make_exception_ptr(Error(error.code(), reader_.place(line.number) + ": " + error.what()));
+        chunk.failure = std::make_exception_ptr(error.within(reader_.place(line.number) + ": "));
         return std::span(chunk.boxes).first(position);
       }
     }
@@ -122,7 +121,7 @@ class Batch {
   }
 
   std::mutex reading_;
-  detail::LineReader reader_;
+  LineReader reader_;
   std::uint64_t turns_given_ = 0;
 
   std::mutex printing_;

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "cli/output/wording.hpp"
-#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -35,7 +34,7 @@ double parse_real_number(std::string_view text, std::string_view what) {
 std::size_t choose(std::string_view what, std::string_view word,
                    const std::vector<std::string_view>& choices) {
   const auto found = std::ranges::find(choices, word);
-  if (found == choices.end()) throw usage_error(detail::unknown_name_message(what, word, choices));
+  if (found == choices.end()) throw usage_error(unknown_name_message(what, word, choices));
   return static_cast<std::size_t>(found - choices.begin());
 }
 

@@ -89,6 +89,7 @@ class Program {
     if (arguments.has(help_flag)) {
       console_.results().write(command_help(command));
     } else {
+      if (command.operands.front() == "INDEX") console_.set_index(arguments.operand(0));
       command.run(arguments, console_);
     }
   }
@@ -99,7 +100,7 @@ class Program {
       console_.report_failure("interrupted; unfinished work was discarded");
       die_of_interrupt();
     }
-    console_.report_failure(error.what());
+    console_.report_failure(console_.spelled(error.message()));
     if (error.code() == ErrorCode::invalid_argument) {
       console_.tell(fmt::format("See '{} --help'.", invocation_));
       return ExitStatus::bad_usage;

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -45,7 +44,7 @@ std::vector<std::string> operands_among(const std::vector<std::string>& leftover
     } else if (word == "--") {
       flags_have_ended = true;
     } else {
-      throw usage_error(detail::unknown_name_message("flag", word.substr(0, word.find('=')), flag_names));
+      throw usage_error(unknown_name_message("flag", word.substr(0, word.find('=')), flag_names));
     }
   }
   return operands;

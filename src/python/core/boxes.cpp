@@ -111,7 +111,7 @@ void Boxes::require_allowed(std::string_view name, Bound low, Bound high, std::s
   try {
     Box(model_).clear().between(name, low, high);
   } catch (const Error& error) {
-    throw Error(error.code(), fmt::format("box {}: {}", number, error.what()));
+    throw error.within(fmt::format("box {}: ", number));
   }
 }
 

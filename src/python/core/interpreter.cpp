@@ -92,13 +92,24 @@ void raise_error(const Error& error) {
   const nb::object type = error.code() == ErrorCode::out_of_memory
                               ? nb::borrow(PyExc_MemoryError)
                               : errors.attr(exception_name(error.code()));
-  const nb::object exception =
-      type(errors.attr("_reword")(nb::bytes(error.what(), std::strlen(error.what()))));
+  const nb::object exception = type(spelled(error.message()));
   if (error.id()) exception.attr("id") = *error.id();
   PyErr_SetObject(type.ptr(), exception.ptr());
 }
 
 }  // namespace
+
+nb::str spelled(const Message& message) {
+  const std::string text = message.spelled([](const Cure& cure) {
+    if (cure.value.empty()) return '`' + cure.option + '`';
+    const std::string value = cure.value == "true"    ? "True"
+                              : cure.value == "false" ? "False"
+                                                      : nb::repr(nb::str(cure.value.c_str())).c_str();
+    const std::string argument = cure.option + '=' + value;
+    return cure.by_rebuilding ? "`index.rebuild(" + argument + ")`" : argument;
+  });
+  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "backslashreplace"));
+}
 
 void translate_errors() {
   nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {

@@ -14,6 +14,9 @@
 
 namespace rangefold::python {
 
+/// The library's message, with each option as a keyword argument. It needs the GIL.
+[[nodiscard]] nb::str spelled(const Message& message);
+
 /// Raises each Error as the exception that rangefold.errors gives its code.
 void translate_errors();
 

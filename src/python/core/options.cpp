@@ -3,8 +3,8 @@
 #include "core/bindings.hpp"
 #include "core/interpreter.hpp"
 #include "rangefold/detail/import.hpp"
-#include "rangefold/detail/text.hpp"
 #include "rangefold/import.hpp"
+#include "rangefold/text.hpp"
 
 namespace rangefold::python {
 namespace {
@@ -50,7 +50,7 @@ auto layout_fields(const Layout& layout) {
 
 void make_resources(Resources* self, const std::string& memory, unsigned threads, std::filesystem::path temp,
                     nb::object progress) {
-  const std::uint64_t memory_bytes = detail::parse_size(memory);
+  const std::uint64_t memory_bytes = parse_size(memory);
   if (memory_bytes < min_memory_bytes) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("memory must be at least {}M, not {}", min_memory_bytes >> 20, excerpt(memory)));
@@ -66,9 +66,9 @@ void make_input_options(InputOptions* self, const Text& encoding, const Text& se
                        .strict = strict,
                        .skip_bad = skip_bad,
                        .drop_extra = drop_extra};
-  if (separator) options.separator = detail::separator_named(*separator);
-  if (decimal) options.decimal = detail::decimal_named(*decimal);
-  if (date_order) options.date_order = detail::date_order_named(*date_order);
+  if (separator) options.separator = separator_named(*separator);
+  if (decimal) options.decimal = decimal_named(*decimal);
+  if (date_order) options.date_order = date_order_named(*date_order);
   new (self) InputOptions(std::move(options));
 }
 

@@ -10,7 +10,8 @@
 #include "cli/flags/reading.hpp"
 #include "cli/flags/work.hpp"
 #include "cli/output/wording.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
+#include "rangefold/line_reader.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -23,7 +24,7 @@ constexpr std::uint64_t default_sample_rows = 100'000;
 constexpr std::size_t max_timed_boxes = 500;
 
 /// Drawn uniformly from the whole file, by reservoir sampling.
-std::vector<Box> read_workload(detail::LineReader& file, const Box& blank) {
+std::vector<Box> read_workload(LineReader& file, const Box& blank) {
   std::vector<Box> boxes;
   std::mt19937_64 random;
   std::uint64_t seen = 0;
@@ -32,7 +33,7 @@ std::vector<Box> read_workload(detail::LineReader& file, const Box& blank) {
     try {
       box.where_all(*line);
     } catch (const Error& error) {
-      throw Error(error.code(), file.place() + ": " + error.what());
+      throw error.within(file.place() + ": ");
     }
     ++seen;
     if (boxes.size() < max_timed_boxes) {
@@ -63,7 +64,7 @@ void print_trials(Output& output, const Advice& advice, bool has_values) {
 
 void run_advise(const Arguments& arguments, Console& console) {
   AdviceOptions options{.resources = resources_from(arguments, console)};
-  std::optional<detail::LineReader> workload;
+  std::optional<LineReader> workload;
   if (const auto file = arguments.text(workload_flag))
     workload.emplace(*file, "", options.resources.progress);
 

@@ -5,7 +5,8 @@
 #include "cli/flags/reading.hpp"
 #include "cli/flags/work.hpp"
 #include "cli/signals.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
+#include "rangefold/line_reader.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -46,7 +47,7 @@ void refuse_if_interrupted() {
   if (interrupted()) throw Error(ErrorCode::cancelled, "interrupted");
 }
 
-std::uint64_t erase_listed(Transaction& transaction, detail::LineReader& list) {
+std::uint64_t erase_listed(Transaction& transaction, LineReader& list) {
   std::uint64_t deleted = 0;
   std::vector<RowId> ids;
   while (const std::optional<RowId> id = list.next_id()) {
@@ -69,7 +70,7 @@ void run_delete(const Arguments& arguments, Console& console) {
   const Index index = Index::open(arguments.operand(0));
   const Box box = box_from(arguments, index.read().box(), conditions);
   const Resources resources = resources_from(arguments, console);
-  std::optional<detail::LineReader> list;
+  std::optional<LineReader> list;
   if (const auto file = arguments.text(ids_flag)) list.emplace(*file, "", resources.progress);
 
   Transaction transaction = index.write(resources);

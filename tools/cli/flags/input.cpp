@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cli/output/wording.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -59,9 +59,9 @@ InputOptions input_from(const Arguments& arguments) {
   arguments.refuse_both(header_flag, no_header_flag);
   InputOptions input;
   input.encoding = arguments.text(encoding_flag).value_or("");
-  if (const auto name = arguments.text(separator_flag)) input.separator = detail::separator_named(*name);
-  if (const auto name = arguments.text(decimal_flag)) input.decimal = detail::decimal_named(*name);
-  if (const auto name = arguments.text(date_order_flag)) input.date_order = detail::date_order_named(*name);
+  if (const auto name = arguments.text(separator_flag)) input.separator = separator_named(*name);
+  if (const auto name = arguments.text(decimal_flag)) input.decimal = decimal_named(*name);
+  if (const auto name = arguments.text(date_order_flag)) input.date_order = date_order_named(*name);
   if (arguments.has(header_flag)) input.header = true;
   if (arguments.has(no_header_flag)) input.header = false;
   input.strict = arguments.has(strict_flag);

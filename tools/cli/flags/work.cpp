@@ -4,7 +4,6 @@
 
 #include "cli/output/wording.hpp"
 #include "cli/signals.hpp"
-#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -30,7 +29,7 @@ FlagGroup resource_flags_without_index() {
 Resources resources_from(const Arguments& arguments, Console& console) {
   Resources resources;
   if (const auto size = arguments.text(memory_flag)) {
-    resources.memory_bytes = detail::parse_size(*size);
+    resources.memory_bytes = parse_size(*size);
     if (resources.memory_bytes < min_memory_bytes) {
       throw usage_error(
           fmt::format("--memory must be at least {}M, not {}", min_memory_bytes >> 20, excerpt(*size)));

@@ -60,6 +60,16 @@ void Console::warn(std::string_view message) {
   tell(fmt::format("rangefold: warning: {}", message));
 }
 
+std::string Console::spelled(const Message& message) const {
+  return message.spelled([&](const Cure& cure) {
+    std::string flag = (cure.value == "false" ? "--no-" : "--") + cure.option;
+    std::ranges::replace(flag, '_', '-');
+    const bool has_value = !cure.value.empty() && cure.value != "true" && cure.value != "false";
+    if (has_value) flag += ' ' + shell_word(cure.value);
+    return cure.by_rebuilding ? fmt::format("`rangefold rebuild {} {}`", shell_word(index_), flag) : flag;
+  });
+}
+
 void Console::report_failure(std::string_view message) {
   flush_if_possible(results());
   tell(fmt::format("rangefold: {}", message));

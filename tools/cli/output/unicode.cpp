@@ -4,7 +4,6 @@
 #include <clocale>
 #include <cwchar>
 
-#include "rangefold/detail/text.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -23,7 +22,7 @@ std::size_t character_width(char32_t code) {
 }  // namespace
 
 char32_t take_character(std::string_view& text) {
-  const detail::Character character = detail::first_character(text);
+  const Character character = first_character(text);
   text.remove_prefix(std::max<std::size_t>(character.size_bytes, 1));
   return character.size_bytes == 0 ? U'\uFFFD' : character.code;
 }

@@ -1,0 +1,102 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "cells/calendar.hpp"
+#include "cells/characters.hpp"
+#include "cells/number.hpp"
+#include "cells/time.hpp"
+#include "rangefold/error.hpp"
+#include "rangefold/text.hpp"
+
+namespace rangefold {
+namespace {
+
+static_assert(std::numeric_limits<long double>::digits >= 64, "a Bound must hold every 64-bit integer");
+
+/// A number that no double reaches is still finite: above every double, and below infinity.
+long double nearest_or_beyond(const cells::Number& number) {
+  if (!std::isinf(number.nearest) || number.is_infinity) return number.nearest;
+  return (number.is_negative ? -2.0L : 2.0L) * std::numeric_limits<double>::max();
+}
+
+/// A number that compares with every 64-bit integer as the written one does.
+long double among_integers(const cells::Number& number) {
+  if (!number.whole) return nearest_or_beyond(number);
+  auto magnitude = static_cast<long double>(*number.whole);
+  if (number.has_fraction) {
+    // However it was rounded, a fraction stays strictly between its two neighbours.
+    const long double least = std::nextafter(magnitude, magnitude + 1);
+    const long double most = std::max(least, std::nextafter(magnitude + 1, magnitude));
+    magnitude = std::clamp<long double>(std::abs(number.nearest), least, most);
+  }
+  return number.is_negative ? -magnitude : magnitude;
+}
+
+/// The length of the day or month that starts at `moment`, on a clock that never jumps.
+std::chrono::days length_of(const cells::Moment& moment) {
+  if (moment.period == cells::Period::day) return std::chrono::days(1);
+  cells::Date last = cells::date_of(moment.time.time_since_epoch().count() / cells::microseconds_per_day);
+  for (last.day = 31; !cells::days_of(last);) --last.day;
+  return std::chrono::days(last.day);
+}
+
+Bound parse_time_bound(std::string_view written, DayEnd day_end, const Zone& zone) {
+  if (const std::optional<cells::Moment> moment = cells::read_unambiguous_time(written)) {
+    if (moment->has_zone) return moment->time;
+    if (moment->period == cells::Period::instant || day_end == DayEnd::first)
+      return zone.instant_of(moment->time).time;
+    const std::chrono::microseconds length = length_of(*moment);
+    if (moment->time > Time::max() - length) return Time::max();
+    return zone.instant_of(moment->time + length).time - std::chrono::microseconds(1);
+  }
+  const std::optional<double> number = cells::parse_float(written);
+  if (number && std::isinf(*number)) return *number;
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("{} is not a date or time; write it like 2020-02-29 or 2020-02-29T13:45:00Z",
+                          excerpt(written)));
+}
+
+}  // namespace
+
+Bound parse_bound(std::string_view text, Type type, DayEnd day_end, const Zone& zone) {
+  if (type == Type::time) return parse_time_bound(text, day_end, zone);
+  if (type == Type::integer) {
+    if (const std::optional<std::int64_t> integer = cells::parse_integer(text)) return *integer;
+  } else if (const std::optional<double> number = cells::parse_float(text)) {
+    return *number;
+  }
+  if (const std::optional<cells::Number> number = cells::read_number(text, cells::Notation::plain)) {
+    return type == Type::integer ? among_integers(*number) : nearest_or_beyond(*number);
+  }
+  const bool has_comma = text.find(',') != std::string_view::npos;
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("{} is not a number{}", excerpt(text),
+                          has_comma ? "; write it with a decimal point and no thousands separators" : ""));
+}
+
+std::uint64_t parse_size(std::string_view text) {
+  std::string_view unit = cells::trim(text);
+  const std::optional<double> number = cells::parse_float(
+      cells::take_while(unit, [](char byte) { return cells::is_digit(byte) || byte == '.'; }));
+  unit = cells::trim(unit);
+
+  constexpr std::string_view prefixes = "kmgt";
+  const std::size_t prefix =
+      unit.empty() ? std::string_view::npos : prefixes.find(cells::to_lower(unit.front()));
+  int power_of_two = 0;
+  if (prefix != std::string_view::npos) {
+    power_of_two = 10 * static_cast<int>(prefix + 1);
+    unit.remove_prefix(unit.size() > 1 && cells::to_lower(unit[1]) == 'i' ? 2 : 1);
+  }
+  const double bytes = std::ldexp(number.value_or(0), power_of_two);
+  if (!number || !(unit.empty() || cells::spells(unit, "b")) || bytes >= 0x1p63) {
+    throw Error(ErrorCode::invalid_argument,
+                fmt::format("{} is not a size; write it like 64M or 2G", excerpt(text)));
+  }
+  return static_cast<std::uint64_t>(bytes);
+}
+
+}  // namespace rangefold

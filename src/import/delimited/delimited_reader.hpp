@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "import/text/record.hpp"
+
+namespace rangefold::import {
+
+/// The separator of a file that has one column.
+inline constexpr char no_separator = '\n';
+
+struct Delimiters {
+  /// A space stands for runs of spaces and tabs.
+  char separator = ',';
+  /// One space after each separator belongs to it.
+  bool is_padded = false;
+  /// The cells of a usual row; 0 if unknown.
+  std::size_t width = 0;
+};
+
+/// RFC 4180 and what people write instead. A quote opens a cell only at its start, and only if a quote also
+/// closes it at its end; any other quote is text.
+class DelimitedReader : public RecordReader {
+ public:
+  DelimitedReader(Buffer& buffer, Delimiters delimiters) : RecordReader(buffer), delimiters_(delimiters) {}
+
+  bool next(Record& record) override;
+  /// Of a cell of the last record, but not its first.
+  [[nodiscard]] static bool was_quoted(std::string_view cell) { return *(cell.data() - 1) == '"'; }
+
+ private:
+  /// A cell as it lies in the buffer.
+  struct Extent {
+    std::size_t begin = 0;
+    std::size_t end = 0;
+    /// The byte that stands before each quote within it; 0 if there is nothing to undo.
+    char escape = 0;
+  };
+
+  bool read_plain_row(Record& record);
+  void read_any_row(Record& record);
+
+  // These take the offset at which a cell starts, add its extent, and return that of the byte that ends it.
+  std::size_t read_cell(std::size_t offset);
+  std::optional<std::size_t> read_quoted_cell(std::size_t offset);
+
+  std::optional<Extent> find_closing_quote(std::size_t begin, char escape);
+  std::optional<std::size_t> find_cell_end_after(const Extent& quoted);
+  [[nodiscard]] bool looks_like_rows(std::string_view text, std::size_t line_ends) const;
+  void refuse_open_quote(std::size_t offset, const std::optional<Extent>& reach) const;
+  std::size_t skip_blanks(std::size_t offset);
+  void add(std::size_t begin, std::size_t end, char escape = 0);
+  std::string_view text_of(Extent extent);
+
+  Delimiters delimiters_;
+  std::vector<Extent> extents_;
+  std::size_t inner_line_ends_ = 0;
+};
+
+}  // namespace rangefold::import

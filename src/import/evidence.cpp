@@ -1,0 +1,153 @@
+#include "import/evidence.hpp"
+
+#include <cstring>
+
+#include "cells/characters.hpp"
+#include "cells/time.hpp"
+
+namespace rangefold::import {
+namespace {
+
+/// How nearly every number is written: digits with at most one mark among them. Telling that needs no
+/// conversion.
+enum class Simple : std::uint8_t {
+  no,
+  whole,
+  point,
+  comma,
+  doubtful_point,  ///< The mark could also be a thousands separator.
+  doubtful_comma,
+};
+
+bool are_digits(std::string_view text) {
+  std::uint64_t word = 0;
+  if (text.size() < sizeof word) return !text.empty() && std::ranges::all_of(text, cells::is_digit);
+  // A byte is a digit if its high half is 3, and still is after 6 is added. The last word overlaps the
+  // others.
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  const auto has_others = [&](std::size_t offset) {
+    std::memcpy(&word, text.data() + offset, sizeof word);
+    return (((word ^ 0x30 * ones) | ((word + 6 * ones) ^ 0x30 * ones)) & 0xF0 * ones) != 0;
+  };
+  for (std::size_t offset = 0; offset + sizeof word < text.size(); offset += sizeof word) {
+    if (has_others(offset)) return false;
+  }
+  return !has_others(text.size() - sizeof word);
+}
+
+bool has_digits_and_exponent(std::string_view text) {
+  if (cells::take_while(text, cells::is_digit).empty() ||
+      (!cells::take(text, "e") && !cells::take(text, "E")))
+    return false;
+  if (!cells::take(text, "-")) cells::take(text, "+");
+  return are_digits(text);
+}
+
+Simple simple_form(std::string_view cell) {
+  cells::take(cell, "-");
+  const std::string_view whole = cells::take_while(cell, cells::is_digit);
+  if (whole.empty()) return Simple::no;
+  if (cell.empty()) return Simple::whole;
+  const bool is_point = cell.front() == '.';
+  if (!is_point && cell.front() != ',') return Simple::no;
+
+  const std::string_view decimals = cell.substr(1);
+  if (!are_digits(decimals)) {
+    if (!has_digits_and_exponent(decimals)) return Simple::no;
+  } else if (decimals.size() == 3 && whole.size() <= 3 && whole.front() != '0') {
+    return is_point ? Simple::doubtful_point : Simple::doubtful_comma;
+  }
+  return is_point ? Simple::point : Simple::comma;
+}
+
+}  // namespace
+
+void Occurrence::add(std::string_view cell, std::uint64_t cell_line) {
+  if (count++ != 0) return;
+  line = cell_line;
+  text = excerpt(cell);
+}
+
+bool ColumnEvidence::observe(std::string_view cell, std::uint64_t line) {
+  cell = cells::trim(cell);
+  const Simple form = simple_form(cell);
+  if (form == Simple::no) {
+    if (times > numbers) return observe_time(cell, line) || observe_number(cell, line);
+    return observe_number(cell, line) || observe_time(cell, line);
+  }
+  ++numbers;
+  if (form == Simple::whole) return true;
+  const cells::Notation mark = form == Simple::point || form == Simple::doubtful_point
+                                   ? cells::Notation::point
+                                   : cells::Notation::comma;
+  by_notation[slot_of(mark)].has_floats = true;
+  if (form == Simple::point || form == Simple::comma) {
+    notations.add(mark);
+  } else {
+    by_notation[1 - slot_of(mark)].has_groups = true;
+    (mark == cells::Notation::point ? doubtful_points : doubtful_commas).add(cell, line);
+  }
+  return true;
+}
+
+bool ColumnEvidence::observe_number(std::string_view cell, std::uint64_t line) {
+  const std::array readings = {cells::read_number(cell, cells::Notation::point),
+                               cells::read_number(cell, cells::Notation::comma)};
+  const auto& [with_point, with_comma] = readings;
+  if (!with_point && !with_comma) return false;
+  ++numbers;
+  if (!with_point || !with_comma) {
+    notations.add(with_point ? cells::Notation::point : cells::Notation::comma);
+  } else if (with_point->nearest != with_comma->nearest) {
+    (with_point->is_grouped ? doubtful_commas : doubtful_points).add(cell, line);
+  }
+  for (std::size_t slot = 0; slot < readings.size(); ++slot) {
+    if (!readings[slot]) continue;
+    has_infinity |= readings[slot]->is_infinity;
+    by_notation[slot].has_floats |= !readings[slot]->is_written_whole && !readings[slot]->is_infinity;
+    by_notation[slot].has_groups |= readings[slot]->is_grouped;
+  }
+  return true;
+}
+
+bool ColumnEvidence::observe_time(std::string_view cell, std::uint64_t line) {
+  std::optional<cells::Moment> moment = cells::read_time(cell, DateOrder::day_first);
+  if (!moment || moment->needs_order) {
+    const std::optional<cells::Moment> month_first = cells::read_time(cell, DateOrder::month_first);
+    if (!moment && !month_first) return false;
+    if (!moment || !month_first) {
+      orders.add(moment ? DateOrder::day_first : DateOrder::month_first);
+    } else if (moment->time != month_first->time) {
+      doubtful_dates.add(cell, line);
+    }
+    if (!moment) moment = month_first;
+    has_undotted_dates |= !moment->is_dotted;
+  }
+  ++times;
+  has_short_years |= moment->has_short_year;
+  if (moment->is_truncated) truncated_times.add(cell, line);
+  return true;
+}
+
+bool is_number_or_time(std::string_view cell) {
+  return ColumnEvidence().observe(cell, 0);
+}
+
+std::optional<cells::Notation> notation_shown_by(std::string_view cell) {
+  constexpr std::size_t max_number_bytes = 40;
+  cell = cells::trim(cell);
+  if (cell.empty() || cell.size() > max_number_bytes || !cells::is_digit(cell.back()) ||
+      cells::is_letter(cell.front()))
+    return {};
+  const Simple form = simple_form(cell);
+  if (form == Simple::point) return cells::Notation::point;
+  if (form == Simple::comma) return cells::Notation::comma;
+  if (form != Simple::no) return {};
+  // With both marks. Points alone would take 192.168.100.200 for a number.
+  if (cell.find(',') == std::string_view::npos || cell.find('.') == std::string_view::npos) return {};
+  if (cells::read_number(cell, cells::Notation::point)) return cells::Notation::point;
+  if (cells::read_number(cell, cells::Notation::comma)) return cells::Notation::comma;
+  return {};
+}
+
+}  // namespace rangefold::import

@@ -1,0 +1,1 @@
+rangefold_test(cells USES rangefold_cells)

@@ -1,1 +1,0 @@
-rangefold_test(text USES rangefold_text)
