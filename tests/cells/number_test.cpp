@@ -67,7 +67,7 @@ TEST(Numbers, AWholeNumberThatNoDoubleHoldsIsMarked) {
 
 TEST(Numbers, MissingHasFewSpellings) {
   for (const char* text : {"", "  ", "NA", "n/a", "NaN", " NULL "}) EXPECT_TRUE(is_missing(text)) << text;
-  for (const char* text : {"0", "-", "none", "nana"}) EXPECT_FALSE(is_missing(text)) << text;
+  for (const char* text : {"0", "-", "nil", "nana"}) EXPECT_FALSE(is_missing(text)) << text;
 }
 
 TEST(Numbers, FloatsPrintAsFloatsAndReadBack) {

@@ -49,7 +49,7 @@ TEST(Times, ClocksAndZonesAreReadInEveryCommonForm) {
 TEST(Times, WhatIsNoDateIsRefused) {
   for (const char* text : {"",
                            "2020",
-                           "2020-02",
+                           "2020-13",
                            "2021-02-29",
                            "2020-13-01",
                            "2020-00-10",

@@ -35,7 +35,8 @@ std::size_t count_leading_ascii(std::string_view bytes) {
 }
 
 bool may_be_unfinished(std::string_view bytes) {
-  return bytes.size() < max_character_bytes && std::ranges::all_of(bytes.substr(1), cells::is_continuation);
+  return bytes.size() < cells::max_character_bytes &&
+         std::ranges::all_of(bytes.substr(1), cells::is_continuation);
 }
 
 }  // namespace
