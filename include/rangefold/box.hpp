@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -40,8 +41,6 @@ struct Condition {
 
 /// In the order in which they were given.
 [[nodiscard]] inline std::span<const Condition> conditions_of(const Box& box);
-/// For giving a box other bounds without looking up names. The caller makes the checks of Box::between.
-[[nodiscard]] inline std::span<Condition> conditions_to_change(Box& box);
 
 }  // namespace detail
 
@@ -79,14 +78,28 @@ class Box {
     return *this;
   }
 
+  /// A range whose ends can be set again and again, with no name to look up: for batches. It serves the box
+  /// that gave it and copies of that box, until they are cleared.
+  class Slot {
+    friend class Box;
+    std::size_t position_ = 0;
+    Type type_ = Type::floating;
+    bool wraps_ = false;
+    std::string name_;
+  };
+  /// Adds a range with no bounds yet.
+  [[nodiscard]] Slot add_slot(std::string_view name);
+  /// As between(), in place of the ends that the slot had.
+  Box& set(const Slot& slot, Bound low, Bound high);
+
   [[nodiscard]] Relation relation() const { return relation_; }
   [[nodiscard]] const Schema& schema() const { return *schema_; }
+  [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }
   /// The type of the bounds that `name` takes.
   [[nodiscard]] Type type_of(std::string_view name) const;
 
  private:
   friend std::span<const detail::Condition> detail::conditions_of(const Box& box);
-  friend std::span<detail::Condition> detail::conditions_to_change(Box& box);
 
   std::shared_ptr<const Schema> schema_;
   std::vector<detail::Condition> conditions_;
@@ -97,8 +110,18 @@ inline std::span<const detail::Condition> detail::conditions_of(const Box& box) 
   return box.conditions_;
 }
 
-inline std::span<detail::Condition> detail::conditions_to_change(Box& box) {
-  return box.conditions_;
-}
+/// The least and the greatest that a key is among some rows. Both are blank if no row has it.
+struct Extent {
+  Cell min;
+  Cell max;
+};
+
+/// How some rows lie to a box: none of them can match, some may, or all must.
+enum class Placement : std::uint8_t { outside, crossing, inside };
+
+/// A placement for each box and each part of a table; the part varies fastest. A part is known by the extents
+/// of its keys, as in Info::bounds. In doubt it is `crossing`. The boxes must have one schema.
+[[nodiscard]] std::vector<Placement> place(std::span<const Box> boxes,
+                                           std::span<const std::vector<Extent>> parts);
 
 }  // namespace rangefold

@@ -83,10 +83,7 @@ struct Grid {
 };
 
 struct Info {
-  struct Range {
-    Cell min;  ///< Blank in an empty index.
-    Cell max;
-  };
+  using Range = Extent;
   struct Part {
     std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "free", "catalog"
     std::uint64_t bytes = 0;

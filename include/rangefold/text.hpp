@@ -56,6 +56,20 @@ class Zone {
 /// Which moment of its day a bare date stands for, and which of its month a bare month.
 enum class DayEnd : std::uint8_t { first, last };
 
+/// The length of what a time stands for: nothing for an instant, a day for a date, 12 months for a year.
+struct CalendarSpan {
+  std::int32_t months = 0;
+  std::int32_t days = 0;
+};
+
+/// The first or last microsecond of the span that begins when the zone's clocks show `shown`.
+[[nodiscard]] Time end_of_span(Time shown, CalendarSpan span, DayEnd day_end, const Zone& zone = {});
+
+/// A float32 has two readings as a double: its exact value, and the shortest decimal that names it. This is
+/// the lesser for DayEnd::first and else the greater, so that a range covers a key that was stored either
+/// way.
+[[nodiscard]] double end_of_float32(float number, DayEnd day_end);
+
 /// A bound on a key of this type: a number, `inf`, or for a time key an ISO date or time. On an integer key
 /// the number is taken exactly; on a float key it is the nearest double, as in the data.
 /// Throws ErrorCode::invalid_argument.

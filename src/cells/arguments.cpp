@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -35,22 +37,12 @@ long double among_integers(const cells::Number& number) {
   return number.is_negative ? -magnitude : magnitude;
 }
 
-/// The length of the day or month that starts at `moment`, on a clock that never jumps.
-std::chrono::days length_of(const cells::Moment& moment) {
-  if (moment.period == cells::Period::day) return std::chrono::days(1);
-  cells::Date last = cells::date_of(moment.time.time_since_epoch().count() / cells::microseconds_per_day);
-  for (last.day = 31; !cells::days_of(last);) --last.day;
-  return std::chrono::days(last.day);
-}
-
 Bound parse_time_bound(std::string_view written, DayEnd day_end, const Zone& zone) {
   if (const std::optional<cells::Moment> moment = cells::read_unambiguous_time(written)) {
     if (moment->has_zone) return moment->time;
-    if (moment->period == cells::Period::instant || day_end == DayEnd::first)
-      return zone.instant_of(moment->time).time;
-    const std::chrono::microseconds length = length_of(*moment);
-    if (moment->time > Time::max() - length) return Time::max();
-    return zone.instant_of(moment->time + length).time - std::chrono::microseconds(1);
+    const CalendarSpan span{.months = moment->period == cells::Period::month ? 1 : 0,
+                            .days = moment->period == cells::Period::day ? 1 : 0};
+    return end_of_span(moment->time, span, day_end, zone);
   }
   const std::optional<double> number = cells::parse_float(written);
   if (number && std::isinf(*number)) return *number;
@@ -60,6 +52,29 @@ Bound parse_time_bound(std::string_view written, DayEnd day_end, const Zone& zon
 }
 
 }  // namespace
+
+Time end_of_span(Time shown, CalendarSpan span, DayEnd day_end, const Zone& zone) {
+  if (day_end == DayEnd::first || (span.months <= 0 && span.days <= 0)) return zone.instant_of(shown).time;
+  const std::int64_t start = shown.time_since_epoch().count();
+  std::int64_t days = span.days;
+  if (span.months > 0) {
+    const std::int64_t month = cells::month_of(cells::divide_down(start, cells::microseconds_per_day));
+    days += cells::first_day_of(month + span.months) - cells::first_day_of(month);
+  }
+  const Int128 next = start + Int128{days} * cells::microseconds_per_day;
+  if (next > std::numeric_limits<std::int64_t>::max()) return Time::max();
+  return zone.instant_of(Time(std::chrono::microseconds(static_cast<std::int64_t>(next)))).time -
+         std::chrono::microseconds(1);
+}
+
+double end_of_float32(float number, DayEnd day_end) {
+  const double exact = number;
+  if (!std::isfinite(exact)) return exact;
+  std::array<char, 32> digits;
+  const char* end = std::to_chars(digits.begin(), digits.end(), number, std::chars_format::scientific).ptr;
+  const double decimal = cells::parse_float({digits.data(), end}).value_or(exact);
+  return day_end == DayEnd::first ? std::min(exact, decimal) : std::max(exact, decimal);
+}
 
 Bound parse_bound(std::string_view text, Type type, DayEnd day_end, const Zone& zone) {
   if (type == Type::time) return parse_time_bound(text, day_end, zone);

@@ -33,6 +33,16 @@ Date date_of(std::int64_t days) {
           static_cast<unsigned>(in_era.month()), static_cast<unsigned>(in_era.day())};
 }
 
+std::int64_t month_of(std::int64_t days) {
+  const Date date = date_of(days);
+  return std::int64_t{date.year} * 12 + date.month - 1;
+}
+
+std::int64_t first_day_of(std::int64_t month) {
+  const std::int64_t year = divide_down(month, 12);
+  return days_of({static_cast<int>(year), static_cast<unsigned>(month - year * 12 + 1), 1}).value_or(0);
+}
+
 std::optional<unsigned> month_named(std::string_view word) {
   static constexpr std::array<std::array<std::string_view, 5>, 12> months = {{
       {"january", "jänner", "janvier", "enero"},

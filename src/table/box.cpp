@@ -35,7 +35,7 @@ Target target_named(const Schema& schema, std::string_view name) {
     ends[end_count++] = dimension.high_column;
   }
   const std::size_t found =
-      look_up("key", name, dimensions.size() + end_count, [&](std::size_t at) -> const auto& {
+      look_up_key(schema, name, dimensions.size() + end_count, [&](std::size_t at) -> const auto& {
         return at < dimensions.size() ? dimensions[at].name
                                       : schema.columns()[ends[at - dimensions.size()]].name;
       });
@@ -46,16 +46,14 @@ Target target_named(const Schema& schema, std::string_view name) {
           schema.columns()[column].type, is_dimension && dimensions[found].circle.has_value()};
 }
 
-detail::Condition condition_on(const Schema& schema, std::string_view name, Bound low, Bound high) {
-  const Target target = target_named(schema, name);
-  require_bound_fits(name, target.type, low);
-  require_bound_fits(name, target.type, high);
-  if (low.number() > high.number() && !target.wraps) {
+void require_range_fits(std::string_view name, Type type, bool wraps, Bound low, Bound high) {
+  require_bound_fits(name, type, low);
+  require_bound_fits(name, type, high);
+  if (low.number() > high.number() && !wraps) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("the range on {} starts above its end; only a key built with {} may",
                             excerpt(name), mention("wrap")));
   }
-  return {low.number(), high.number(), false, false, target.is_interval, target.index};
 }
 
 }  // namespace
@@ -71,7 +69,30 @@ Relation relation_named(std::string_view name) {
 
 Box& Box::between(std::string_view name, Bound low, Bound high) {
   if (conditions_.capacity() == 0) conditions_.reserve(2);
-  conditions_.push_back(condition_on(*schema_, name, low, high));
+  const Target target = target_named(*schema_, name);
+  require_range_fits(name, target.type, target.wraps, low, high);
+  conditions_.push_back({low.number(), high.number(), false, false, target.is_interval, target.index});
+  return *this;
+}
+
+Box::Slot Box::add_slot(std::string_view name) {
+  const Target target = target_named(*schema_, name);
+  Slot slot;
+  slot.position_ = conditions_.size();
+  slot.type_ = target.type;
+  slot.wraps_ = target.wraps;
+  slot.name_ = name;
+  between(name, -no_bound, no_bound);
+  return slot;
+}
+
+Box& Box::set(const Slot& slot, Bound low, Bound high) {
+  if (slot.position_ >= conditions_.size()) throw Error(ErrorCode::misuse, "the slot is not of this box");
+  const bool takes_times = slot.type_ == Type::time;
+  if (!(low.number() <= high.number() && low.is_time() == takes_times && high.is_time() == takes_times))
+    require_range_fits(slot.name_, slot.type_, slot.wraps_, low, high);
+  conditions_[slot.position_].low = low.number();
+  conditions_[slot.position_].high = high.number();
   return *this;
 }
 

@@ -31,6 +31,21 @@ template <class NameAt>
   throw Error(ErrorCode::invalid_argument, unknown_name_message(what, wanted, names));
 }
 
+/// If `name` is a column but no key, throws an error that says how to make it one.
+void refuse_if_not_a_key(const Schema& schema, std::string_view name);
+
+/// look_up() among the names of keys.
+template <class NameAt>
+[[nodiscard]] std::size_t look_up_key(const Schema& schema, std::string_view wanted, std::size_t count,
+                                      NameAt&& name_at) {
+  try {
+    return look_up("key", wanted, count, name_at);
+  } catch (const Error&) {
+    refuse_if_not_a_key(schema, wanted);
+    throw;
+  }
+}
+
 /// The position in Schema::keys() of a column that is a key.
 [[nodiscard]] inline unsigned key_of(const Schema& schema, std::size_t column) {
   return std::ranges::find(schema.keys(), column) - schema.keys().begin();

@@ -33,7 +33,9 @@ struct IntervalKeys {
 /// A schema and a layout, checked and turned into the shapes of the structures that store them.
 class Table {
  public:
-  Table(Schema schema, const Layout& layout);
+  Table(std::shared_ptr<const Schema> schema, const Layout& layout);
+  Table(Schema schema, const Layout& layout)
+      : Table(std::make_shared<const Schema>(std::move(schema)), layout) {}
 
   /// What a page file keeps to say how it is read.
   [[nodiscard]] std::vector<std::byte> describe() const;

@@ -83,6 +83,28 @@ def test_times_come_in_many_types(path: Path) -> None:
             index.count(t=(bound, None))
 
 
+def test_a_date_lasts_as_long_in_a_batch_as_alone(path: Path) -> None:
+    times = np.arange("2019-12-25", "2021-01-08", 6, dtype="M8[h]")
+    index = rangefold.build(path, {"t": times}, keys="t")
+    for unit, days in [("D", 1), ("2D", 2), ("W", 7), ("M", 29), ("Y", 366)]:
+        span = np.array(["2020-02-13"], f"M8[{unit}]")
+        assert index.count(t=span[0]) == index.count_many(t=(span, span))[0] == 4 * days
+    written = ["2020-02", "Feb 29, 2020", "2020-02-29T07:00+01:00"]
+    assert index.count_many(t=(written, written)).tolist() == [4 * 29, 4, 1]
+
+
+def test_a_float32_bound_covers_both_its_readings(path: Path) -> None:
+    singles = np.array([4.7, 0.1, -4.7, 1e-40, 3e38], np.float32)
+    keys = [reading for one in singles for reading in (float(one), float(str(one)))]
+    beside = [math.nextafter(key, toward) for key in keys for toward in (-math.inf, math.inf)]
+    index = rangefold.build(path, {"x": keys + beside}, keys="x")
+    # Two of each four neighbours lie between the readings.
+    assert [index.count(x=one) for one in singles] == [4] * 5
+    assert index.count_many(x=(singles, singles)).tolist() == [4] * 5
+    assert index.count_many(x=(list(singles), list(singles))).tolist() == [4] * 5
+    assert index.count(x=4.7) == 1
+
+
 @pytest.mark.parametrize(
     ("condition", "message"),
     [

@@ -1,7 +1,9 @@
 #include <functional>
 #include <limits>
+#include <set>
 
 #include "tests/support/oracle.hpp"
+#include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace rangefold::testing {
@@ -56,6 +58,56 @@ TEST(Conditions, RefuseWhatMakesNoSense) {
                                                     [&] { static_cast<void>(now.summary(now.box(), "x")); }};
   for (const auto& mistake : mistakes) EXPECT_EQ(failure_of(mistake), ErrorCode::invalid_argument);
   EXPECT_EQ(now.count(now.box().above(" X ", 2).below("x", 1).at_most("t", std::chrono::sys_days())), 0U);
+}
+
+TEST(Conditions, OnAColumnThatIsNoKeySayHowToMakeItOne) {
+  Schema schema = Schema().key<double>("x").interval<double>("lon", "w", "e").key<double>("a,b");
+  Box box(std::make_shared<const Schema>(schema.value<double>("pop").column<std::string>("n:1")));
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument,
+                         {"'pop' is a value, and not a key", "a rebuild with `keys=x,\"a,b\",pop`"},
+                         [&] { box.where("POP>1"); }));
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"'n:1' is not a key", "keys=x,\"a,b\",\"n:1\"`"},
+                         [&] { box.equal("n:1", 1); }));
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"no key 'height'"}, [&] { box.equal("height", 1); }));
+}
+
+TEST(Conditions, ASlotTakesNewEndsAsBetweenWould) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<double>("x").key<double>("y"));
+  for (const double key : {1, 2, 3, 4}) builder.add({key, key});
+  const Snapshot now = builder.finish().read();
+  Box model = now.box().below("y", 4);
+  const Box::Slot x = model.add_slot("x");
+  Box box = model;
+  EXPECT_EQ(now.count(box.set(x, 2, 9)), 2U);
+  EXPECT_EQ(now.count(box.set(x, 1, 1)), 1U);
+  EXPECT_EQ(now.count(model), 3U);
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"'x'", "above its end"}, [&] { box.set(x, 2, 1); }));
+  EXPECT_EQ(failure_of([&] { box.set(x, Time(), Time()); }), ErrorCode::invalid_argument);
+  EXPECT_EQ(failure_of([&] { box.clear().set(x, 1, 2); }), ErrorCode::misuse);
+}
+
+TEST(Conditions, PlaceAPartByItsExtentsAsItsRowsWould) {
+  const Scratch folder(memory_folder());
+  Schema schema = Schema().key<std::int64_t>("x").interval<std::int64_t>("s", "a", "b");
+  Builder builder(folder / "t.rf", schema.wrap("x", {0, 9}));
+  builder.add({3, 2, 5});
+  builder.add({5, 4, 7});
+  const Snapshot now = builder.finish().read();
+  const std::vector<std::vector<Extent>> parts{now.info().bounds, std::vector<Extent>(3)};
+  Random random(1);
+  std::set<Placement> seen;
+  for (int tried = 0; tried < 300; ++tried) {
+    Box box = now.box().between("x", pick(random, 0, 9), pick(random, 0, 9));
+    const std::int64_t low = pick(random, 0, 9);
+    box.between("s", low, pick(random, low, 9)).relation(Relation(pick(random, 0, 3)));
+    const std::vector<Placement> placements = place({&box, 1}, parts);
+    seen.insert(placements[0]);
+    EXPECT_TRUE(placements[0] == Placement::crossing ||
+                now.count(box) == (placements[0] == Placement::inside ? 2 : 0));
+    EXPECT_EQ(placements[1], Placement::outside);
+  }
+  EXPECT_EQ(seen.size(), 3U);
 }
 
 }  // namespace

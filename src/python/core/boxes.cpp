@@ -7,7 +7,6 @@
 #include <limits>
 
 #include "core/interpreter.hpp"
-#include "core/placement.hpp"
 
 namespace rangefold::python {
 namespace {
@@ -16,7 +15,24 @@ namespace {
 constexpr std::size_t group_for_one_thread = 1 << 10;
 constexpr std::size_t group_for_many_threads = 1 << 16;
 
-Bound exact_bound(double nearest, double rest, bool is_time) {
+/// Microseconds, which may have a fraction or lie beyond every Time.
+Bound time_bound(long double number, Form form, std::int32_t length, DayEnd day_end, const Zone& zone) {
+  const bool is_as_given = form == Form::instant || (form == Form::clock && zone.is_utc());
+  if (!is_as_given && number >= -0x1p63L && number < 0x1p63L) {
+    const auto shown = static_cast<std::int64_t>(std::floor(number));
+    const CalendarSpan span{.months = form == Form::months ? length : 0,
+                            .days = form == Form::days ? length : 0};
+    const Time end = end_of_span(Time(std::chrono::microseconds(shown)), span, day_end, zone);
+    number = end.time_since_epoch().count() + (number - shown);
+  }
+  using Microseconds = std::chrono::duration<long double, std::micro>;
+  return std::chrono::sys_time<Microseconds>(Microseconds(number));
+}
+
+Bound exact_bound(double nearest, double rest, Form form, std::int32_t length, Type type, DayEnd day_end,
+                  const Zone& zone) {
+  if (form == Form::float32)
+    return type == Type::floating ? end_of_float32(static_cast<float>(nearest), day_end) : nearest;
   long double number = nearest;
   if (rest != 0) {
     number += rest;
@@ -24,13 +40,22 @@ Bound exact_bound(double nearest, double rest, bool is_time) {
     if (number == nearest)
       number = std::nextafter(number, rest * std::numeric_limits<long double>::infinity());
   }
-  using Microseconds = std::chrono::duration<long double, std::micro>;
-  return is_time ? Bound(std::chrono::sys_time<Microseconds>(Microseconds(number))) : Bound(number);
+  return form == Form::number ? Bound(number) : time_bound(number, form, length, day_end, zone);
 }
 
-Bound end_at(const Boxes::Ends& ends, std::size_t box) {
-  const auto& [nearest, rest, is_time] = ends;
-  return exact_bound(nearest(box), rest ? (*rest)(box) : 0, is_time);
+Bound end_at(const Boxes::Ends& ends, std::size_t box, Type type, DayEnd day_end, const Zone& zone) {
+  const auto* arrays = std::get_if<Boxes::Arrays>(&ends);
+  if (arrays == nullptr) return bound_of(std::get<1>(ends)[box], type, day_end, zone);
+  const auto& [nearest, rest, form, length] = *arrays;
+  if (form == Form::number && !rest) return nearest(box);
+  return exact_bound(nearest(box), rest ? (*rest)(box) : 0, form, length, type, day_end, zone);
+}
+
+std::size_t size_of(const Boxes::Ends& ends) {
+  const auto* arrays = std::get_if<Boxes::Arrays>(&ends);
+  if (arrays == nullptr) return std::get<1>(ends).size();
+  const auto& [nearest, rest, form, length] = *arrays;
+  return rest ? std::min(rest->size(), nearest.size()) : nearest.size();
 }
 
 using GivenRange = std::tuple<std::string, GivenBound, GivenBound>;
@@ -46,70 +71,69 @@ Box narrowed(Box box, const std::vector<std::string>& conditions, const std::vec
   return box;
 }
 
+/// A time is its microseconds.
+using GivenKey = std::variant<std::int64_t, double>;
 /// For each shard, each key's least and greatest.
-using GivenExtents = std::vector<std::vector<std::pair<GivenBound, GivenBound>>>;
+using GivenExtents = std::vector<std::vector<std::pair<GivenKey, GivenKey>>>;
+
+Cell key_cell(const GivenKey& given, Type type) {
+  const auto* integer = std::get_if<std::int64_t>(&given);
+  if (integer == nullptr) return std::get<double>(given);
+  return type == Type::time ? Cell(Time(std::chrono::microseconds(*integer))) : Cell(*integer);
+}
 
 /// A Placement for each box and shard; the shard varies fastest.
 auto place_boxes(const Boxes& boxes, const GivenExtents& given) {
+  const Schema& schema = boxes.schema();
   std::vector<std::vector<Extent>> shards;
   for (const auto& keys : given) {
+    if (keys.size() != schema.keys().size())
+      throw Error(ErrorCode::damaged, "the bounds of a shard do not match its keys");
     std::vector<Extent>& extents = shards.emplace_back();
     for (const auto& [min, max] : keys) {
-      extents.push_back({bound_of(min, Type::floating, DayEnd::first).number(),
-                         bound_of(max, Type::floating, DayEnd::last).number()});
+      const Type type = schema.columns()[schema.keys()[extents.size()]].type;
+      extents.push_back({key_cell(min, type), key_cell(max, type)});
     }
   }
   std::vector<std::uint8_t> placements;
   placements.reserve(boxes.size() * shards.size());
   boxes.for_each_group(1, [&](std::span<const Box> group) {
-    for (const Box& box : group) {
-      for (const auto& extents : shards) placements.push_back(static_cast<std::uint8_t>(place(box, extents)));
-    }
+    for (const Placement placement : place(group, shards))
+      placements.push_back(static_cast<std::uint8_t>(placement));
   });
   return to_numpy(std::move(placements));
 }
 
 }  // namespace
 
-Bound bound_of(const GivenBound& given, Type type, DayEnd day_end) {
+Bound bound_of(const GivenBound& given, Type type, DayEnd day_end, const Zone& zone) {
   if (const auto* number = std::get_if<double>(&given)) return *number;
-  if (const auto* text = std::get_if<std::string>(&given)) return parse_bound(*text, type, day_end);
-  return std::apply(exact_bound, std::get<1>(given));
+  if (const auto* text = std::get_if<std::string>(&given)) return parse_bound(*text, type, day_end, zone);
+  const auto [nearest, rest, form, length] = std::get<1>(given);
+  return exact_bound(nearest, rest, form, length, type, day_end, zone);
 }
 
 Boxes::Boxes(Box shared, std::vector<Range> ranges, std::size_t size)
     : model_(std::move(shared)), ranges_(std::move(ranges)), size_(size) {
   for (const auto& [name, lows, highs] : ranges_) {
-    takes_times_.push_back(model_.type_of(name) == Type::time);
-    model_.at_most(name, std::numeric_limits<double>::infinity());
-    for (const auto& [nearest, rest, is_time] : {lows, highs}) {
-      if (nearest.size() == size && (!rest || rest->size() == size)) continue;
+    slots_.emplace_back(model_.add_slot(name), model_.type_of(name));
+    for (const std::size_t given : {size_of(lows), size_of(highs)}) {
+      if (given == size) continue;
       throw Error(ErrorCode::invalid_argument,
-                  fmt::format("{} has {} bounds for {} boxes", excerpt(name), nearest.size(), size));
+                  fmt::format("{} has {} bounds for {} boxes", excerpt(name), given, size));
     }
   }
 }
 
 void Boxes::set_ends(Box& box, std::size_t number) const {
-  const std::span<detail::Condition> conditions = detail::conditions_to_change(box).last(ranges_.size());
-  for (std::size_t range = 0; range < ranges_.size(); ++range) {
-    const auto& [name, lows, highs] = ranges_[range];
-    const Bound low = end_at(lows, number);
-    const Bound high = end_at(highs, number);
-    const auto suits_key = [&](Bound end) {
-      return end.is_time() == takes_times_[range] || std::isinf(end.number());
-    };
-    if (!(low.number() <= high.number() && suits_key(low) && suits_key(high))) {
-      require_allowed(name, low, high, number);
-    }
-    conditions[range].low = low.number();
-    conditions[range].high = high.number();
-  }
-}
-
-void Boxes::require_allowed(std::string_view name, Bound low, Bound high, std::size_t number) const {
+  const Zone zone;
   try {
-    Box(model_).clear().between(name, low, high);
+    for (std::size_t range = 0; range < ranges_.size(); ++range) {
+      const auto& [name, lows, highs] = ranges_[range];
+      const auto& [slot, type] = slots_[range];
+      box.set(slot, end_at(lows, number, type, DayEnd::first, zone),
+              end_at(highs, number, type, DayEnd::last, zone));
+    }
   } catch (const Error& error) {
     throw error.within(fmt::format("box {}: ", number));
   }
@@ -130,6 +154,13 @@ void Boxes::for_each_group(unsigned threads, const std::function<void(std::span<
 }
 
 void bind_boxes(nb::module_& module) {
+  nb::enum_<Form>(module, "Form")
+      .value("number", Form::number)
+      .value("float32", Form::float32)
+      .value("instant", Form::instant)
+      .value("clock", Form::clock)
+      .value("days", Form::days)
+      .value("months", Form::months);
   nb::class_<Box>(module, "Box")
       .def("narrowed", narrowed)
       .def("type_of", [](const Box& box, std::string_view name) { return name_of(box.type_of(name)); })

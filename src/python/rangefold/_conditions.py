@@ -74,8 +74,10 @@ class BoxBatch:
 
     def take(self, chosen: NDArray[np.intp]) -> "BoxBatch":
         def taken(bounds: Bounds) -> Bounds:
-            nearest, rest, is_time = bounds
-            return nearest[chosen], None if rest is None else rest[chosen], is_time
+            if isinstance(bounds, list):
+                return [bounds[number] for number in chosen]
+            nearest, rest, form, length = bounds
+            return nearest[chosen], None if rest is None else rest[chosen], form, length
 
         ranges = [(name, taken(lows), taken(highs)) for name, lows, highs in self.ranges]
         return replace(self, ranges=ranges, size=len(chosen))

@@ -12,6 +12,7 @@ from rangefold._bounds import Bound, Bounds
 from rangefold._options import StrPath
 
 _Columns: TypeAlias = list[str] | None
+_Extents: TypeAlias = list[list[tuple[int | float, int | float]]]
 _Point: TypeAlias = list[tuple[str, Bound]]
 _Stats: TypeAlias = tuple[int, list[Any]]
 _Type: TypeAlias = Literal["int", "float", "time", "text", "bool"]
@@ -82,14 +83,22 @@ class Plan(enum.Enum):
     rows = 1
     tree = 2
 
+class Form(enum.Enum):
+    number = 0
+    float32 = 1
+    instant = 2
+    clock = 3
+    days = 4
+    months = 5
+
 class Box:
     def narrowed(self, texts: list[str], ranges: list[tuple[str, Bound, Bound]], relation: str, /) -> Box: ...
     def type_of(self, name: str, /) -> _Type: ...
-    def place(self, shards: list[list[tuple[Bound, Bound]]], /) -> NDArray[np.uint8]: ...
+    def place(self, shards: _Extents, /) -> NDArray[np.uint8]: ...
 
 class Boxes:
     def __init__(self, shared: Box, ranges: list[tuple[str, Bounds, Bounds]], size: int, /) -> None: ...
-    def place(self, shards: list[list[tuple[Bound, Bound]]], /) -> NDArray[np.uint8]: ...
+    def place(self, shards: _Extents, /) -> NDArray[np.uint8]: ...
 
 class Input:
     @staticmethod

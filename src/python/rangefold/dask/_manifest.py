@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rangefold._bounds import Bound, exact_bound
 from rangefold._index import Index
 from rangefold._results import Stats, Summary
 from rangefold.errors import DamagedError, ExistsError, NotFoundError, StorageError
@@ -32,12 +31,6 @@ class Shard:
     def of(index: Index, root: Path) -> "Shard":
         _, _, bounds, _, _ = index._snapshot().info()
         return Shard(str(index.path.relative_to(root)), bounds, index.stats())
-
-    def extents(self) -> list[tuple[Bound, Bound]]:
-        def exact(key: int | float) -> Bound:
-            return exact_bound(key) if isinstance(key, int) else key
-
-        return [(exact(low), exact(high)) for low, high in self.bounds]
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ class ShardedIndex:
         self._columns = manifest.columns
         self._first = self.path / manifest.shards[0].folder
         self._shards = [shard for shard in manifest.shards if shard.stats.count > 0]
-        self._extents = [shard.extents() for shard in self._shards]
+        self._extents = [shard.bounds for shard in self._shards]
         with Index(self._first, frozen=True) as first:
             self.schema: Schema = first.schema
             self._all = first._snapshot().box()
