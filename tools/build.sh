@@ -4,7 +4,8 @@ set -euo pipefail
 usage="Usage: tools/build.sh [--bench] [--python] [CMAKE_ARGUMENT...]
 
 Installs what is missing and leaves an optimised build/rangefold; with --bench, build/rangefold-bench too.
-With --python, it leaves the Python package in build/python and an environment for it in build/venv.
+Apache Arrow's library, which reads Parquet, comes from pyarrow in the Python environment build/venv.
+With --python, it leaves the Python package in build/python, and what that needs in build/venv.
 CMAKE_BUILD_PARALLEL_LEVEL sets the number of jobs."
 
 root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
@@ -24,7 +25,7 @@ job_count() {
   echo $((jobs > 0 ? jobs : 1))
 }
 
-packages=("${build_packages[@]}")
+packages=("${build_packages[@]}" python3-venv)
 # CMake remembers its options, so those that are not asked for are switched off.
 options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON -DRANGEFOLD_TESTS=OFF -DRANGEFOLD_BENCH=OFF
   -DRANGEFOLD_PYTHON=OFF)
@@ -50,6 +51,11 @@ done
 install_packages "${packages[@]}"
 if [[ " $* " == *" --python "* ]]; then
   make_environment "$root/build/venv" --requirement "$root/tests/python/requirements.txt"
+fi
+if pyarrow=$(provide_pyarrow "$root/build/venv"); then
+  options=(-DRANGEFOLD_PYARROW="$pyarrow" "${options[@]}")
+else
+  echo "Cannot install pyarrow. Unless Apache Arrow is installed, this build will read no Parquet." >&2
 fi
 # With paths relative to the checkout, ccache serves these objects to builds in other folders.
 export CCACHE_BASEDIR=$root

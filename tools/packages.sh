@@ -57,3 +57,13 @@ make_environment() (
   [[ -x $1/bin/pip ]] || "${PYTHON:-python3}" -m venv "$1"
   "$1/bin/pip" install --quiet --no-compile "${@:2}" >&2
 )
+
+# provide_pyarrow FOLDER: prints where pyarrow is in that Python environment, having installed it if need be.
+provide_pyarrow() {
+  local found=("$1"/lib/python*/site-packages/pyarrow)
+  if [[ ! -d ${found[0]} ]]; then
+    make_environment "$1" 'pyarrow>=23,<27' || return
+    found=("$1"/lib/python*/site-packages/pyarrow)
+  fi
+  echo "${found[0]}"
+}

@@ -20,4 +20,5 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 make_environment "$work/venv" auditwheel patchelf
 "$work/venv/bin/pip" wheel --quiet --no-deps --wheel-dir "$work/plain" "$@" "$root"
-PATH=$work/venv/bin:$PATH auditwheel repair --wheel-dir "$root/dist" "$work"/plain/*.whl
+PATH=$work/venv/bin:$PATH auditwheel repair --exclude 'libarrow.so.*' --exclude 'libparquet.so.*' \
+  --wheel-dir "$root/dist" "$work"/plain/*.whl

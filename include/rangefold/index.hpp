@@ -39,6 +39,8 @@ class Index {
   WriteCost rebuild(const RebuildOptions& options = {}) const;
 
  private:
+  friend class Rewrite;
+
   explicit Index(std::shared_ptr<detail::IndexState> state) : state_(std::move(state)) {}
 
   std::shared_ptr<detail::IndexState> state_;

@@ -68,12 +68,52 @@ void Occurrence::add(std::string_view cell, std::uint64_t cell_line) {
   text = excerpt(cell);
 }
 
-bool ColumnEvidence::observe(std::string_view cell, std::uint64_t line) {
+void Occurrence::add(const Occurrence& later) {
+  if (count == 0) {
+    *this = later;
+  } else {
+    count += later.count;
+  }
+}
+
+void ColumnEvidence::add(const ColumnEvidence& later) {
+  numbers += later.numbers;
+  times += later.times;
+  has_infinity |= later.has_infinity;
+  if (currency.empty()) currency = later.currency;
+  notations.add(later.notations);
+  for (std::size_t slot = 0; slot < by_notation.size(); ++slot) {
+    by_notation[slot].has_floats |= later.by_notation[slot].has_floats;
+    by_notation[slot].has_groups |= later.by_notation[slot].has_groups;
+  }
+  doubtful_points.add(later.doubtful_points);
+  doubtful_commas.add(later.doubtful_commas);
+  orders.add(later.orders);
+  doubtful_dates.add(later.doubtful_dates);
+  has_undotted_dates |= later.has_undotted_dates;
+  has_short_years |= later.has_short_years;
+}
+
+bool ColumnEvidence::observe_literal(std::string_view cell) {
+  const Simple form = simple_form(cell);
+  bool is_float = form != Simple::whole;
+  if (form == Simple::no) {
+    const std::optional<cells::Number> number = cells::read_number(cell, cells::Notation::plain);
+    if (!number) return false;
+    has_infinity |= number->is_infinity;
+    is_float = !number->is_written_whole && !number->is_infinity;
+  }
+  ++numbers;
+  for (Numbers& reading : by_notation) reading.has_floats |= is_float;
+  return true;
+}
+
+bool ColumnEvidence::observe(std::string_view cell, std::uint64_t line, bool is_year_first) {
   cell = cells::trim(cell);
   const Simple form = simple_form(cell);
   if (form == Simple::no) {
-    if (times > numbers) return observe_time(cell, line) || observe_number(cell, line);
-    return observe_number(cell, line) || observe_time(cell, line);
+    if (times > numbers) return observe_time(cell, line, is_year_first) || observe_number(cell, line);
+    return observe_number(cell, line) || observe_time(cell, line, is_year_first);
   }
   ++numbers;
   if (form == Simple::whole) return true;
@@ -96,6 +136,7 @@ bool ColumnEvidence::observe_number(std::string_view cell, std::uint64_t line) {
   const auto& [with_point, with_comma] = readings;
   if (!with_point && !with_comma) return false;
   ++numbers;
+  if (currency.empty()) currency = (with_point ? with_point : with_comma)->currency;
   if (!with_point || !with_comma) {
     notations.add(with_point ? cells::Notation::point : cells::Notation::comma);
   } else if (with_point->nearest != with_comma->nearest) {
@@ -110,9 +151,11 @@ bool ColumnEvidence::observe_number(std::string_view cell, std::uint64_t line) {
   return true;
 }
 
-bool ColumnEvidence::observe_time(std::string_view cell, std::uint64_t line) {
-  std::optional<cells::Moment> moment = cells::read_time(cell, DateOrder::day_first);
-  if (!moment || moment->needs_order) {
+bool ColumnEvidence::observe_time(std::string_view cell, std::uint64_t line, bool is_year_first) {
+  std::optional<cells::Moment> moment =
+      cells::read_time(cell, is_year_first ? DateOrder::year_first : DateOrder::day_first);
+  if (is_year_first && !moment) return false;
+  if (!is_year_first && (!moment || moment->needs_order)) {
     const std::optional<cells::Moment> month_first = cells::read_time(cell, DateOrder::month_first);
     if (!moment && !month_first) return false;
     if (!moment || !month_first) {
@@ -125,12 +168,16 @@ bool ColumnEvidence::observe_time(std::string_view cell, std::uint64_t line) {
   }
   ++times;
   has_short_years |= moment->has_short_year;
-  if (moment->is_truncated) truncated_times.add(cell, line);
   return true;
 }
 
 bool is_number_or_time(std::string_view cell) {
-  return ColumnEvidence().observe(cell, 0);
+  return ColumnEvidence().observe(cell, 0) || cells::read_time(cell, DateOrder::year_first);
+}
+
+bool is_doubtful_number(std::string_view cell) {
+  const Simple form = simple_form(cells::trim(cell));
+  return form == Simple::doubtful_point || form == Simple::doubtful_comma;
 }
 
 std::optional<cells::Notation> notation_shown_by(std::string_view cell) {

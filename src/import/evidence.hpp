@@ -19,7 +19,7 @@ struct Votes {
   std::uint64_t for_first = 0;
   std::uint64_t for_second = 0;
 
-  void add(Way way) { ++(way == first_way ? for_first : for_second); }
+  void add(Way way, std::uint64_t votes = 1) { (way == first_way ? for_first : for_second) += votes; }
   void add(const Votes& other) {
     for_first += other.for_first;
     for_second += other.for_second;
@@ -43,6 +43,7 @@ struct Occurrence {
   std::string text;
 
   void add(std::string_view cell, std::uint64_t cell_line);
+  void add(const Occurrence& later);
 };
 
 /// What the cells of one column say about its type, decimal mark and date order.
@@ -57,6 +58,8 @@ struct ColumnEvidence {
   std::uint64_t times = 0;
   bool has_infinity = false;
 
+  /// Of the first amount of money.
+  std::string currency;
   NotationVotes notations;
   std::array<Numbers, 2> by_notation;
   /// Numbers such as 1.234 and 1,234, which both notations read, and differently.
@@ -68,10 +71,13 @@ struct ColumnEvidence {
   Occurrence doubtful_dates;
   bool has_undotted_dates = false;
   bool has_short_years = false;
-  Occurrence truncated_times;
 
   /// Takes in a cell that is not missing. Returns false if it is no number and no time, in any reading.
-  bool observe(std::string_view cell, std::uint64_t line);
+  bool observe(std::string_view cell, std::uint64_t line, bool is_year_first = false);
+  /// The same for a number that a program wrote, which says nothing of how people write theirs.
+  bool observe_literal(std::string_view cell);
+  /// Takes in what later cells said.
+  void add(const ColumnEvidence& later);
 
   [[nodiscard]] const Numbers& read_as(cells::Notation notation) const {
     return by_notation[slot_of(notation)];
@@ -80,11 +86,14 @@ struct ColumnEvidence {
  private:
   static std::size_t slot_of(cells::Notation notation) { return notation == cells::Notation::comma ? 1 : 0; }
   bool observe_number(std::string_view cell, std::uint64_t line);
-  bool observe_time(std::string_view cell, std::uint64_t line);
+  bool observe_time(std::string_view cell, std::uint64_t line, bool is_year_first);
 };
 
 /// In any notation and date order.
 [[nodiscard]] bool is_number_or_time(std::string_view cell);
+
+/// Such as 1.234 and 1,234.
+[[nodiscard]] bool is_doubtful_number(std::string_view cell);
 
 /// The notation of a cell that is surely a number with decimals. Cheap for most other text.
 [[nodiscard]] std::optional<cells::Notation> notation_shown_by(std::string_view cell);

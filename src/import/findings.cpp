@@ -3,51 +3,47 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "cells/names.hpp"
+#include "import/row_tally.hpp"
 
 namespace rangefold::import {
+
 namespace {
 
-std::string separator_guess(char separator) {
-  switch (separator) {
-    case ';':
-      return "semicolons between cells";
-    case '\t':
-      return "tabs between cells";
-    case '|':
-      return "pipes between cells";
-    case ' ':
-      return "spaces between cells";
-    default:
-      return fmt::format("{} between cells", excerpt({&separator, 1}));
-  }
+std::string listed(std::span<const std::string> names) {
+  return cells::list_names(std::vector<std::string_view>(names.begin(), names.end()));
 }
 
-/// A sentence that holds for several files is said once, and a warning names the first of them.
+/// A sentence that holds for several inputs is said once, and a warning names the first of them.
 class Findings {
  public:
   Findings(const Survey& survey, ImportReport& report)
       : plan_(survey.plan()), options_(survey.options().input), report_(report) {}
 
-  void add_file(const SurveyedFile& file) {
-    add_encoding(file);
-    add_layout(file);
-    add_columns(file);
-    for (const ParsedColumn& parsed : file.parsed) {
-      if (plan_.columns[parsed.column].type == Type::time) {
-        add_times(file, parsed);
-      } else {
-        add_numbers(file, parsed);
-      }
+  void add_input(const SurveyedInput& input) {
+    for (const std::string& sentence : input.traits.guesses) guess(sentence);
+    for (const std::string& warning : input.traits.warnings) {
+      const std::size_t end = warning.find(": ", input.input->name().size());
+      warn(warning.substr(0, end), warning.substr(end + 2));
+    }
+    const auto keeps_name = [](const Field& field, const std::string& name) {
+      return field.name.empty() || field.name == name;
+    };
+    if (!std::ranges::equal(input.fields, distinct_names(input.fields), keeps_name))
+      guess("repeated column names, numbered like x, x_2");
+    if (!input.traits.is_in_memory) add_columns(input);
+    for (const ParsedColumn& parsed : input.parsed) {
+      plan_.columns[parsed.column].type == Type::time ? add_times(parsed) : add_numbers(input, parsed);
     }
   }
 
   void add_renamings() {
     for (const PlannedColumn& column : plan_.columns) {
-      if (plan_.is_new && !column.source_name.empty() && column.name.starts_with(column.source_name + "_")) {
+      if (plan_.purpose == Purpose::build && !column.source_name.empty() &&
+          column.name.starts_with(column.source_name + "_"))
         guess(fmt::format("the column {} as {}", excerpt(column.source_name), excerpt(column.name)));
-      }
     }
   }
 
@@ -56,88 +52,62 @@ class Findings {
     if (std::ranges::count(report_.guesses, sentence) == 0) report_.guesses.push_back(sentence);
   }
 
-  void warn(std::string_view place, const std::string& sentence) {
-    const auto says_it = [&](const std::string& warning) { return warning.ends_with(sentence); };
-    if (std::ranges::none_of(report_.warnings, says_it))
-      report_.warnings.push_back(fmt::format("{}: {}", place, sentence));
+  void warn(std::string_view place, const std::string& sentence, bool is_notice = false) {
+    if (said_.insert(sentence).second)
+      add_warning(report_, fmt::format("{}: {}", place, sentence), is_notice);
   }
 
-  void add_encoding(const SurveyedFile& file) {
-    if (!file.wide_encoding.empty()) guess(fmt::format("{} text", file.wide_encoding));
-    if (file.encoding.is_windows_1252()) guess("Windows-1252 text");
-    if (file.encoding.stray_bytes != 0 && file.encoding.utf8_characters != 0) {
-      warn(file.input.name(),
-           fmt::format("it mixes UTF-8 with other bytes, first near {}; {} read as Windows-1252",
-                       excerpt(file.encoding.example),
-                       file.encoding.is_windows_1252() ? "all of it was" : "those were"));
-    }
-  }
-
-  void add_layout(const SurveyedFile& file) {
-    const Dialect& dialect = file.dialect;
-    const char separator = dialect.delimiters.separator;
-    if (file.is_json()) return guess(dialect.format == Format::json_lines ? "JSON Lines" : "a JSON array");
-    if (!options_.separator && separator != ',' && separator != no_separator)
-      guess(separator_guess(separator));
-    if (dialect.delimiters.is_padded) guess("a space after each separator");
-    if (!options_.header && !dialect.has_header) guess("no header");
-    if (dialect.titles != 0) {
-      guess(fmt::format("{} of titles or comments above the table",
-                        dialect.titles == 1 ? "1 line" : fmt::format("{} lines", dialect.titles)));
-    }
-    if (file.repeated_headers != 0) guess("a header that comes again");
-    if (file.repeats_names) guess("repeated column names, numbered like x, x_2");
-  }
-
-  void add_columns(const SurveyedFile& file) {
-    std::vector<std::string_view> lacking;
+  void add_columns(const SurveyedInput& input) {
+    std::vector<std::string> lacking;
     for (std::size_t column = 0; column < plan_.columns.size(); ++column) {
-      if (file.map.source_of(column) == ColumnMap::absent) lacking.emplace_back(plan_.columns[column].name);
+      if (input.field_of(column) == nullptr && !plan_.columns[column].is_left_out)
+        lacking.push_back(plan_.columns[column].name);
     }
-    if (!lacking.empty() && file.rows != 0) {
-      warn(file.input.name(),
-           fmt::format("columns that it lacks were left blank: {}", cells::list_names(lacking)));
-    }
-    const std::vector<std::string_view> dropped(file.map.dropped().begin(), file.map.dropped().end());
-    if (!dropped.empty())
-      warn(file.input.name(), fmt::format("columns were dropped: {}", cells::list_names(dropped)));
+    if (!lacking.empty() && input.rows != 0)
+      warn(input.input->name(), "columns that it lacks were left blank: " + listed(lacking),
+           input.traits.is_typed);
+    if (!input.map.dropped().empty())
+      warn(input.input->name(), "columns were dropped: " + listed(input.map.dropped()),
+           input.traits.is_typed);
   }
 
-  void add_numbers(const SurveyedFile& file, const ParsedColumn& parsed) {
+  void add_numbers(const SurveyedInput& input, const ParsedColumn& parsed) {
     const ColumnEvidence& evidence = parsed.evidence;
     const cells::Notation notation = parsed.notation.value_or(cells::Notation::point);
-    if (options_.decimal || file.is_json()) return;
+    if (!evidence.currency.empty())
+      guess(fmt::format("amounts of {} in {}", printable(evidence.currency),
+                        excerpt(plan_.columns[parsed.column].name)));
+    if (options_.decimal) return;
     if (notation == cells::Notation::comma && evidence.read_as(notation).has_floats) guess("decimal commas");
     if (evidence.read_as(notation).has_groups) guess("thousands separators");
     const bool is_unproven = evidence.doubtful_points.count != 0 && evidence.notations.total() == 0;
-    if (notation == cells::Notation::point && is_unproven && file.dialect.delimiters.separator != ',') {
+    if (notation == cells::Notation::point && is_unproven &&
+        (input.traits.separator != ',' || input.traits.is_stored))
       guess("decimal points");
-    }
   }
 
-  void add_times(const SurveyedFile& file, const ParsedColumn& parsed) {
-    const std::string name = excerpt(plan_.columns[parsed.column].name);
+  void add_times(const ParsedColumn& parsed) {
     if (parsed.order && !options_.date_order) {
-      guess(fmt::format("{} dates in {}", parsed.order == DateOrder::day_first ? "day-first" : "month-first",
-                        name));
+      constexpr std::array<std::string_view, 3> firsts{"day", "month", "year"};
+      guess(fmt::format("{}-first dates in {}", firsts.at(static_cast<std::size_t>(*parsed.order)),
+                        excerpt(plan_.columns[parsed.column].name)));
     }
     if (parsed.evidence.has_short_years) guess("two-digit years from 1969 to 2068");
-    if (const Occurrence& truncated = parsed.evidence.truncated_times; truncated.count != 0) {
-      warn(place_of(file.input.name(), truncated.line),
-           fmt::format("times in column {} were cut to whole microseconds", name));
-    }
   }
 
   const TablePlan& plan_;
   const InputOptions& options_;
   ImportReport& report_;
+  std::set<std::string> said_;
 };
 
 }  // namespace
 
 void add_findings(const Survey& survey, ImportReport& report) {
+  if (!survey.passed_over().empty())
+    add_warning(report, "passed over files that hold no table: " + listed(survey.passed_over()), true);
   Findings findings(survey, report);
-  for (const SurveyedFile& file : survey.files()) findings.add_file(file);
+  for (const SurveyedInput& input : survey.inputs()) findings.add_input(input);
   findings.add_renamings();
 }
 

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "cells/characters.hpp"
-#include "rangefold/detail/import.hpp"
 #include "rangefold/error.hpp"
+#include "rangefold/import.hpp"
 
 namespace rangefold {
 namespace {

@@ -2,41 +2,38 @@
 #include <optional>
 #include <utility>
 
-#include "import/column_batch.hpp"
-#include "import/row_loader.hpp"
+#include "import/loader.hpp"
 #include "import/survey.hpp"
 #include "index/guard.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
 
 namespace rangefold {
 namespace {
 
 /// Writes rows in one transaction after another. Each begins only when it has something to write.
-/// If the caller has one open, `outer`, they all go into that, and the caller commits.
+/// If the caller has one open, they all go into that, and the caller commits.
 class Inserter {
  public:
   Inserter(const Index& index, const Schema& schema, const import::Survey& survey,
-           const InsertOptions& options, Transaction* outer)
-      : index_(index), schema_(schema), survey_(survey), options_(options), outer_(outer) {}
+           const InsertOptions& options)
+      : index_(index), schema_(schema), survey_(survey), options_(options) {}
 
-  void add(const import::RowLoader& loader) {
-    ++uncommitted_rows_;
-    if (const std::optional<RowId> id = loader.row_id()) {
-      if (transaction().update(*id, loader.cells())) return;
-      unknown_ids_.add(loader.file(), loader.line());
-    }
-    if (options_.replace && !schema_.id_column()) {
-      // Not in a batch: a later row may name the id that this one gets.
-      transaction().insert(loader.cells());
-    } else {
-      batch_.add(loader.cells());
+  void add(const import::KeptRows& rows) {
+    for (std::size_t first = 0; first < rows.size();) {
+      const std::size_t room =
+          options_.commit_every == 0 ? rows.size() : options_.commit_every - uncommitted_rows_;
+      const import::KeptRows part = rows.part(first, std::min(room, rows.size() - first));
+      if (part.size() == room || !hold_back(part)) write(part);
+      first += part.size();
+      uncommitted_rows_ += part.size();
+      if (uncommitted_rows_ == options_.commit_every) commit();
     }
   }
 
   void commit() {
     if (uncommitted_rows_ == 0) return;
-    batch_.flush();
-    if (outer_ != nullptr) return;
+    write_held_rows();
+    if (options_.transaction != nullptr) return;
     const WriteCost cost = transaction().commit();
     transaction_.reset();
     cost_.pages_written += cost.pages_written;
@@ -52,22 +49,21 @@ class Inserter {
 
   void add_to(ImportReport& report) const {
     report.cost = cost_;
-    if (const auto warning = unknown_ids_.describe("had an _id that the index lacks, and got a new one")) {
-      report.warnings.push_back(*warning);
-    }
-    const auto has_row_ids = [](const import::SurveyedFile& file) {
-      return file.map.row_id_source() != import::ColumnMap::absent;
+    if (survey_.inputs().front().traits.is_in_memory) return;
+    if (const auto warning = unknown_ids_.describe("had an _id that the index lacks, and got a new one"))
+      import::add_warning(report, *warning);
+    const auto has_row_ids = [](const import::SurveyedInput& input) {
+      return input.map.row_id_source() != import::ColumnMap::absent;
     };
-    if (!options_.replace && !schema_.id_column() && std::ranges::any_of(survey_.files(), has_row_ids)) {
-      report.warnings.emplace_back(
-          "the column _id was passed over and the rows got new ids; with --replace they replace the rows "
-          "that it names");
+    if (!options_.replace && !schema_.id_column() && std::ranges::any_of(survey_.inputs(), has_row_ids)) {
+      import::add_warning(report, "the column _id was passed over and the rows got new ids; with " +
+                                      mention_switch("replace") + " they replace the rows that it names");
     }
   }
 
  private:
   Transaction& transaction() {
-    if (outer_ != nullptr) return *outer_;
+    if (options_.transaction != nullptr) return *options_.transaction;
     if (transaction_) return *transaction_;
     transaction_ = index_.write(survey_.resources_for_writing());
     if (transaction_->schema() != schema_) {
@@ -76,11 +72,40 @@ class Inserter {
     return *transaction_;
   }
 
-  void write(std::span<const ColumnData> columns) {
-    if (options_.replace) {
-      transaction().replace_columns(columns);
-    } else {
-      transaction().insert_columns(columns);
+  /// Keeps some rows of the next commit aside, so that the index is not locked while a pipe is silent.
+  bool hold_back(const import::KeptRows& rows) {
+    constexpr std::size_t max_held_cells = 1 << 15;
+    constexpr std::size_t max_held_text_bytes = 1 << 19;
+    if (survey_.is_finished() || transaction_ || (options_.replace && !schema_.id_column()) ||
+        held_cells_.size() >= max_held_cells || held_texts_.size_bytes() >= max_held_text_bytes)
+      return false;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      for (const Cell& cell : rows.cells(row)) held_cells_.push_back(held_texts_.keep_cell(cell));
+    }
+    return true;
+  }
+
+  void write_held_rows() {
+    const std::size_t width = schema_.columns().size();
+    for (std::size_t first = 0; first < held_cells_.size(); first += width) {
+      const std::span<const Cell> row = std::span(held_cells_).subspan(first, width);
+      options_.replace ? transaction().replace(row) : transaction().insert(row);
+    }
+    held_cells_.clear();
+    held_texts_.clear();
+  }
+
+  void write(const import::KeptRows& rows) {
+    write_held_rows();
+    if (!options_.replace) return transaction().insert_columns(rows.columns());
+    if (schema_.id_column()) return transaction().replace_columns(rows.columns());
+    // One at a time: a later row may name the id that this one gets.
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      const std::vector<Cell> cells = rows.cells(row);
+      const std::optional<RowId> id = rows.row_id(row);
+      if (id && transaction().update(*id, cells)) continue;
+      if (id) unknown_ids_.add(rows.input(), rows.line(row));
+      transaction().insert(cells);
     }
   }
 
@@ -88,37 +113,37 @@ class Inserter {
   const Schema& schema_;
   const import::Survey& survey_;
   const InsertOptions& options_;
-  Transaction* outer_;
   std::optional<Transaction> transaction_;
-  import::ColumnBatch batch_{schema_, [this](std::span<const ColumnData> columns) { write(columns); }};
+  std::vector<Cell> held_cells_;
+  import::TextArena held_texts_;
   std::uint64_t uncommitted_rows_ = 0;
   std::uint64_t committed_rows_ = 0;
   import::RowTally unknown_ids_;
   WriteCost cost_;
 };
 
-ImportReport read_and_insert(const Index& index, const std::vector<std::filesystem::path>& files,
-                             const InputOptions& input, const InsertOptions& options, Transaction* outer) {
+ImportReport read_and_insert(const Index& index, const Data& data, const InputOptions& input,
+                             const InsertOptions& options) {
+  if (options.transaction != nullptr && options.commit_every != 0)
+    throw Error(ErrorCode::invalid_argument,
+                mention("commit_every") + " cannot commit the caller's transaction");
   const Schema schema = index.read().schema();
-  import::Survey survey(files, schema, {input, options.resources, index.path(), options.commit_every});
+  import::Survey survey(data, schema, {input, options.resources, index.path(), options.commit_every});
   // A pipe that is committed in steps may never end, so it is not kept for naming the lines of a duplicate.
   const bool may_read_again =
       schema.id_column() && !options.replace && (options.commit_every == 0 || !survey.has_pipe());
   try {
-    import::RowLoader loader(survey, {.input = input,
-                                      .is_last = !may_read_again,
-                                      .reads_row_ids = options.replace && !schema.id_column()});
-    Inserter inserter(index, schema, survey, options, outer);
+    import::Loader loader(survey, {.input = input,
+                                   .is_last = !may_read_again,
+                                   .reads_row_ids = options.replace && !schema.id_column()});
+    Inserter inserter(index, schema, survey, options);
     do {
       if (options.commit_every == 0) {
         survey.finish();
       } else {
         survey.advance(options.commit_every - inserter.uncommitted_rows());
       }
-      while (loader.next()) {
-        inserter.add(loader);
-        if (inserter.uncommitted_rows() == options.commit_every) inserter.commit();
-      }
+      loader.load([&](const import::KeptRows& rows) { inserter.add(rows); });
     } while (!survey.is_finished());
     inserter.commit();
 
@@ -133,17 +158,9 @@ ImportReport read_and_insert(const Index& index, const std::vector<std::filesyst
 
 }  // namespace
 
-ImportReport insert_from_files(const Index& index, const std::vector<std::filesystem::path>& files,
-                               const InputOptions& input, const InsertOptions& options) {
-  return guarded([&] { return read_and_insert(index, files, input, options, nullptr); });
-}
-
-ImportReport detail::insert_within(const Index& index, Transaction& transaction,
-                                   const std::vector<std::filesystem::path>& files, const InputOptions& input,
-                                   bool replace, const Resources& resources) {
-  return guarded([&] {
-    return read_and_insert(index, files, input, {.replace = replace, .resources = resources}, &transaction);
-  });
+ImportReport insert_from(const Index& index, const Data& data, const InputOptions& input,
+                         const InsertOptions& options) {
+  return guarded([&] { return read_and_insert(index, data, input, options); });
 }
 
 }  // namespace rangefold

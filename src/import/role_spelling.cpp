@@ -3,15 +3,36 @@
 #include "cells/characters.hpp"
 #include "cells/number.hpp"
 
+#include <array>
+
+#include <fmt/format.h>
+
 namespace rangefold::import {
 namespace {
 
-std::optional<Type> type_named(std::string_view name) {
-  name = cells::trim(name);
-  if (cells::spells(name, "int") || cells::spells(name, "integer")) return Type::integer;
-  if (cells::spells(name, "float") || cells::spells(name, "double")) return Type::floating;
-  if (cells::spells(name, "time") || cells::spells(name, "date")) return Type::time;
+std::optional<DeclaredType> type_named(std::string_view name) {
+  static constexpr auto names = std::to_array<std::pair<std::string_view, DeclaredType>>({
+      {"int", {Type::integer}},
+      {"integer", {Type::integer}},
+      {"float", {Type::floating}},
+      {"double", {Type::floating}},
+      {"time", {Type::time}},
+      {"date", {Type::time}},
+      {"unix", {Type::time, 1'000'000'000}},
+      {"unix_ms", {Type::time, 1'000'000}},
+      {"unix_us", {Type::time, 1'000}},
+  });
+  for (const auto& [known, type] : names) {
+    if (cells::spells(cells::trim(name), known)) return type;
+  }
   return {};
+}
+
+/// As an item of a list, in which its marks must not count.
+std::string quoted_if_needed(const std::string& name) {
+  const bool is_plain =
+      name.find_first_of(",:=") == std::string::npos && name.find("..") == std::string::npos;
+  return is_plain ? printable(name) : '"' + printable(name) + '"';
 }
 
 void add_column_hint(std::string_view column, DialectHints& hints) {
@@ -76,10 +97,36 @@ void add_role_hints(const Roles& roles, DialectHints& hints) {
   }
   for (const std::string_view item : split_items(roles.boxes, is_unknown)) {
     if (const std::optional<Ends> ends = split_ends(parse_spelling(item, is_unknown).body)) {
-      add_column_hint(ends->low, hints);
+      add_column_hint(parse_spelling(ends->low, is_unknown).body, hints);
       add_column_hint(ends->high, hints);
     }
   }
+}
+
+Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_view type) {
+  std::vector<std::string> keys;
+  std::vector<std::string> boxes;
+  std::vector<std::string> values;
+  const auto name_of = [&](std::size_t one) { return quoted_if_needed(plan.columns[one].name); };
+  const auto type_if = [&](bool is_retyped) { return is_retyped ? fmt::format(":{}", type) : ""; };
+  bool is_side = false;
+  for (const Dimension& dimension : plan.dimensions) {
+    const bool has_column = dimension.low_column == column || dimension.high_column == column;
+    if (!dimension.is_interval()) {
+      keys.push_back(name_of(dimension.low_column) + type_if(has_column));
+      continue;
+    }
+    is_side |= has_column;
+    boxes.push_back(fmt::format("{}={}..{}{}", quoted_if_needed(dimension.name),
+                                name_of(dimension.low_column), name_of(dimension.high_column),
+                                type_if(has_column)));
+  }
+  for (const std::size_t value : plan.values) values.push_back(name_of(value) + type_if(value == column));
+  // Only a column with a role can be given a type.
+  const bool needs_key = plan.is_key(column) || (!plan.has_role(column) && type != "float");
+  if (!plan.has_role(column)) (needs_key ? keys : values).push_back(name_of(column) + type_if(true));
+  const auto& items = is_side ? boxes : needs_key ? keys : values;
+  return {is_side ? "boxes" : needs_key ? "keys" : "values", fmt::format("{}", fmt::join(items, ",")), true};
 }
 
 }  // namespace rangefold::import

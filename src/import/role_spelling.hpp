@@ -1,6 +1,6 @@
 #pragma once
 
-/// The grammar of --keys, --values, --id, --boxes and --wrap. A column's own name may hold any of its marks,
+/// The grammar of Roles. A column's own name may hold any of its marks,
 /// so each function first asks whether the whole text names a column.
 
 #include <functional>
@@ -10,18 +10,27 @@
 #include <string_view>
 #include <vector>
 
-#include "import/text/dialect.hpp"
+#include "import/input.hpp"
+#include "import/table_plan.hpp"
 #include "rangefold/import.hpp"
 
 namespace rangefold::import {
 
 using IsColumn = std::function<bool(std::string_view)>;
 
+struct DeclaredType {
+  Type type;
+  /// Of a Unix time; else 0.
+  std::int64_t tick_nanoseconds = 0;
+
+  bool operator==(const DeclaredType&) const = default;
+};
+
 /// `[NAME=]BODY[:TYPE]`. Its views are into the item.
 struct Spelling {
   std::string_view name;
   std::string_view body;
-  std::optional<Type> type;
+  std::optional<DeclaredType> type;
 };
 
 /// The items of lists with commas between them. Commas within double quotes stay.
@@ -39,5 +48,8 @@ struct Ends {
 
 /// Adds what the roles reveal about a file's header and columns.
 void add_role_hints(const Roles& roles, DialectHints& hints);
+
+/// The rebuild that gives a column another type, and keeps every role.
+[[nodiscard]] Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_view type);
 
 }  // namespace rangefold::import

@@ -38,6 +38,7 @@ class RoleAssigner {
     }
     if (!roles.id.empty()) assign_id(roles.id);
     const std::vector<std::string_view> wrapped = items_of(roles.wrap);
+    if (roles.others) leave_out_all_but(*roles.others);
     rename_columns();
     if (!roles.wrap.empty()) assign_circles(wrapped);
   }
@@ -61,10 +62,10 @@ class RoleAssigner {
     const std::size_t colon = wanted.rfind(':');
     if (colon != std::string_view::npos &&
         (find_by_name(wanted.substr(0, colon)) || cells::parse_integer(wanted.substr(0, colon)))) {
-      refuse_role(fmt::format("there is no type {}; choose from int, float and time",
+      refuse_role(fmt::format("there is no type {}; choose from int, float, time, unix, unix_ms and unix_us",
                               excerpt(wanted.substr(colon + 1))));
     }
-    refuse_role(unknown_name_message("column", wanted, names_));
+    throw UnknownColumn(unknown_name_message("column", wanted, names_));
   }
 
   [[nodiscard]] std::vector<std::string_view> items_of(std::span<const std::string> lists) const {
@@ -91,21 +92,24 @@ class RoleAssigner {
     return column;
   }
 
-  void set_type(std::size_t column, std::optional<Type> type) {
+  void set_type(std::size_t column, std::optional<DeclaredType> declared) {
     PlannedColumn& planned = plan_.columns[column];
-    if (!type) {
+    if (!declared) {
       if (planned.type == Type::text) planned.is_untyped = true;
       if (planned.type != Type::boolean) return;
-      type = Type::integer;
+      declared = {Type::integer};
     }
-    if (declared_types_.emplace(column, *type).first->second != *type) {
+    if (declared_types_.emplace(column, *declared).first->second != *declared) {
       refuse_role(fmt::format("the column {} cannot be both {} and {}", excerpt(planned.name),
-                              name_of(planned.type), name_of(*type)));
+                              name_of(planned.type),
+                              declared->tick_nanoseconds == 0 ? name_of(declared->type) : "that Unix time"));
     }
-    if (planned.type != *type) planned.annotation.clear();
-    planned.type = *type;
+    if (planned.type != declared->type) planned.annotation.clear();
+    if (planned.type != declared->type || declared->type == Type::time)
+      planned.note.tick_nanoseconds = declared->tick_nanoseconds;
+    planned.type = declared->type;
     planned.is_untyped = false;
-    planned.may_round = *type == Type::floating;
+    planned.may_round = declared->type != Type::integer;
   }
 
   Dimension take_interval(std::string_view item) {
@@ -115,10 +119,14 @@ class RoleAssigner {
       refuse_role(fmt::format("{} is not a side of a box; write NAME=COLUMN..COLUMN, like lon=west..east",
                               excerpt(item)));
     }
-    Dimension interval{std::string(spelling.name), column_of(ends->low), column_of(ends->high)};
+    // Either end may have the type, which is that of both.
+    Spelling low = parse_spelling(ends->low, is_column_);
+    if (!low.name.empty()) low = {.body = ends->low};
+    Dimension interval{std::string(spelling.name), column_of(low.body), column_of(ends->high)};
     if (!interval.is_interval()) refuse_role(fmt::format("{} needs two different columns", excerpt(item)));
-    set_type(interval.low_column, spelling.type);
-    set_type(interval.high_column, spelling.type);
+    if (low.type) set_type(interval.low_column, low.type);
+    for (const std::size_t end : {interval.low_column, interval.high_column})
+      set_type(end, spelling.type ? spelling.type : low.type);
     return interval;
   }
 
@@ -148,16 +156,25 @@ class RoleAssigner {
       if (stays && !plan_.is_key(dimension.low_column) && !plan_.is_key(dimension.high_column))
         add(dimension);
     }
-    if (plan_.dimensions.empty()) refuse_role("an index needs a key: pass --keys or --boxes");
+    if (plan_.dimensions.empty())
+      refuse_role(fmt::format("an index needs a key: pass {} or {}", mention("keys"), mention("boxes")));
   }
 
   void assign_id(const std::string& id) {
     const std::vector<std::string_view> items = items_of({&id, 1});
-    if (items.size() > 1) refuse_role(fmt::format("--id takes one column, not {}", excerpt(id)));
+    if (items.size() > 1) refuse_role(fmt::format("{} takes one column, not {}", mention("id"), excerpt(id)));
     plan_.id.reset();
     if (items.empty()) return;
     plan_.id = take_column(items.front());
-    set_type(*plan_.id, Type::integer);
+    set_type(*plan_.id, DeclaredType{Type::integer});
+  }
+
+  void leave_out_all_but(std::span<const std::string> others) {
+    plan_.keeps_others = false;
+    for (std::size_t column = 0; column < plan_.columns.size(); ++column)
+      plan_.columns[column].is_left_out = !plan_.has_role(column);
+    for (const std::string_view name : split_items(others, is_column_))
+      plan_.columns[column_of(name)].is_left_out = false;
   }
 
   /// A column whose name is given to another, or is `_id` and not the id, gets a number behind it.
@@ -211,7 +228,7 @@ class RoleAssigner {
   const IsColumn is_column_ = [this](std::string_view name) { return find_by_name(name).has_value(); };
   std::map<std::size_t, std::string_view> new_names_;
   std::map<std::string_view, std::size_t> columns_by_new_name_;
-  std::map<std::size_t, Type> declared_types_;
+  std::map<std::size_t, DeclaredType> declared_types_;
 };
 
 }  // namespace

@@ -1,49 +1,84 @@
+#include <algorithm>
 #include <random>
 
-#include "import/row_loader.hpp"
-#include "import/survey.hpp"
+#include "import/loader.hpp"
 #include "index/guard.hpp"
 #include "rangefold/import.hpp"
 
 namespace rangefold {
+
 namespace {
 
-Sample read_and_sample(const std::vector<std::filesystem::path>& files, const Roles& roles,
-                       std::size_t max_rows, const InputOptions& input, const Resources& resources) {
-  std::error_code ignored;
-  import::Survey survey(files, roles, {input, resources, std::filesystem::temp_directory_path(ignored)});
-  survey.finish();
-  const import::TablePlan& plan = survey.plan();
-  std::vector<std::size_t> kept_columns;
-  for (std::size_t column = 0; column < plan.columns.size(); ++column) {
-    if (plan.has_role(column)) kept_columns.push_back(column);
+/// Reservoir sampling: each row takes a place with the chance that keeps all rows so far equally likely.
+class Reservoir {
+ public:
+  Reservoir(std::size_t max_rows, std::size_t width) : max_rows_(max_rows), width_(width) {}
+
+  void offer(const import::KeptRows& rows) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      const std::uint64_t place = rows_seen_ < max_rows_ ? rows_seen_ : random_() % (rows_seen_ + 1);
+      if (place < max_rows_) keep(rows, row, place);
+      ++rows_seen_;
+    }
   }
 
-  // Which rows are bad shows only when they are converted, so they are counted in a reading of their own.
-  Sample sample{.schema = plan.to_schema(import::TablePlan::Keep::columns_with_roles)};
-  import::RowLoader counter(survey, {.input = input, .is_last = false});
-  while (counter.next()) {
+  /// In the order of the input.
+  void move_into(Sample& sample) {
+    std::ranges::sort(drawn_, {}, &Drawn::number);
+    for (const Drawn& row : drawn_) {
+      sample.lines.push_back(row.line);
+      sample.cells.insert(sample.cells.end(), &cells_[row.place * width_],
+                          &cells_[row.place * width_] + width_);
+    }
+    sample.texts = texts_;
   }
-  sample.report = counter.report();
 
-  // Selection sampling (Knuth's Algorithm S) keeps the order, and needs no memory but the result's.
-  std::uint64_t rows_left = sample.report.rows_kept;
-  std::uint64_t rows_wanted = std::min<std::uint64_t>(max_rows, rows_left);
-  sample.cells.reserve(rows_wanted * kept_columns.size());
-  std::mt19937_64 random(rows_left);
-  for (import::RowLoader loader(survey, {input}); rows_wanted != 0 && loader.next(); --rows_left) {
-    if (random() % rows_left >= rows_wanted) continue;
-    --rows_wanted;
-    for (const std::size_t column : kept_columns) sample.cells.push_back(loader.cells()[column]);
+ private:
+  struct Drawn {
+    std::uint64_t number;
+    std::uint64_t line;
+    std::size_t place;
+  };
+
+  void keep(const import::KeptRows& rows, std::size_t row, std::size_t place) {
+    if (place == drawn_.size()) {
+      drawn_.emplace_back();
+      cells_.resize(cells_.size() + width_);
+    }
+    drawn_[place] = {rows_seen_, rows.line(row), place};
+    for (std::size_t column = 0; column < width_; ++column) {
+      cells_[place * width_ + column] = texts_->keep_cell(rows.cell(row, column));
+    }
   }
-  return sample;
-}
+
+  std::size_t max_rows_;
+  std::size_t width_;
+  std::mt19937_64 random_;
+  std::uint64_t rows_seen_ = 0;
+  std::vector<Drawn> drawn_;
+  std::vector<Cell> cells_;
+  std::shared_ptr<import::TextArena> texts_ = std::make_shared<import::TextArena>();
+};
 
 }  // namespace
 
-Sample sample_files(const std::vector<std::filesystem::path>& files, const Roles& roles, std::size_t max_rows,
-                    const InputOptions& input, const Resources& resources) {
-  return guarded([&] { return read_and_sample(files, roles, max_rows, input, resources); });
+Sample sample_from(const Data& data, const Roles& roles, std::size_t max_rows, const InputOptions& input,
+                   const Resources& resources) {
+  return guarded([&] {
+    Roles alone = roles;
+    alone.others.emplace();
+    std::error_code ignored;
+    import::Survey survey(data, alone, {input, resources, std::filesystem::temp_directory_path(ignored)});
+    survey.finish();
+
+    Sample sample{.schema = survey.plan().to_schema()};
+    Reservoir reservoir(max_rows, sample.schema.columns().size());
+    import::Loader loader(survey, {input});
+    loader.load([&](const import::KeptRows& rows) { reservoir.offer(rows); });
+    reservoir.move_into(sample);
+    sample.report = loader.report();
+    return sample;
+  });
 }
 
 }  // namespace rangefold

@@ -3,68 +3,105 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
-#include "cells/characters.hpp"
-#include "cells/names.hpp"
+#include "import/column_types.hpp"
 #include "import/faults.hpp"
-#include "import/formats.hpp"
+#include "import/first_plan.hpp"
+#include "import/notations.hpp"
 #include "import/role_spelling.hpp"
-#include "import/roles.hpp"
-#include "rangefold/detail/import.hpp"
+#include "import/stored/stored_input.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {
+
 namespace {
 
-/// A batch of rows, a pipe's blocks and the like; beside the buffers, which are measured.
-constexpr std::size_t fixed_reading_bytes = std::size_t{3} << 20;
-/// What zstd's level 19 needs.
-constexpr std::size_t usual_window_bytes = std::size_t{8} << 20;
-/// So many numbers in the text columns show a file's decimal mark well enough.
-constexpr std::uint64_t ample_other_notations = 1000;
-constexpr std::size_t rows_to_suggest_keys = 1000;
+/// A pipe's blocks and the like; beside the buffers and batches, which are measured.
+constexpr std::size_t fixed_reading_bytes = std::size_t{1} << 20;
+constexpr std::uint64_t all_rows = std::numeric_limits<std::uint64_t>::max();
+
+/// Refuses options that make no sense, before anything is read.
+DialectHints hints_of(const SurveyOptions& options) {
+  const InputOptions& input = options.input;
+  DialectHints hints{.header = input.header,
+                     .missing = input.missing,
+                     .skip_lines = input.skip_lines,
+                     .drops_extra = input.drop_extra};
+  if (input.separator) hints.separator = separator_named({&*input.separator, 1});
+  if (input.decimal) hints.has_decimal_commas = decimal_named({&*input.decimal, 1}) == ',';
+  if (!input.zone.empty()) static_cast<void>(Zone::named(input.zone));
+  if (options.step_rows != 0)
+    hints.patience_lines = std::min<std::uint64_t>(hints.patience_lines, options.step_rows);
+  return hints;
+}
+
+void refuse_unstorable(const Field& field, const TablePlan& plan, std::size_t column) {
+  const std::string name = excerpt(plan.columns[column].name);
+  if (field.is_unreadable) {
+    throw Error(
+        ErrorCode::bad_input,
+        fmt::format("column {}: the Arrow type {} cannot be stored; cast the column, or leave it out with {}",
+                    name, excerpt(field.annotation), mention("columns")));
+  }
+  if (field.is_nested && plan.has_role(column))
+    throw Error(
+        ErrorCode::bad_input,
+        fmt::format("column {}: lists, structs and maps cannot be stored as a key, a value or an id", name));
+}
 
 }  // namespace
 
-Survey::Survey(const std::vector<std::filesystem::path>& paths, SurveyOptions options, Strangers strangers)
+Survey::Survey(SurveyOptions options, Strangers strangers)
     : options_(std::move(options)),
       strangers_(options_.input.drop_extra ? Strangers::drop : strangers),
-      stops_at_bad_row_(!options_.input.skip_bad && options_.step_rows == 0) {
-  const InputOptions& input = options_.input;
-  if (paths.empty()) throw Error(ErrorCode::invalid_argument, "name a file to read, or - for standard input");
-  if (input.separator) hints_.separator = separator_named({&*input.separator, 1});
-  if (input.decimal) hints_.has_decimal_commas = decimal_named({&*input.decimal, 1}) == ',';
-  hints_.header = input.header;
-  for (const std::filesystem::path& path : paths) {
-    files_.emplace_back(path,
-                        options_.resources.temp.empty() ? options_.spill_folder : options_.resources.temp);
-    bytes_total_ += files_.back().input.size_bytes();
-  }
-  if (has_pipe()) bytes_total_ = 0;
-  if (options_.step_rows != 0)
-    hints_.patience_lines = std::min<std::uint64_t>(hints_.patience_lines, options_.step_rows);
+      context_{options_.input, hints_of(options_), options_.resources.memory_bytes,
+               options_.resources.temp.empty() ? options_.spill_folder : options_.resources.temp},
+      pipeline_(options_.resources, context_) {
+  context_.advanced = [this](std::size_t size_bytes) {
+    if (!is_reading_) return;
+    bytes_done_ += size_bytes;
+    const std::uint64_t total = inputs_ ? inputs_->size_bytes() : 0;
+    report_progress(options_.resources,
+                    {"scanning", bytes_done_, total == 0 ? 0 : std::max(bytes_done_, total)});
+  };
 }
 
-Survey::Survey(const std::vector<std::filesystem::path>& paths, const Roles& roles, SurveyOptions options)
-    : Survey(paths, std::move(options), Strangers::adopt) {
-  add_role_hints(roles, hints_);
-  open_reader();
-  plan_columns(roles);
-  files_.front().map.match_by_position(reader_->names().size(), plan_);
-  list_parsed_columns();
-  hint_at_table();
-}
-
-Survey::Survey(const std::vector<std::filesystem::path>& paths, const Schema& schema, SurveyOptions options)
-    : Survey(paths, std::move(options), Strangers::refuse) {
-  plan_ = TablePlan::of(schema);
-  hint_at_table();
-  open_reader();
+Survey::Survey(const Data& data, const Roles& roles, SurveyOptions options)
+    : Survey(std::move(options), Strangers::adopt) {
+  add_role_hints(roles, context_.hints);
+  inputs_ = std::make_unique<Inputs>(data, context_);
+  FirstPlan first = plan_columns(*inputs_, roles, options_.input);
+  plan_ = std::move(first.plan);
+  reader_ = std::move(first.reader);
+  surveyed_.push_back({inputs_->at(0), reader_->fields(), reader_->traits()});
+  surveyed_.front().map.match_by_position(reader_->fields().size(), plan_, {}, true);
   match_columns();
+  hint_at_table();
 }
 
-bool Survey::has_pipe() const {
-  return std::ranges::any_of(files_, [](const SurveyedFile& file) { return file.input.is_pipe(); });
+Survey::Survey(const Data& data, const Schema& schema, SurveyOptions options)
+    : Survey(std::move(options), Strangers::refuse) {
+  plan_ = TablePlan::of(schema, Purpose::insert);
+  hint_at_table();
+  inputs_ = std::make_unique<Inputs>(data, context_);
+  open_next();
+}
+
+Survey::Survey(const Snapshot& snapshot, const std::string& name, TablePlan plan, SurveyOptions options)
+    : Survey(std::move(options), Strangers::refuse) {
+  plan_ = std::move(plan);
+  inputs_ = std::make_unique<Inputs>(stored_input(snapshot, name, context_), context_);
+  open_next();
+}
+
+std::uint64_t Survey::rows() const {
+  std::uint64_t rows = 0;
+  for (const SurveyedInput& input : surveyed_) {
+    if (!input.rows || !is_finished_) return 0;
+    rows += *input.rows;
+  }
+  return rows;
 }
 
 Resources Survey::resources_for_writing() const {
@@ -72,214 +109,224 @@ Resources Survey::resources_for_writing() const {
   // Writers make do with half of the least budget. One that is smaller still is theirs to refuse.
   constexpr std::size_t least_bytes = min_memory_bytes / 2;
   if (resources.memory_bytes > least_bytes) {
-    const std::size_t held = fixed_reading_bytes + (is_finished() ? 1 : 2) * most_held_bytes_;
+    const std::size_t readers = options_.step_rows != 0 && !is_finished_ ? 2 : 1;
+    const std::size_t held = fixed_reading_bytes + pipeline_.held_bytes() + readers * most_held_bytes_;
     resources.memory_bytes -= std::min(held, resources.memory_bytes - least_bytes);
   }
   return resources;
 }
 
-void Survey::open_reader() {
-  SurveyedFile& file = files_[current_];
-  const auto advanced = [this](std::size_t size_bytes) {
-    bytes_done_ += size_bytes;
-    report_progress(options_.resources,
-                    {"scanning", bytes_done_, bytes_total_ == 0 ? 0 : std::max(bytes_done_, bytes_total_)});
-  };
-  const TextOptions text_options{options_.input.encoding,
-                                 std::max(usual_window_bytes, options_.resources.memory_bytes / 4)};
-  reader_.emplace(file.input.read(advanced), file.input.name(), text_options, hints_);
-  file.dialect = reader_->dialect();
-  const auto keeps_name = [](const std::string& given, const std::string& name) {
-    return given.empty() || given == name;
-  };
-  file.repeats_names = !std::ranges::equal(reader_->names(), distinct_names(reader_->names()), keeps_name);
-  file.is_open = true;
-}
-
-void Survey::plan_columns(const Roles& roles) {
-  const std::vector<std::string>& given = reader_->names();
-  for (std::string& name : distinct_names(given)) plan_.columns.push_back({Column{std::move(name)}});
-  if (roles.keys.empty() && roles.boxes.empty()) refuse_without_keys();
-  try {
-    apply_roles(roles, plan_);
-  } catch (const Error& error) {
-    if (reader_->dialect().has_header || options_.input.header) throw;
-    throw Error(error.code(), fmt::format("{} ({} seems to have no header; if it has one, pass --header)",
-                                          error.what(), reader_->file().name()));
-  }
-  for (std::size_t column = given.size(); column-- > 0;) {
-    if (!given[column].empty() || plan_.has_role(column)) break;
-    plan_.columns[column].is_phantom = true;
-  }
-  // Too many keys and the like are refused before the input is read.
-  TablePlan trial = plan_;
-  trial.infer_types(std::vector<TypeTally>(trial.columns.size()));
-  static_cast<void>(trial.to_schema(TablePlan::Keep::columns_with_roles));
-}
-
-void Survey::refuse_without_keys() {
-  std::vector<int> balances(plan_.columns.size());
-  for (std::size_t row = 0; row < rows_to_suggest_keys; ++row) {
-    const Record* record = reader_->next();
-    if (record == nullptr) break;
-    for (std::size_t column = 0; column < balances.size(); ++column) {
-      const std::string_view cell = record->cell(column);
-      if (!cells::is_missing(cell)) balances[column] += is_number_or_time(cell) ? 1 : -1;
-    }
-  }
-  std::vector<std::string_view> candidates;
-  for (std::size_t column = 0; column < balances.size(); ++column) {
-    if (balances[column] > 0) candidates.emplace_back(plan_.columns[column].name);
-  }
-  throw Error(ErrorCode::invalid_argument,
-              fmt::format("choose the keys with --keys; {} {}",
-                          candidates.empty() ? "no numbers or times were found, and the columns are"
-                                             : "these columns hold numbers or times:",
-                          cells::list_names(candidates.empty() ? plan_.names() : candidates)));
-}
-
 void Survey::hint_at_table() {
-  hints_.names.clear();
-  hints_.typed_columns.clear();
+  DialectHints& hints = context_.hints;
+  hints.names.clear();
+  hints.typed_columns.clear();
   for (std::size_t column = 0; column < plan_.columns.size(); ++column) {
     const PlannedColumn& planned = plan_.columns[column];
-    hints_.names.push_back(planned.name);
-    if (!planned.source_name.empty()) hints_.names.push_back(planned.source_name);
-    if (plan_.is_key(column)) hints_.typed_columns.push_back(column);
+    for (const std::string& name : {planned.name, planned.source_name}) {
+      if (name.empty()) continue;
+      hints.names.push_back(name);
+      if (!planned.is_parsed()) hints.other_names.push_back(name);
+    }
+    if (plan_.is_key(column) && planned.is_parsed()) hints.typed_columns.push_back(column);
   }
 }
 
+bool Survey::open_next() {
+  if (reader_) return true;
+  Input* const input = inputs_->at(surveyed_.size());
+  if (input == nullptr) return false;
+  reader_ = input->open(Input::Pass::survey);
+  SurveyedInput& surveyed =
+      surveyed_.emplace_back(SurveyedInput{input, reader_->fields(), reader_->traits()});
+  if (!surveyed.traits.has_header || surveyed.traits.is_stored)
+    surveyed.map.match_by_position(surveyed.fields.size(), plan_, input->constants,
+                                   surveyed.traits.has_header);
+  match_columns();
+  return true;
+}
+
+/// Also whenever an input brings new columns.
 void Survey::match_columns() {
+  SurveyedInput& input = surveyed_.back();
+  input.fields = reader_->fields();
   try {
-    files_[current_].map.match(*reader_, plan_, strangers_);
+    if (input.fields.size() > input.map.width())
+      input.map.match_by_name(input.fields, input.traits, !input.input->constants.empty(), plan_, strangers_);
+    if (input.rows == 0) input.map.match_constants(input.input->constants, plan_, strangers_);
+    if (!input.traits.has_open_columns || options_.step_rows != 0)
+      input.map.require_keys(input.fields, plan_);
+    list_parsed_columns();
   } catch (const Error& error) {
-    reader_->file().rethrow(error, files_[current_].rows == 0 ? 0 : reader_->line());
+    rethrow_at(error, input.input->name());
   }
-  list_parsed_columns();
+  most_held_bytes_ = std::max(most_held_bytes_, input.traits.held_bytes);
+  inspector_ = std::make_shared<const Inspector>(input, plan_, options_.input);
 }
 
 void Survey::list_parsed_columns() {
-  SurveyedFile& file = files_[current_];
-  phantoms_.clear();
+  SurveyedInput& input = surveyed_.back();
   std::vector<bool> is_listed(plan_.columns.size());
-  for (const ParsedColumn& parsed : file.parsed) is_listed[parsed.column] = true;
+  for (const ParsedColumn& parsed : input.parsed) is_listed[parsed.column] = true;
   for (std::size_t column = 0; column < plan_.columns.size(); ++column) {
-    const std::size_t source = file.map.source_of(column);
-    if (source == ColumnMap::absent) continue;
-    if (plan_.columns[column].is_phantom) phantoms_.push_back(column);
-    if (plan_.columns[column].is_parsed() && !is_listed[column]) {
-      file.parsed.push_back({.source = source, .column = column, .is_key = plan_.is_key(column)});
-    }
+    const Field* field = input.field_of(column);
+    if (field == nullptr || plan_.columns[column].is_left_out) continue;
+    refuse_unstorable(*field, plan_, column);
+    if (input.traits.is_typed) plan_.columns[column].is_phantom = false;
+    if (is_listed[column] || !plan_.columns[column].is_parsed() || field->type != Type::text ||
+        field->is_void)
+      continue;
+    input.parsed.push_back({.source = input.map.source_of(column), .column = column});
   }
 }
 
-bool Survey::read_row() {
-  while (!is_finished()) {
-    SurveyedFile& file = files_[current_];
-    if (!file.is_open) {
-      open_reader();
+bool Survey::needs_reading() const {
+  const SurveyedInput& input = surveyed_.back();
+  return !input.traits.is_typed || std::ranges::any_of(input.parsed, [](const ParsedColumn& parsed) {
+    return parsed.source < Batch::first_constant;
+  });
+}
+
+bool Survey::read_rows(std::uint64_t rows, std::uint64_t batches) {
+  bool has_more = true;
+  const auto read = [&](Work& work) {
+    if (rows == 0 || batches-- == 0) return false;
+    SurveyedInput& input = surveyed_.back();
+    has_more = reader_->next(work.batch, rows, input.wanted_fields(plan_));
+    if (!has_more) return false;
+    rows -= work.batch.size();
+    *input.rows += work.batch.size();
+    add_constants(*input.input, work.batch);
+    if (reader_->fields().size() > input.fields.size()) {
       match_columns();
+      if (converter_) follower_ = nullptr;
     }
-    if (const Record* record = reader_->next()) {
-      ++file.rows;
-      ++rows_;
-      if (reader_->names().size() > file.map.width()) match_columns();
-      observe(*record);
-      return true;
-    }
-    note_reader_state();
-    file.is_finished = true;
-    reader_.reset();
-    ++current_;
-  }
-  return false;
-}
-
-void Survey::observe(const Record& record) {
-  SurveyedFile& file = files_[current_];
-  // The cells of a row with too many may lie in the wrong columns, and so are no evidence.
-  if (!record.fault.empty() || (!options_.input.drop_extra && file.map.has_extra(record))) {
-    if (stops_at_bad_row_) refuse_row(file, reader_->line(), shape_fault(file, record));
-    return;
-  }
-
-  bool has_keys = true;
-  const ParsedColumn* unreadable = nullptr;
-  for (ParsedColumn& parsed : file.parsed) {
-    const std::string_view cell = record.cell(parsed.source);
-    if (cells::is_missing(cell)) {
-      has_keys = has_keys && !parsed.is_key;
-    } else if (!parsed.evidence.observe(cell, reader_->line()) && unreadable == nullptr) {
-      unreadable = &parsed;
-    }
-  }
-  if (unreadable != nullptr && has_keys && stops_at_bad_row_) {
-    const PlannedColumn& column = plan_.columns[unreadable->column];
-    const bool could_be_either =
-        column.is_untyped && unreadable->evidence.numbers + unreadable->evidence.times == 0;
-    const Type type = plan_.type_by(unreadable->column, unreadable->tally());
-    refuse_row(
-        file, reader_->line(),
-        unreadable_cell_fault(column, record.cell(unreadable->source),
-                              could_be_either && unreadable->is_key ? std::nullopt : std::optional(type)));
-  }
-  if (has_keys && unreadable == nullptr) ++rows_with_keys_;
-  if (record.cells.size() > file.parsed.size() || !phantoms_.empty()) observe_other_cells(record);
-}
-
-void Survey::observe_other_cells(const Record& record) {
-  SurveyedFile& file = files_[current_];
-  for (const std::size_t column : phantoms_) {
-    if (!cells::trim(record.cell(file.map.source_of(column))).empty())
-      plan_.columns[column].is_phantom = false;
-  }
-  if (file.other_notations.total() >= ample_other_notations) return;
-  const auto shows_notation = [](const ParsedColumn& parsed) {
-    return parsed.evidence.notations.total() != 0;
+    work.inspector = inspector_;
+    work.converter = follower_ != nullptr ? converter_ : nullptr;
+    return true;
   };
-  if (std::ranges::any_of(file.parsed, shows_notation)) return;
-  for (const std::string_view cell : record.cells) {
-    if (const std::optional<cells::Notation> notation = notation_shown_by(cell))
-      file.other_notations.add(*notation);
-  }
+  pipeline_.run(read, [this](Work& work) { take(work); });
+  return has_more;
 }
 
-void Survey::note_reader_state() {
-  SurveyedFile& file = files_[current_];
-  reader_->file().refuse_other_encodings();
-  file.text_options = reader_->file().options_for_rereading();
-  file.wide_encoding = reader_->file().wide_encoding();
-  file.encoding = reader_->file().evidence();
-  file.repeated_headers = reader_->repeated_headers();
-  most_held_bytes_ = std::max(most_held_bytes_, reader_->file().buffer().held_bytes());
+void Survey::take(Work& work) {
+  SurveyedInput& input = surveyed_.back();
+  const Observation& observation = work.observation;
+  for (std::size_t at = 0; at < observation.evidence.size(); ++at)
+    input.parsed[at].evidence.add(observation.evidence[at]);
+  input.other_notations.add(observation.other_notations);
+  for (const std::size_t column : observation.filled_phantoms) plan_.fill_phantom(column);
+  rows_with_keys_ += observation.rows_with_keys;
+  if (observation.first_bad_row && !options_.input.skip_bad && options_.step_rows == 0) refuse_bad_row(work);
+  if (!observation.filled_phantoms.empty() || inspector_->has_needless_work(input))
+    inspector_ = std::make_shared<const Inspector>(input, plan_, options_.input);
+
+  if (follower_ != nullptr && !converter_) {
+    note_traits();
+    work.converter = converter_ = follower_->begin(input);
+    if (converter_) converter_->convert(work.batch, work.converted);
+  }
+  if (follower_ != nullptr && !(converter_ && follower_->take(input, work))) follower_ = nullptr;
 }
 
-void Survey::finish() {
-  while (read_row()) {
+void Survey::refuse_bad_row(const Work& work) const {
+  const SurveyedInput& input = surveyed_.back();
+  const auto [row, at] = *work.observation.first_bad_row;
+  if (!at) refuse_row(input, work.batch.lines[row], shape_fault(input, work.batch, row));
+  const ParsedColumn& parsed = input.parsed[*at];
+  const PlannedColumn& column = plan_.columns[parsed.column];
+  const bool could_be_either = column.is_untyped && plan_.is_key(parsed.column) &&
+                               parsed.evidence.numbers + parsed.evidence.times == 0;
+  refuse_row(
+      input, work.batch.lines[row],
+      unreadable_cell_fault(
+          column, work.batch.cells(parsed.source)[row].text(),
+          could_be_either ? std::nullopt : std::optional(plan_.type_by(parsed.column, parsed.tally()))));
+}
+
+void Survey::note_traits() {
+  surveyed_.back().traits = reader_->traits();
+  most_held_bytes_ = std::max(most_held_bytes_, surveyed_.back().traits.held_bytes);
+}
+
+void Survey::close_input() {
+  SurveyedInput& input = surveyed_.back();
+  if (needs_reading()) {
+    // The first batch alone, so that a follower can make its guess.
+    if (read_rows(all_rows, 1)) read_rows(all_rows);
+  } else {
+    input.rows.reset();
+    follower_ = nullptr;
+    for (ParsedColumn& parsed : input.parsed)
+      parsed.evidence = Inspector::evidence_of(input.input->constants[parsed.source - Batch::first_constant],
+                                               options_.input);
   }
-  if (const std::optional<std::string> doubt = settle_formats(files_, plan_, options_.input)) {
+  note_traits();
+  if (input.traits.reads_otherwise_now) follower_ = nullptr;
+  try {
+    input.map.require_keys(input.fields, plan_);
+  } catch (const Error& error) {
+    rethrow_at(error, input.input->name());
+  }
+  input.is_finished = true;
+  reader_.reset();
+  converter_.reset();
+}
+
+bool Survey::finish(Follower* follower) {
+  follower_ = follower;
+  is_reading_ = true;
+  while (open_next()) close_input();
+  if (const auto doubt = settle_notations(surveyed_, plan_, options_.input))
     throw Error(ErrorCode::bad_input, *doubt);
+  if (plan_.purpose == Purpose::build) find_long_integers();
+  plan_ = typed_plan(std::move(plan_), surveyed_, options_.input);
+  is_reading_ = false;
+  is_finished_ = true;
+  return std::exchange(follower_, nullptr) != nullptr;
+}
+
+/// Where some inputs have integers and others floats, only the integers themselves tell whether floats hold
+/// them.
+void Survey::find_long_integers() {
+  for (std::size_t column = 0; column < plan_.columns.size(); ++column) {
+    const auto has = [&](const SurveyedInput& input, Type type) {
+      return input.field_of(column) != nullptr && input.field_of(column)->kept_type == type;
+    };
+    if (plan_.has_role(column) || plan_.columns[column].is_left_out ||
+        std::ranges::none_of(surveyed_,
+                             [&](const SurveyedInput& input) { return has(input, Type::floating); }))
+      continue;
+    for (const SurveyedInput& input : surveyed_) {
+      if (has(input, Type::integer))
+        plan_.columns[column].has_long_integers |=
+            has_long_integers(*input.input, input.map.source_of(column));
+    }
   }
-  while (plan_.columns.back().is_phantom) plan_.columns.pop_back();
-  std::vector<TypeTally> tallies(plan_.columns.size());
-  for (const SurveyedFile& file : files_) {
-    for (const ParsedColumn& parsed : file.parsed) tallies[parsed.column].add(parsed.tally());
-  }
-  plan_.infer_types(std::move(tallies));
 }
 
 void Survey::advance(std::uint64_t rows) {
-  const std::uint64_t rows_before = rows_with_keys_;
-  const bool may_pause = has_pipe();
-  while (read_row()) {
-    const bool has_enough = rows_with_keys_ - rows_before >= rows;
-    if (may_pause && has_enough && !settle_formats(files_, plan_, options_.input)) return note_reader_state();
+  const std::uint64_t enough = rows_with_keys_ + rows;
+  is_reading_ = true;
+  while (has_pipe() && open_next()) {
+    if (!needs_reading() || !read_rows(enough > rows_with_keys_ ? enough - rows_with_keys_ : 1)) {
+      close_input();
+    } else if (rows_with_keys_ >= enough && !settle_notations(surveyed_, plan_, options_.input)) {
+      note_traits();
+      plan_ = typed_plan(std::move(plan_), surveyed_, options_.input);
+      is_reading_ = false;
+      return;
+    }
   }
   finish();
 }
 
 void report_progress(const Resources& resources, const Progress& progress) {
   if (resources.progress && !resources.progress(progress)) throw Error(ErrorCode::cancelled, "cancelled");
+}
+
+void add_constants(const Input& input, Batch& batch) {
+  for (const Constant& constant : input.constants)
+    batch.constants.push_back(constant.value ? RawCell::of(*constant.value) : RawCell{});
 }
 
 }  // namespace rangefold::import

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 #include "rangefold/error.hpp"
 
@@ -21,12 +19,15 @@ void TypeTally::add(const TypeTally& other) {
   has_infinity |= other.has_infinity;
 }
 
-TablePlan TablePlan::of(const Schema& schema) {
+TablePlan TablePlan::of(const Schema& schema, Purpose purpose) {
   TablePlan plan{.dimensions = schema.dimensions(),
                  .values = schema.values(),
                  .id = schema.id_column(),
-                 .is_new = false};
-  for (const Column& column : schema.columns()) plan.columns.push_back({column});
+                 .purpose = purpose};
+  for (const Column& column : schema.columns()) {
+    plan.columns.push_back({column});
+    plan.columns.back().note = ColumnNote::parse(column.spelling);
+  }
   return plan;
 }
 
@@ -62,6 +63,11 @@ void TablePlan::add_column(const std::string& name_in_files) {
   Column column{unused_name(name_in_files)};
   if (column.name != name_in_files) column.source_name = name_in_files;
   columns.push_back({column});
+  columns.back().is_left_out = !keeps_others;
+}
+
+void TablePlan::fill_phantom(std::size_t column) {
+  for (PlannedColumn& before : std::span(columns).first(column + 1)) before.is_phantom = false;
 }
 
 std::string TablePlan::unused_name(const std::string& name) const {
@@ -99,16 +105,11 @@ void TablePlan::infer_types(std::vector<TypeTally> tallies) {
   }
 }
 
-Schema TablePlan::to_schema(Keep keep) const {
+Schema TablePlan::to_schema() const {
   Schema schema;
-  for (std::size_t column = 0; column < columns.size(); ++column) {
-    if (keep == Keep::all_columns || has_role(column)) schema.column(columns[column]);
+  for (const PlannedColumn& column : columns) {
+    if (!column.is_left_out) schema.column(column);
   }
-  give_roles_to(schema);
-  return schema;
-}
-
-void TablePlan::give_roles_to(Schema& schema) const {
   for (const Dimension& dimension : dimensions) {
     const Column& low = columns[dimension.low_column];
     if (dimension.is_interval()) {
@@ -120,25 +121,7 @@ void TablePlan::give_roles_to(Schema& schema) const {
   }
   for (const std::size_t column : values) schema.value(columns[column].name, columns[column].type);
   if (id) schema.id(columns[*id].name);
-}
-
-std::vector<std::string> distinct_names(std::span<const std::string> names) {
-  // A name that the file gives once is never handed to another column.
-  std::set<std::string> taken(names.begin(), names.end());
-  std::map<std::string, int> uses;
-  std::vector<std::string> distinct;
-  for (const std::string& given : names) {
-    const std::string base = given.empty() ? fmt::format("c{}", distinct.size() + 1) : given;
-    std::string name = base;
-    const bool keeps_name = given.empty() ? taken.insert(base).second : ++uses[base] == 1;
-    if (!keeps_name) {
-      for (int number = std::max(uses[base], 2); !taken.insert(name).second; ++number) {
-        name = fmt::format("{}_{}", base, number);
-      }
-    }
-    distinct.push_back(std::move(name));
-  }
-  return distinct;
+  return schema;
 }
 
 }  // namespace rangefold::import

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "import/column_note.hpp"
 #include "import/evidence.hpp"
 #include "rangefold/schema.hpp"
 
@@ -16,10 +17,16 @@ namespace rangefold::import {
 struct PlannedColumn : Column {
   /// It has a role, and `type` is yet to be inferred.
   bool is_untyped = false;
-  /// The user asked for floats, and so for large integers to be rounded.
+  /// The user asked for this type, and so for large integers to be rounded or nanoseconds to be cut.
   bool may_round = false;
   /// It has no name and so far no filled cell: what a separator at the end of each line makes.
   bool is_phantom = false;
+  /// The table does not keep it.
+  bool is_left_out = false;
+  /// It has no role, and integers that a float would round.
+  bool has_long_integers = false;
+  /// What `spelling` says, or will.
+  ColumnNote note = {};
 
   [[nodiscard]] const std::string& name_in_files() const { return source_name.empty() ? name : source_name; }
   [[nodiscard]] bool is_parsed() const { return is_untyped || (type != Type::text && type != Type::boolean); }
@@ -36,16 +43,21 @@ struct TypeTally {
   void add(const TypeTally& other);
 };
 
+enum class Purpose : std::uint8_t { build, insert, rebuild };
+
 /// A schema in the making: its names and roles can change, and types can be open.
 struct TablePlan {
   std::vector<PlannedColumn> columns;
   std::vector<Dimension> dimensions;
   std::vector<std::size_t> values;
   std::optional<std::size_t> id;
-  /// No index has it yet.
-  bool is_new = true;
+  Purpose purpose = Purpose::build;
+  /// Columns that later inputs bring are kept.
+  bool keeps_others = true;
+  /// Times in text that are finer than a microsecond are cut, with a warning.
+  bool may_cut_text = true;
 
-  [[nodiscard]] static TablePlan of(const Schema& schema);
+  [[nodiscard]] static TablePlan of(const Schema& schema, Purpose purpose);
 
   [[nodiscard]] bool is_key(std::size_t column) const;
   [[nodiscard]] bool is_value(std::size_t column) const;
@@ -57,6 +69,8 @@ struct TablePlan {
 
   /// Adds a text column, under another name if that one is taken.
   void add_column(const std::string& name_in_files);
+  /// A phantom has a filled cell, so it is a column, and so are those before it.
+  void fill_phantom(std::size_t column);
   /// `name`, or else the first of `name_2`, `name_3`... that no column has.
   [[nodiscard]] std::string unused_name(const std::string& name) const;
 
@@ -65,13 +79,8 @@ struct TablePlan {
   /// Gives every untyped column a type, from one tally for each column.
   void infer_types(std::vector<TypeTally> tallies);
 
-  enum class Keep : std::uint8_t { all_columns, columns_with_roles };
-  [[nodiscard]] Schema to_schema(Keep keep = Keep::all_columns) const;
-  /// Gives the columns of `schema` the roles that those of the same names have here.
-  void give_roles_to(Schema& schema) const;
+  /// Without the columns that are left out.
+  [[nodiscard]] Schema to_schema() const;
 };
-
-/// A file's names, with `c1`, `c2`... where it has none and `x_2`, `x_3`... where it repeats one.
-[[nodiscard]] std::vector<std::string> distinct_names(std::span<const std::string> names);
 
 }  // namespace rangefold::import

@@ -87,8 +87,10 @@ bool ThreadPool::work(std::unique_lock<std::mutex>& lock, Job* preferred) {
   return true;
 }
 
-void ThreadPool::run(std::size_t count, const std::function<void(std::size_t)>& task) {
+void ThreadPool::run(std::size_t count, const std::function<void(std::size_t)>& task,
+                     const std::function<void()>& meanwhile) {
   if (threads_ == 1 || count <= 1) {
+    if (meanwhile) meanwhile();
     for (std::size_t one = 0; one < count; ++one) task(one);
     return;
   }
@@ -97,6 +99,17 @@ void ThreadPool::run(std::size_t count, const std::function<void(std::size_t)>& 
   if (helpers_.empty()) start_threads();
   jobs_.push_back(&job);
   changed_.notify_all();
+  if (meanwhile) {
+    lock.unlock();
+    std::exception_ptr failure;
+    try {
+      meanwhile();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    lock.lock();
+    if (failure) job.failure = failure;
+  }
   while (job.running > 0 || (job.started < count && !job.failure)) {
     if (work(lock, &job)) continue;
     changed_.wait_for(lock, std::chrono::milliseconds(50));

@@ -25,8 +25,9 @@ class ThreadPool {
   [[nodiscard]] unsigned lane() const;
 
   /// Runs task(0) to task(count - 1) and waits for them. After a failure no more are started, and the first
-  /// exception is thrown on.
-  void run(std::size_t count, const std::function<void(std::size_t)>& task);
+  /// exception is thrown on. The calling thread does `meanwhile` before it joins in.
+  void run(std::size_t count, const std::function<void(std::size_t)>& task,
+           const std::function<void()>& meanwhile = {});
 
  private:
   struct Job {

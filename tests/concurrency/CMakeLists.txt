@@ -1,1 +1,1 @@
-rangefold_test(concurrency USES rangefold_offline)
+rangefold_test(concurrency USES rangefold_import)

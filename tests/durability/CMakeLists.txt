@@ -1,1 +1,1 @@
-rangefold_test(durability USES rangefold_offline)
+rangefold_test(durability USES rangefold_import)

@@ -55,7 +55,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (const auto& row : table->rows) require(std::ranges::all_of(row, is_utf8), "cells are UTF-8");
   require(std::ranges::is_sorted(table->lines), "lines ascend");
 
-  import::TableReader again(std::make_unique<testing::Dribble>(bytes, 5, size), "t.csv", options, dialect);
+  import::TableReader again(std::make_unique<testing::Dribble>(bytes, 5, size), "t.csv", options,
+                            hints_by(data[0]), dialect);
   require(testing::TextTable(again) == *table, "it does not matter where buffers end");
   return 0;
 }

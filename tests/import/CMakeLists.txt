@@ -1,1 +1,1 @@
-rangefold_test(import USES rangefold_import rangefold_offline)
+rangefold_test(import USES rangefold rangefold_import)

@@ -49,11 +49,11 @@ TEST_F(Import, TheRestOfTheFileSettlesADoubtfulNumber) {
 TEST_F(Import, WhatStaysInDoubtNamesItsFlag) {
   for (const char* bytes :
        {"x;y\n1,234;1\n", "x;y\n1.234;1\n", "x\ty\n1,234\t1\n", "x;y\n1,234;1\n1,5;1\n2.5;1\n"}) {
-    EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 2", "'x'", "--decimal"}, bytes, {.keys = {"x"}}))
+    EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 2", "'x'", "`decimal"}, bytes, {.keys = {"x"}}))
         << bytes;
   }
   for (const char* bytes : {"t\n01/02/2020\n", "t\n01/02/2020\n13/01/2020\n01/13/2020\n"}) {
-    EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"01/02/2020", "--date-order"}, bytes, {.keys = {"t"}},
+    EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"01/02/2020", "`date_order"}, bytes, {.keys = {"t"}},
                             {.skip_bad = true}));
   }
   build("x;t\n1,234;01/02/2020\n", {.keys = {"x,t"}}, {.decimal = ',', .date_order = DateOrder::day_first});
@@ -62,7 +62,7 @@ TEST_F(Import, WhatStaysInDoubtNamesItsFlag) {
 
 TEST_F(Import, OneSlipOfTheCommaMultipliesNothing) {
   const std::string bytes = "x\ty\n" + repeated("1.234\t0.5\n", 20) + "1,5\t0.5\n";
-  EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 22", "1,5", "--decimal"}, bytes, {.keys = {"x,y"}}));
+  EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 22", "1,5", "`decimal"}, bytes, {.keys = {"x,y"}}));
   build(bytes, {.keys = {"x,y"}}, {.skip_bad = true});
   EXPECT_EQ(rows(), Lines(20, "1.234|0.5"));
 }
@@ -83,7 +83,7 @@ TEST_F(Import, BlankKeysAreSkippedWithOneWarning) {
   EXPECT_EQ(report.rows_skipped, 3);
   ASSERT_EQ(report.warnings.size(), 1);
   EXPECT_TRUE(report.warnings[0].starts_with("3 rows") && report.warnings[0].ends_with("lines 3, 5, 6"));
-  EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 3", "--strict"}, "x,y\n1,2\n,3\n", {.keys = {"x,y"}},
+  EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 3", "`strict"}, "x,y\n1,2\n,3\n", {.keys = {"x,y"}},
                           {.strict = true}));
 }
 
@@ -97,7 +97,7 @@ TEST_F(Import, ABadRowIsNamedOrSkipped) {
       {"2,2.50,2,3,4", "'a'", "'2.50'"},
       {",1,2,3,4", "'n'", "an id"},
       {"2.5,1,2,3,4", "'n'", "'2.5'"},
-      {"2,1,2,3,4,5", "column 6", "--drop-extra"},
+      {"2,1,2,3,4,5", "column 6", "`drop_extra"},
       {"2,1,2,2020-01-01,4", "'hour'", "not a number"},
       {"2,1,2,3,\x1B[2J", "'w'", "\\x1b[2J"}};
   for (const auto& [row, column, words] : cases) {

@@ -104,7 +104,7 @@ TEST(Json, AnArrayOfObjectsIsATable) {
   EXPECT_EQ(table.rows, (TextRows{{"1"}, {"2"}}));
   EXPECT_EQ(table.lines, (std::vector<std::uint64_t>{2, 5}));
   EXPECT_TRUE(is_unreadable("[{\"x\": 1},", {"cut off"}));
-  EXPECT_TRUE(is_unreadable("{\n  \"type\": \"FeatureCollection\"\n}", {"one object a line"}));
+  EXPECT_TRUE(is_unreadable("{\n  \"type\": \"Settings\"\n}", {"one object a line"}));
 }
 
 }  // namespace

@@ -1,4 +1,3 @@
-#include "rangefold/detail/import.hpp"
 #include "rangefold/line_reader.hpp"
 #include "tests/import/fixture.hpp"
 
@@ -19,10 +18,10 @@ TEST_F(Import, AnInsertThatDoesNotFitChangesNothing) {
   const auto fails = [&](ErrorCode code, std::initializer_list<std::string_view> words, const char* bytes) {
     return is_refused(code, words, [&] { insert(bytes); });
   };
-  EXPECT_TRUE(fails(ErrorCode::bad_input, {"'colour'", "--drop-extra"}, "n,x,colour\n2,3,red\n"));
+  EXPECT_TRUE(fails(ErrorCode::bad_input, {"'colour'", "`drop_extra"}, "n,x,colour\n2,3,red\n"));
   EXPECT_TRUE(fails(ErrorCode::bad_input, {"more.csv", "'x'"}, "n,y\n2,3\n"));
   EXPECT_TRUE(fails(ErrorCode::bad_input, {"line 3", "'3.5'", "rebuild", "x:float"}, "n,x\n2,3.0\n3,3.5\n"));
-  EXPECT_TRUE(fails(ErrorCode::duplicate_id, {"line 3", "--replace"}, "n,x\n2,3\n1,4\n"));
+  EXPECT_TRUE(fails(ErrorCode::duplicate_id, {"line 3", "`replace"}, "n,x\n2,3\n1,4\n"));
   EXPECT_EQ(rows(), Lines{"1|2"});
   insert("x,colour,_id\n9,red,1,extra\n8,blue,2\n", {.drop_extra = true}, {.replace = true});
   EXPECT_EQ(rows(), (Lines{"1|9", "2|8"}));

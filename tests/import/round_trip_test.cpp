@@ -125,7 +125,7 @@ TEST(RoundTrip, EveryDialectGivesItsTableBackWhereverTheBuffersEnd) {
 
       // Detection reads ahead, so only a second reading meets the buffers' ends in the first rows.
       import::TableReader second(std::make_unique<Dribble>(file.bytes, piece_bytes, seed), "t.csv",
-                                 first.file().options_for_rereading(), first.dialect());
+                                 first.file().options_for_rereading(), {}, first.dialect());
       ASSERT_TRUE(TextTable(second) == table);
     }
   }

@@ -25,7 +25,7 @@ TEST(Encodings, AnotherScriptIsRefusedUntilItIsNamed) {
   for (const auto& [encoding, word] : {std::pair("windows-1251", "Москва"), std::pair("GBK", "北京市海淀区"),
                                        std::pair("shift_jis", "東京都のデータ")}) {
     const std::string bytes = encoded("x,name\n" + repeated("1,a\n", 50'000) + "2," + word + "\n", encoding);
-    EXPECT_TRUE(is_unreadable(bytes, {"--encoding"})) << encoding;
+    EXPECT_TRUE(is_unreadable(bytes, {"`encoding"})) << encoding;
     EXPECT_EQ(read_table(bytes, {}, {.encoding = encoding}).rows.back()[1], word);
   }
 }
@@ -45,8 +45,8 @@ TEST(Refusals, EmptyAndBinaryFilesSayWhatTheyAre) {
   for (const std::string& bytes : {std::string(), std::string("\uFEFF\r\n , \n"), gzipped("")}) {
     EXPECT_TRUE(is_unreadable(bytes, {"t.csv", "empty"}));
   }
-  EXPECT_TRUE(is_unreadable("PK\x03\x04 and so on", {"workbook", "save the sheet as CSV"}));
-  EXPECT_TRUE(is_unreadable(gzipped("PAR1\x15\x04"), {"Parquet", "Python"}));
+  EXPECT_TRUE(is_unreadable("\xD0\xCF\x11\xE0 and so on", {"workbook", "save it as .xlsx"}));
+  EXPECT_TRUE(is_unreadable(gzipped("\x93NUMPY\x01"), {"NumPy", "Python"}));
   std::mt19937 random(4);
   std::string noise(5000, '\0');
   for (char& byte : noise) byte = static_cast<char>(random());
@@ -92,7 +92,7 @@ TEST(Limits, ColumnsAndNamesHaveTheirs) {
 
 TEST(Limits, CompressionHasItsOwn) {
   EXPECT_TRUE(is_unreadable(gzipped(gzipped(gzipped(gzipped("x\n1\n")))), {"limit of 3 times"}));
-  EXPECT_TRUE(is_unreadable(zstd_packed(repeated("1,2\n", 1 << 20)), {"limit", "--memory"},
+  EXPECT_TRUE(is_unreadable(zstd_packed(repeated("1,2\n", 1 << 20)), {"limit", "`memory"},
                             {.max_window_bytes = 1 << 16}));
 }
 

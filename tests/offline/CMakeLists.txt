@@ -1,1 +1,1 @@
-rangefold_test(offline USES rangefold_offline)
+rangefold_test(offline USES rangefold_import)

@@ -113,7 +113,7 @@ print(len(index), pyarrow.default_memory_pool().max_memory())
     assert peak_bytes < table.nbytes / 2
 
 
-def test_a_parquet_folder_has_the_columns_of_its_first_file_and_its_partitions(path: Path) -> None:
+def test_a_parquet_folder_has_the_columns_of_all_its_files_and_its_partitions(path: Path) -> None:
     folder = path.parent / "parts"
     parts = {
         2020: {"k": [1, 2], "name": ["a", "b"]},
@@ -123,8 +123,13 @@ def test_a_parquet_folder_has_the_columns_of_its_first_file_and_its_partitions(p
     for year, columns in parts.items():
         (folder / f"year={year}").mkdir(parents=True)
         pq.write_table(pa.table(columns), folder / f"year={year}" / "rows.parquet")
-    rows = rangefold.build(path, folder, keys=["k", "year"]).query()
-    assert sorted(tuple(row.values()) for row in rows) == [(1, "a", 2020), (2, "b", 2020), (3, None, 2021)]
+    with pytest.warns(rangefold.InputWarning, match="left blank"):
+        rows = rangefold.build(path, folder, keys=["k", "year"]).query()
+    assert sorted(tuple(row.values()) for row in rows) == [
+        (1, "a", 2020, None),
+        (2, "b", 2020, None),
+        (3, None, 2021, 0),
+    ]
 
 
 def test_every_consumer_reads_rows(path: Path) -> None:
@@ -163,7 +168,9 @@ def test_a_blank_key_skips_its_row_and_takes_no_id(path: Path) -> None:
     rows = pa.table({"k": [1.0, None, np.nan, 4.0], "v": [1.0, 2.0, 3.0, None]})
     with pytest.raises(rangefold.DataError, match="row 1, column 'k'"):
         rangefold.build(path, rows, keys="k", strict=True)
-    with pytest.warns(rangefold.SkippedRowsWarning, match=r"2 rows with a blank key \(at 1, 2\)"):
+    with pytest.warns(
+        rangefold.SkippedRowsWarning, match="2 rows skipped for a blank key: the data, rows 1, 2"
+    ):
         index = rangefold.build(path, rows, keys="k", values="v")
     assert index.fetch(2) == {"k": 4.0, "v": None}
     assert index.stats()["v"] == rangefold.Summary(1, 1.0, 1.0, 1.0, 1.0)
@@ -174,7 +181,7 @@ def test_a_blank_key_skips_its_row_and_takes_no_id(path: Path) -> None:
     [
         (np.array([1, 2**63], np.uint64), "row 1, .* not a 64-bit integer"),
         (np.array([1000, 1001], "M8[ns]"), "row 1, .* would be rounded"),
-        (["1.5", "north"], "row 1, .* cannot be read as float"),
+        (["1.5", "north"], "row 1, .* is not a number"),
         ([0.5, 2**53 + 1], "exactly"),
         ([1, "a"], "int, str"),
         (pa.array([[1], [2]]), "cannot be stored"),

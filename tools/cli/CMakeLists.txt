@@ -18,3 +18,15 @@ target_compile_definitions(rangefold_cli PRIVATE RANGEFOLD_VERSION="${PROJECT_VE
 target_link_libraries(rangefold_cli PRIVATE rangefold_cli_output CLI11::CLI11 Threads::Threads)
 # CLI11 runs once and is slow to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)
+
+# Where the module that reads Parquet is: in the build, and when installed or in a wheel.
+if(SKBUILD)
+  set(python_folder python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR})
+  set(module_folders $ORIGIN/../lib/${python_folder}/site-packages/rangefold $ORIGIN/../lib64/${python_folder}/site-packages/rangefold
+                     $ORIGIN/../lib/${python_folder}/dist-packages/rangefold $ORIGIN/../rangefold)
+else()
+  include(GNUInstallDirs)
+  file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/rangefold)
+  set(module_folders $ORIGIN/${module_folder})
+endif()
+set_target_properties(rangefold_cli PROPERTIES BUILD_RPATH "$ORIGIN;${PROJECT_BINARY_DIR}" INSTALL_RPATH "${module_folders}")

@@ -8,5 +8,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION database)
 # The command's shared libraries are found by dpkg-shlibdeps. Only a program that links the library needs more.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "libfmt-dev, libhwy-dev, liblmdb-dev, libxxhash-dev, libzstd-dev, pkgconf, zlib1g-dev")
+    "libarchive-dev, libbz2-dev, libcctz-dev, libexpat1-dev, libfmt-dev, libhwy-dev, liblmdb-dev, liblzma-dev, \
+libutf8proc-dev, libxxhash-dev, libzstd-dev, pkgconf, tzdata, zlib1g-dev")
+# Arrow's libraries are large, and gzip is slow on them.
+set(CPACK_DEBIAN_COMPRESSION_TYPE zstd)
 include(CPack)

@@ -1,17 +1,21 @@
 # Defines rangefold::rangefold. The libraries are static, so a program links what they use as well.
 include(CMakeFindDependencyMacro)
+find_dependency(BZip2)
+find_dependency(EXPAT)
 find_dependency(fmt)
 find_dependency(Iconv)
+find_dependency(LibLZMA)
 find_dependency(PkgConfig)
 find_dependency(Threads)
 find_dependency(ZLIB)
 
+pkg_check_modules(archive QUIET IMPORTED_TARGET libarchive)
 pkg_check_modules(lmdb QUIET IMPORTED_TARGET lmdb)
 pkg_check_modules(zstd QUIET IMPORTED_TARGET libzstd)
 pkg_check_modules(xxhash QUIET IMPORTED_TARGET libxxhash)
 pkg_check_modules(highway QUIET IMPORTED_TARGET libhwy-contrib libhwy)
 pkg_check_modules(utf8proc QUIET IMPORTED_TARGET libutf8proc)
-foreach(rangefold_dependency IN ITEMS lmdb zstd xxhash highway utf8proc)
+foreach(rangefold_dependency IN ITEMS archive lmdb zstd xxhash highway utf8proc)
   if(NOT TARGET PkgConfig::${rangefold_dependency})
     set(rangefold_FOUND FALSE)
     set(rangefold_NOT_FOUND_MESSAGE "pkg-config does not find the development files of ${rangefold_dependency}")
@@ -20,3 +24,7 @@ foreach(rangefold_dependency IN ITEMS lmdb zstd xxhash highway utf8proc)
 endforeach()
 
 include(${CMAKE_CURRENT_LIST_DIR}/rangefold-targets.cmake)
+
+# A program finds the module that reads Parquet as it finds a shared library.
+get_filename_component(rangefold_module_folder ${CMAKE_CURRENT_LIST_DIR}/../../rangefold ABSOLUTE)
+set_target_properties(rangefold::rangefold PROPERTIES INTERFACE_LINK_OPTIONS LINKER:-rpath,${rangefold_module_folder})

@@ -1,50 +1,68 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "import/bytes/source.hpp"
+#include "import/input.hpp"
+#include "storage/file.hpp"
 #include "storage/spill_file.hpp"
 
 namespace rangefold::import {
 
-/// A file that is read more than once. A regular file is opened again; what comes from a pipe is kept, in a
-/// spill file once it is more than a block. It must outlive its sources.
+/// Some bytes of a temporary file.
+struct Slice {
+  std::shared_ptr<const storage::File> file;
+  std::uint64_t offset = 0;
+  std::uint64_t size_bytes = 0;
+
+  [[nodiscard]] std::unique_ptr<Source> read() const;
+};
+
+/// Bytes that can be read more than once. A regular file is opened again; what comes from a pipe is kept, in
+/// a spill file once it is more than a block. It must outlive its sources.
 class InputFile {
  public:
   /// A missing file is refused at once.
-  InputFile(std::filesystem::path path, std::filesystem::path spill_folder);
+  InputFile(std::filesystem::path path, const Context& context);
+  /// What was unpacked from an archive.
+  InputFile(Slice slice, std::string name, const Context& context);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool is_pipe() const { return is_pipe_; }
-  /// 0 for a pipe.
-  [[nodiscard]] std::uint64_t size_bytes() const { return size_bytes_; }
+  /// Of a pipe, what has come so far.
+  [[nodiscard]] std::uint64_t size_bytes() const { return std::max(size_bytes_, bytes_seen_); }
+  /// Empty unless it is a regular file of its own.
+  [[nodiscard]] std::filesystem::path regular_path() const {
+    return is_pipe_ ? std::filesystem::path() : path_;
+  }
 
-  /// The first reading. `advanced` gets the size of each piece, and 0 while a pipe is silent; it may throw.
-  [[nodiscard]] std::unique_ptr<Source> read(std::function<void(std::size_t)> advanced);
-  /// The bytes that the first reading has had, which may be going on still. The last reading of a pipe frees
-  /// what it has passed.
-  [[nodiscard]] std::unique_ptr<Source> read_again(bool is_last);
+  /// From the start. Once a reading has met the end, all stop there, so that what is appended later is left
+  /// out. The last reading of a pipe frees what it has passed.
+  [[nodiscard]] std::unique_ptr<Source> read(bool is_last = false);
 
  private:
-  class FirstReading;
-  class FileRereading;
-  class PipeRereading;
+  class Reading;
 
-  void keep(std::string_view piece);
+  /// Takes the next bytes from the pipe, and keeps them.
+  std::size_t read_pipe(std::span<char> into);
 
+  const Context& context_;
   std::filesystem::path path_;
-  std::filesystem::path spill_folder_;
+  std::optional<Slice> slice_;
   std::string name_;
-  bool is_pipe_ = true;
+  bool is_pipe_ = false;
   std::uint64_t size_bytes_ = 0;
-  std::uint64_t bytes_read_ = 0;
+  std::uint64_t bytes_seen_ = 0;
+  bool has_ended_ = false;
 
-  // A pipe's bytes: full blocks, then the tail.
+  // A pipe, and its bytes so far: full blocks, then the tail.
+  std::unique_ptr<Source> pipe_;
   std::unique_ptr<storage::SpillFile> spill_;
   std::vector<storage::SpillBlock> blocks_;
   std::string tail_;

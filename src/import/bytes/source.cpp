@@ -20,7 +20,7 @@ int open_for_reading(const std::filesystem::path& path) {
   std::error_code ignored;
   if (path != "-" && std::filesystem::is_directory(path, ignored)) {
     throw Error(ErrorCode::bad_input,
-                fmt::format("{} is a folder; name the files in it", display_name(path)));
+                fmt::format("{} is a folder, and a file is needed here", display_name(path)));
   }
   // Without O_NONBLOCK, opening a named pipe would wait for its writer where nobody could cancel.
   const int descriptor = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)

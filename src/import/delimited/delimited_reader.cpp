@@ -13,6 +13,16 @@ namespace rangefold::import {
 
 bool DelimitedReader::next(Record& record) {
   if (!lines_.begin_row()) return false;
+  while (is_among_rows_ && delimiters_.has_comments && buffer_[skip_blanks(0)] == '#') {
+    if (comments_++ == 0) first_comment_line_ = line();
+    lines_.end_row(lines_.find(0));
+    if (!lines_.begin_row()) return false;
+  }
+  if (is_among_comments_) {
+    const char first = buffer_[skip_blanks(0)];
+    is_among_comments_ = !is_among_rows_ && (first == '#' || cells::is_line_end(first));
+  }
+  record.fault.clear();
   if (!read_plain_row(record)) read_any_row(record);
   return true;
 }
@@ -45,14 +55,44 @@ void DelimitedReader::read_any_row(Record& record) {
     const bool has_padding = delimiters_.is_padded && buffer_.has(end + 1) && buffer_[end + 1] == ' ';
     end = read_cell(end + (has_padding ? 2 : 1));
   }
+  if (delimiters_.separator == ' ') measure_places();
   record.cells.clear();
   for (const Extent& extent : extents_) record.cells.push_back(text_of(extent));
+  if (delimiters_.separator == ' ' && is_among_rows_) delimiters_.alignment.place(places_, record);
   lines_.end_row(end, inner_line_ends_);
+}
+
+void DelimitedReader::measure_places() {
+  constexpr std::size_t tab_stop = 8;
+  places_.clear();
+  std::size_t offset = 0;
+  std::size_t position = 0;
+  const auto position_at = [&](std::size_t end) {
+    for (; offset < end; ++offset) {
+      if (buffer_[offset] == '\t') {
+        position += tab_stop - position % tab_stop;
+      } else if (!cells::is_continuation(buffer_[offset])) {
+        ++position;
+      }
+    }
+    return position;
+  };
+  for (const Extent& extent : extents_) {
+    const std::size_t quote = extent.begin > offset && buffer_[extent.begin - 1] == '"' ? 1 : 0;
+    const std::size_t blanks = extent.begin - quote - offset;
+    const std::size_t begin = position_at(extent.begin - quote);
+    places_.push_back(
+        {begin, position_at(extent.end + quote), blanks - (places_.empty() || blanks == 0 ? 0 : 1)});
+  }
 }
 
 std::size_t DelimitedReader::read_cell(std::size_t offset) {
   const std::size_t first_visible = skip_blanks(offset);
-  if (buffer_[first_visible] == '"') {
+  // In a comment, a quote that its own line does not answer is text.
+  const auto is_lone = [&] {
+    return is_among_comments_ && buffer_[lines_.find(first_visible + 1, '"')] != '"';
+  };
+  if (buffer_[first_visible] == '"' && !is_lone()) {
     if (const std::optional<std::size_t> end = read_quoted_cell(first_visible)) return *end;
   }
   if (delimiters_.separator != ' ') {

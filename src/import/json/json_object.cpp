@@ -18,9 +18,10 @@ class JsonObjectParser {
       do {
         const std::optional<std::string_view> name = take_token("\"") ? read_string() : std::nullopt;
         if (!name || !take_token(":")) return "a name in quotes and a colon are expected";
+        const bool is_bare = !comes_next("\"") && !comes_next("{") && !comes_next("[");
         const std::optional<std::string_view> value = read_value();
         if (!value) return "a value is missing, unfinished or has a bad escape";
-        members.push_back({*name, *value});
+        members.push_back({*name, *value, is_bare});
         if (members.size() == max_members) return {};
       } while (take_token(",") && !comes_next("}"));
       if (!take_token("}")) return "a comma or a closing brace is expected";

@@ -10,6 +10,8 @@ struct JsonMember {
   std::string_view name;
   /// A string's text; empty for null; anything else as it was written, so that a number loses no digit.
   std::string_view value;
+  /// It is not a string, an array or an object.
+  bool is_bare = false;
 };
 
 /// Cuts one JSON object into its members, undoing escapes in place. Returns what is wrong with it, or

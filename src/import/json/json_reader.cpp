@@ -10,8 +10,9 @@
 
 namespace rangefold::import {
 
-JsonReader::JsonReader(Buffer& buffer, bool is_array, std::vector<std::string>& names)
-    : RecordReader(buffer), is_array_(is_array), names_(names) {
+JsonReader::JsonReader(Buffer& buffer, bool is_array, std::vector<std::string>& names,
+                       std::uint64_t first_line)
+    : buffer_(buffer), lines_(buffer, first_line), is_array_(is_array), names_(names) {
   for (std::size_t column = 0; column < names_.size(); ++column) columns_.emplace(names_[column], column);
 }
 
@@ -19,6 +20,7 @@ bool JsonReader::next(Record& record) {
   const std::optional<std::span<char>> object = is_array_ ? next_element() : next_line();
   if (!object) return false;
   record.cells.clear();
+  record.is_literal.clear();
   record.fault.clear();
   const std::string_view content = cells::trim({object->data(), object->size()});
   if (content.empty() || is_json_comment(content)) return true;
@@ -36,6 +38,8 @@ bool JsonReader::next(Record& record) {
       record.fault = fmt::format("the object has {} twice", excerpt(member.name));
     }
     record.cells[column] = member.value;
+    record.is_literal.resize(record.cells.size());
+    record.is_literal[column] = member.is_bare;
     likely_column = column + 1;
   }
   if (!record.fault.empty()) record.cells.clear();
@@ -85,6 +89,11 @@ std::size_t JsonReader::column_of(std::string_view name, std::size_t likely_colu
   cells::require_short_name(name);
   names_.emplace_back(name);
   return columns_.emplace(name, names_.size() - 1).first->second;
+}
+
+bool is_geojson(std::string_view start) {
+  const auto has = [&](std::string_view word) { return start.find(word) != std::string_view::npos; };
+  return has(R"("type")") && (has(R"("FeatureCollection")") || (has(R"("Feature")") && has(R"("geometry")")));
 }
 
 bool is_json_comment(std::string_view line) {

@@ -59,6 +59,10 @@ std::optional<Format> json_format(std::string_view sample) {
   const std::string_view gap = cells::take_while(sample, cells::is_space);
   if (!sample.starts_with('"') && !sample.starts_with('}')) return {};
   if (is_array) return Format::json_array;
+  const bool is_collection = sample.find(R"("FeatureCollection")") != std::string_view::npos &&
+                             sample.find(R"("features")") != std::string_view::npos;
+  if (is_geojson(sample) && (is_collection || cells::count_line_ends(gap) != 0))
+    throw Error(ErrorCode::bad_input, "this is GeoJSON, not a table; " + std::string(geojson_cure));
   if (cells::count_line_ends(gap) != 0) {
     throw Error(ErrorCode::bad_input,
                 "this JSON is not a table; write one object a line, or an array of objects");
@@ -139,7 +143,7 @@ Dialect best_dialect(std::string_view sample, const DialectHints& hints) {
 Dialect detect_dialect(Buffer& buffer, const DialectHints& hints) {
   std::string_view sample = take_sample(buffer, hints.patience_lines);
   if (const std::optional<Format> format = hints.separator ? std::nullopt : json_format(sample)) {
-    return {.format = *format, .names = json_names(sample, *format)};
+    return {.format = *format, .is_geojson = is_geojson(sample), .names = json_names(sample, *format)};
   }
   const std::optional<char> declared = take_separator_line(sample);
   const std::optional<char> separator = hints.separator ? hints.separator : declared;

@@ -8,6 +8,7 @@
 
 #include "import/bytes/buffer.hpp"
 #include "import/delimited/delimited_reader.hpp"
+#include "import/input.hpp"
 
 namespace rangefold::import {
 
@@ -23,23 +24,16 @@ struct Dialect {
   std::size_t titles = 0;
   /// The header starts with a `#` that is no part of its first name.
   bool is_header_commented = false;
+  /// The header is one name short of every row; and it is taken to lack the first.
+  bool is_header_short = false;
+  bool has_row_names = false;
+  /// Filled records under the header that are no rows, such as units.
+  std::size_t unit_lines = 0;
+  /// The first row is so unlike the others that it may be a header or a title.
+  bool is_first_row_odd = false;
+  bool is_geojson = false;
   /// Of JSON, the names in the first objects.
   std::vector<std::string> names;
-};
-
-/// What the caller knows about a file.
-struct DialectHints {
-  std::optional<char> separator = {};
-  std::optional<bool> header = {};
-  bool has_decimal_commas = false;
-  /// Names that a header is likely to have.
-  std::vector<std::string> names = {};
-  /// Columns, from 0, that hold numbers or times if there is no header.
-  std::vector<std::size_t> typed_columns = {};
-  /// How many lines to wait for. A pipe whose rows are wanted as they come gets less patience.
-  std::size_t patience_lines = sample_lines;
-
-  static constexpr std::size_t sample_lines = 200;
 };
 
 /// Looks at the first lines, and consumes nothing.

@@ -51,8 +51,8 @@ std::size_t IconvSource::read(std::span<char> into) {
     if (!has_stopped || room != into.size() || (needs_more && bytes_.extend())) continue;
     throw Error(ErrorCode::bad_input,
                 needs_more ? fmt::format("the {} text is cut off within a character", printable(encoding_))
-                           : fmt::format("the text is not {}; name its encoding with --encoding",
-                                         printable(encoding_)));
+                           : fmt::format("the text is not {}; name its encoding with {}",
+                                         printable(encoding_), mention("encoding")));
   }
   return into.size() - room;
 }

@@ -14,7 +14,8 @@ namespace rangefold::import {
 /// handed over without a look at the byte after its end, which a slow pipe may not have sent yet.
 class LineScanner {
  public:
-  explicit LineScanner(Buffer& buffer) : buffer_(buffer) {}
+  explicit LineScanner(Buffer& buffer, std::uint64_t first_line = 1)
+      : buffer_(buffer), next_line_(first_line) {}
 
   /// Drops the previous row, so that the next starts at offset 0. Returns false at the end.
   bool begin_row() {
@@ -62,7 +63,7 @@ class LineScanner {
  private:
   Buffer& buffer_;
   std::uint64_t line_ = 0;
-  std::uint64_t next_line_ = 1;
+  std::uint64_t next_line_;
   bool is_after_carriage_return_ = false;
 };
 

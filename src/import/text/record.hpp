@@ -1,19 +1,17 @@
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "import/bytes/buffer.hpp"
-#include "import/text/line_scanner.hpp"
-
 namespace rangefold::import {
 
-/// One row of a file, cut into cells. Valid until its reader moves on.
+/// One row of a text file or a sheet, cut into cells. Valid until its reader moves on.
 struct Record {
   std::vector<std::string_view> cells;
+  /// Which of them are numbers that a program wrote, and not a person. It may be shorter.
+  std::vector<bool> is_literal;
   /// Why it has no cells, if it is malformed in a way that spares the rows after it.
   std::string fault;
 
@@ -25,7 +23,7 @@ struct Record {
 
 class RecordReader {
  public:
-  explicit RecordReader(Buffer& buffer) : buffer_(buffer), lines_(buffer) {}
+  RecordReader() = default;
   RecordReader(const RecordReader&) = delete;
   RecordReader& operator=(const RecordReader&) = delete;
   virtual ~RecordReader() = default;
@@ -33,11 +31,7 @@ class RecordReader {
   /// Returns false at the end.
   virtual bool next(Record& record) = 0;
   /// Where the last record starts, also one that failed.
-  [[nodiscard]] std::uint64_t line() const { return lines_.line(); }
-
- protected:
-  Buffer& buffer_;
-  LineScanner lines_;
+  [[nodiscard]] virtual std::uint64_t line() const = 0;
 };
 
 }  // namespace rangefold::import

@@ -2,11 +2,12 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "import/text/dialect.hpp"
-#include "import/text/record.hpp"
+#include "import/text/table_body.hpp"
 #include "import/text/text_file.hpp"
 
 namespace rangefold::import {
@@ -15,39 +16,34 @@ namespace rangefold::import {
 /// line.
 class TableReader {
  public:
-  /// Detects the dialect. An empty file is an error.
+  /// Detects the dialect, unless an earlier reading has. An empty file is an error.
   TableReader(std::unique_ptr<Source> bytes, std::string name, const TextOptions& options,
-              const DialectHints& hints);
-  /// For a second reading.
-  TableReader(std::unique_ptr<Source> bytes, std::string name, const TextOptions& options, Dialect dialect);
+              const DialectHints& hints, const std::optional<Dialect>& dialect = {});
 
-  /// The next row that has a filled cell or a fault; null at the end. Valid until the next call.
+  /// As TableBody's.
   [[nodiscard]] const Record* next();
-  /// Where that row starts.
-  [[nodiscard]] std::uint64_t line() const { return records_->line(); }
+  [[nodiscard]] bool fill(Batch& batch, std::size_t max_rows, const Context& context);
+  [[nodiscard]] std::uint64_t line() const { return records_ ? records_->line() : 0; }
 
-  /// One for each column: trimmed, and empty where the file gives none. Those of JSON grow with the rows.
+  /// Those of JSON grow with the rows.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const Dialect& dialect() const { return dialect_; }
   [[nodiscard]] const TextFile& file() const { return file_; }
-  /// How often the header came again, as it does in files that were joined. Those rows are passed over.
-  [[nodiscard]] std::uint64_t repeated_headers() const { return repeated_headers_; }
+  [[nodiscard]] Traits traits(const DialectHints& hints) const;
 
  private:
-  void start();
-  void read_header();
-  bool read_filled_record();
-  [[nodiscard]] bool repeats_header() const;
+  void skip_lines(std::uint64_t lines);
+  void start(std::uint64_t first_line);
+  template <class Read>
+  auto placed(Read&& read);
 
   TextFile file_;
   Dialect dialect_;
   std::vector<std::string> names_;
   std::unique_ptr<RecordReader> records_;
-  Record record_;
-  bool is_record_pending_ = false;
-  /// A header of numbers could not be told from a row.
-  bool may_repeat_header_ = false;
-  std::uint64_t repeated_headers_ = 0;
+  /// The same, unless the file is JSON.
+  DelimitedReader* delimited_ = nullptr;
+  std::optional<TableBody> body_;
 };
 
 }  // namespace rangefold::import

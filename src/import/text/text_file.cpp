@@ -8,6 +8,7 @@
 #include "cells/characters.hpp"
 #include "import/bytes/decompress.hpp"
 #include "import/bytes/signatures.hpp"
+#include "import/input.hpp"
 #include "import/text/iconv_source.hpp"
 #include "rangefold/text.hpp"
 
@@ -88,12 +89,11 @@ TextOptions TextFile::options_for_rereading() const {
 void TextFile::refuse_other_encodings() const {
   if (options_.settled_mode || !evidence_.is_other_script()) return;
   rethrow(Error(ErrorCode::bad_input, fmt::format("the text near {} is neither UTF-8 nor Windows-1252; {}",
-                                                  excerpt(evidence_.example), name_the_encoding)));
+                                                  excerpt(evidence_.example), name_the_encoding())));
 }
 
 void TextFile::rethrow(const Error& error, std::uint64_t line) const {
-  if (error.code() != ErrorCode::bad_input && error.code() != ErrorCode::io) throw error;
-  throw error.within((line == 0 ? name_ : place_of(name_, line)) + ": ");
+  rethrow_at(error, line == 0 ? name_ : place_of(name_, line));
 }
 
 std::string place_of(std::string_view file, std::uint64_t line) {

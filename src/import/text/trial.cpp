@@ -2,124 +2,43 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 #include <span>
 #include <tuple>
 
-#include "cells/characters.hpp"
-#include "cells/names.hpp"
-#include "cells/number.hpp"
-#include "import/evidence.hpp"
+#include "import/text/line_shape.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {
+
 namespace {
 
-constexpr std::int64_t max_likely_position = 999;
+using Lines = std::span<const LineShape>;
+
 /// A header with no rows below it is weaker evidence than rows that agree.
 constexpr double lone_header_agreement = 0.5;
+constexpr std::size_t max_unit_lines = 3;
 
-/// What tells a title, a header and a row apart.
-struct LineShape {
-  std::size_t record = 0;
-  std::size_t cells = 0;
-  std::size_t filled = 0;
-  std::size_t filled_width = 0;  ///< Up to the last filled cell.
-  std::size_t typed = 0;         ///< Numbers and times.
-  std::size_t bytes = 0;
-  std::size_t typed_bytes = 0;
-  std::size_t names_found = 0;
-  bool is_comment = false;
-  bool hides_name = false;  ///< Its first cell is a hinted name, or nothing, behind a `#`.
-  bool fits_hints = false;  ///< The columns that should hold numbers or times do, or are missing.
-  /// Whether some unquoted cell after the first starts with a space, and whether some does not.
-  bool has_padded_cell = false;
-  bool has_unpadded_cell = false;
-};
-
-class ShapeMeter {
- public:
-  ShapeMeter(char separator, const DialectHints& hints) : separator_(separator), hints_(hints) {
-    for (const std::string& name : hints.names) names_.insert(cells::fold_name(name));
-  }
-
-  [[nodiscard]] LineShape measure(const Record& record) const {
-    LineShape shape{.cells = record.cells.size()};
-    std::set<std::string> found;
-    for (std::size_t column = 0; column < record.cells.size(); ++column) {
-      const std::string_view cell = cells::trim(record.cells[column]);
-      if (cell.empty()) continue;
-      if (column != 0 && !DelimitedReader::was_quoted(record.cells[column])) {
-        (record.cells[column].starts_with(' ') ? shape.has_padded_cell : shape.has_unpadded_cell) = true;
-      }
-      ++shape.filled;
-      shape.filled_width = column + 1;
-      shape.bytes += cell.size();
-      const bool is_typed = is_number_or_time(cell);
-      shape.typed += is_typed ? 1 : 0;
-      shape.typed_bytes += is_typed ? cell.size() : 0;
-      // `--keys 5` means a position, but `--keys 2020` a name, in a table that is not so wide.
-      const bool may_be_name =
-          !is_typed || cells::parse_integer(cell).value_or(0) >
-                           std::max<std::int64_t>(std::ssize(record.cells), max_likely_position);
-      if (may_be_name && is_hinted(cell)) found.insert(cells::fold_name(cell));
-    }
-    shape.fits_hints = fits_hints(record);
-
-    std::string_view first = cells::trim(record.cell(0));
-    if (first.starts_with('#') && !shape.fits_hints && !is_hinted(first)) {
-      cells::take_while(first, [](char byte) { return byte == '#'; });
-      const bool is_mark_alone = first.empty() && separator_ == ' ';
-      shape.is_comment = !first.empty() || is_mark_alone || shape.filled == 1;
-      shape.hides_name = is_mark_alone || is_hinted(first);
-      if (is_hinted(first)) found.insert(cells::fold_name(first));
-      if (is_mark_alone) --shape.cells;
-    }
-    shape.names_found = found.size();
-    return shape;
-  }
-
- private:
-  [[nodiscard]] bool is_hinted(std::string_view cell) const {
-    return cell.size() <= cells::max_name_bytes && names_.contains(cells::fold_name(cell));
-  }
-
-  [[nodiscard]] bool fits_hints(const Record& record) const {
-    const auto is_typed = [&](std::size_t column) { return is_number_or_time(record.cell(column)); };
-    const auto is_readable = [&](std::size_t column) {
-      return is_typed(column) || cells::is_missing(record.cell(column));
-    };
-    return std::ranges::any_of(hints_.typed_columns, is_typed) &&
-           std::ranges::all_of(hints_.typed_columns, is_readable);
-  }
-
-  char separator_;
-  const DialectHints& hints_;
-  std::set<std::string> names_;
-};
-
-/// The records of the sample that hold anything.
-std::vector<LineShape> measure_lines(std::string_view sample, char separator, const DialectHints& hints) {
-  Buffer buffer(std::make_unique<MemorySource>(sample));
-  DelimitedReader reader(buffer, {separator});
-  const ShapeMeter meter(separator, hints);
+/// The records that hold anything, up to `max_lines`. `places` gives those of the last record.
+std::vector<LineShape> measure_lines(RecordReader& reader, const ShapeMeter& meter, std::size_t max_lines,
+                                     const LinePlaces& places = {}) {
   std::vector<LineShape> lines;
   try {
     Record record;
-    for (std::size_t number = 0; reader.next(record); ++number) {
+    for (std::size_t number = 0; lines.size() < max_lines && reader.next(record); ++number) {
       LineShape shape = meter.measure(record);
       shape.record = number;
-      if (shape.filled != 0) lines.push_back(shape);
+      shape.places = places;
+      if (shape.filled != 0) lines.push_back(std::move(shape));
     }
-  } catch (const Error&) {
+  } catch (const Error& error) {
     // The sample may end within quotes. A real fault is met again when the rows are read.
-    return lines;
+    if (error.code() != ErrorCode::bad_input) throw;
   }
   return lines;
 }
 
 /// The commonest number of cells, among lines that the separator cuts.
-std::size_t usual_width(std::span<const LineShape> lines) {
+std::size_t usual_width(Lines lines) {
   std::map<std::size_t, std::size_t> counts;
   for (const LineShape& line : lines) {
     if (!line.is_comment && line.cells > 1) ++counts[line.cells];
@@ -134,6 +53,34 @@ std::size_t usual_width(std::span<const LineShape> lines) {
   return width;
 }
 
+/// The columns in which these rows have more numbers and times than words.
+std::vector<std::size_t> typed_columns_of(Lines rows) {
+  std::vector<int> balances;
+  for (const LineShape& row : rows) {
+    if (row.is_comment) continue;
+    balances.resize(std::max(balances.size(), row.kinds.size()));
+    for (std::size_t column = 0; column < row.kinds.size(); ++column) {
+      balances[column] +=
+          int{row.kinds[column] == LineShape::Cell::typed} - int{row.kinds[column] == LineShape::Cell::word};
+    }
+  }
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < balances.size(); ++column) {
+    if (balances[column] > 0) columns.push_back(column);
+  }
+  return columns;
+}
+
+bool has_in(const LineShape& line, LineShape::Cell kind, std::span<const std::size_t> columns) {
+  return std::ranges::any_of(columns, [&](std::size_t column) { return line.kind(column) == kind; });
+}
+
+/// Whether the first of the lines counts up as hardly any other does.
+bool counts_up_alone(Lines lines) {
+  return lines.size() > 1 && lines.front().counts_up &&
+         10 * std::ranges::count_if(lines.subspan(1), &LineShape::counts_up) < std::ssize(lines) - 1;
+}
+
 /// The first line of the table.
 struct TableStart {
   std::size_t line = 0;
@@ -142,42 +89,65 @@ struct TableStart {
 
 class StartFinder {
  public:
-  StartFinder(std::span<const LineShape> lines, const DialectHints& hints)
+  StartFinder(Lines lines, const DialectHints& hints)
       : lines_(lines), hints_(hints), width_(usual_width(lines)) {
     for (const LineShape& line : lines) {
       if (!line.is_comment && line.cells <= width_)
         filled_width_ = std::max(filled_width_, line.filled_width);
     }
+    // Titles and a header must not outvote the rows of a short table.
+    typed_columns_ = typed_columns_of(lines.subspan(lines.size() / 2));
   }
 
   [[nodiscard]] TableStart find() const {
     if (const std::optional<std::size_t> named = named_header()) return {*named, true};
     auto start = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
     while (lines_.end() - start >= 2 && is_title_above(start[0], start[1])) ++start;
-    if (start != lines_.end() && hints_.header.value_or(start->typed == 0)) return {position_of(start), true};
+    if (start != lines_.end() && hints_.header.value_or(is_header({start, lines_.end()})))
+      return {position_of(start), true};
+
     // With no header to show where the table starts, only what cannot be a row is passed over.
-    const auto row = std::ranges::find_if(lines_, [&](const LineShape& line) {
-      return !line.is_comment && (line.typed != 0 || !is_narrow(line));
-    });
+    const auto row = std::ranges::find_if(lines_, [&](const LineShape& line) { return may_be_row(line); });
     if (row != lines_.end()) return {position_of(row), hints_.header.value_or(false)};
     return {0, hints_.header.value_or(true)};
   }
 
  private:
-  [[nodiscard]] std::size_t position_of(std::span<const LineShape>::iterator line) const {
+  [[nodiscard]] std::size_t position_of(Lines::iterator line) const {
     return static_cast<std::size_t>(line - lines_.begin());
   }
-
   [[nodiscard]] bool is_narrow(const LineShape& line) const { return 2 * line.filled <= filled_width_; }
+  [[nodiscard]] bool has_word_for_number(const LineShape& line) const {
+    return has_in(line, LineShape::Cell::word, typed_columns_);
+  }
 
   [[nodiscard]] bool is_of_table(const LineShape& line) const {
     if (line.is_comment) return hints_.header == true && line.cells == width_ && !is_narrow(line);
     return !is_narrow(line) || (line.fits_hints && line.cells >= width_);
   }
 
+  [[nodiscard]] bool may_be_row(const LineShape& line) const {
+    if (line.is_comment) return false;
+    // A title may hold a year, but beside words where the rows have numbers.
+    if (line.cells < width_ && has_word_for_number(line) && (line.fits_hints || is_narrow(line)))
+      return false;
+    return line.typed != 0 || !is_narrow(line);
+  }
+
+  /// A row may have no number, if they are all missing; and a header may have years.
+  [[nodiscard]] bool is_header(Lines table) const {
+    const LineShape& line = table.front();
+    if (line.typed != 0) return line.counts_years && line.typed < line.filled && counts_up_alone(table);
+    return typed_columns_.empty() || has_word_for_number(line) ||
+           (!has_in(line, LineShape::Cell::missing, typed_columns_) &&
+            line.kind(0) == LineShape::Cell::blank);
+  }
+
   /// A title may hold the separator. It shows by a line of words below it that is wider, or set apart.
   [[nodiscard]] bool is_title_above(const LineShape& line, const LineShape& next) const {
-    if (line.fits_hints || next.typed != 0 || !is_of_table(next) || hints_.header == false) return false;
+    if (next.typed != 0 || !is_of_table(next) || hints_.header == false) return false;
+    if (!typed_columns_.empty() && !has_word_for_number(next)) return false;
+    if (line.fits_hints && !has_word_for_number(line)) return false;
     return next.filled > line.filled || next.record > line.record + 1;
   }
 
@@ -190,20 +160,47 @@ class StartFinder {
     };
     const auto best = std::ranges::max_element(lines_, {}, rank);
     if (best == lines_.end() || std::get<0>(rank(*best)) == 0) return {};
-    // Below rows of the table, it is itself a row that happens to hold a name.
+    if (hints_.header == true) return position_of(best);
+
+    // Below rows of the table, or with numbers just where they have them, it is a row that holds a name.
     const auto first = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
-    if (first < best && first->fits_hints && hints_.header != true) return {};
+    if (first < best && first->fits_hints && !has_word_for_number(*first)) return {};
+    const auto has_name = [&](std::size_t column) { return best->kind(column) == LineShape::Cell::typed; };
+    if (best->fits_hints && !has_word_for_number(*best) && std::ranges::none_of(best->role_columns, has_name))
+      return {};
     return position_of(best);
   }
 
-  std::span<const LineShape> lines_;
+  Lines lines_;
   const DialectHints& hints_;
   std::size_t width_;
   std::size_t filled_width_ = 0;
+  std::vector<std::size_t> typed_columns_;
 };
 
+/// Lines of words under the header, up to the last that has one where a role's column has numbers or times.
+std::size_t count_unit_lines(const LineShape& header, Lines rows, const DialectHints& hints) {
+  const auto first_typed = std::ranges::find_if(rows, [](const LineShape& row) { return row.typed != 0; });
+  const auto lines = static_cast<std::size_t>(first_typed - rows.begin());
+  if (first_typed == rows.end()) return 0;
+
+  std::vector<std::size_t> columns = typed_columns_of(rows.subspan(lines));
+  if (!hints.names.empty()) {
+    std::erase_if(columns, [&](std::size_t column) {
+      return std::ranges::count(header.role_columns, column) == 0 &&
+             std::ranges::count(hints.typed_columns, column) == 0;
+    });
+  }
+  std::size_t count = 0;
+  for (std::size_t line = 0; line < lines; ++line) {
+    // Between spaces, a lone `#` is a cell of its own and moves the others.
+    if (rows[line].is_comment || has_in(rows[line], LineShape::Cell::word, columns)) count = line + 1;
+  }
+  return count <= max_unit_lines && !columns.empty() ? count : 0;
+}
+
 /// A row that is short, or has a separator at its end, counts half.
-double agreement_of(std::span<const LineShape> rows, std::size_t width, char separator) {
+double agreement_of(Lines rows, std::size_t width, char separator) {
   double agreement = 0;
   for (const LineShape& row : rows) {
     if (row.cells == width) {
@@ -215,45 +212,97 @@ double agreement_of(std::span<const LineShape> rows, std::size_t width, char sep
   return agreement;
 }
 
-double typed_share_of(std::span<const LineShape> rows) {
+double typed_share_of(Lines rows) {
   double share = 0;
   for (const LineShape& row : rows)
     share += static_cast<double>(row.typed_bytes) / static_cast<double>(row.bytes);
   return rows.empty() ? 0 : share / static_cast<double>(rows.size());
 }
 
-}  // namespace
+/// What a table with a header has between that and its rows, and how wide it is. Returns the rows.
+Lines settle_header(Lines table, const DialectHints& hints, Dialect& dialect) {
+  const LineShape& header = table.front();
+  const char separator = dialect.delimiters.separator;
+  dialect.is_header_commented = header.hides_name;
+  dialect.unit_lines = count_unit_lines(header, table.subspan(1), hints);
+  const Lines rows = table.subspan(1 + dialect.unit_lines);
 
-Trial try_separator(std::string_view sample, char separator, const DialectHints& hints) {
-  const std::vector<LineShape> lines = measure_lines(sample, separator, hints);
+  const auto has_one_more = [&](const LineShape& row) { return row.cells == header.cells + 1; };
+  const auto fills_it = [&](const LineShape& row) { return row.filled_width > header.cells; };
+  dialect.is_header_short = separator != no_separator && std::ranges::all_of(rows, has_one_more) &&
+                            std::ranges::any_of(rows, fills_it);
+  dialect.has_row_names = dialect.is_header_short && !hints.drops_extra;
+  dialect.delimiters.width = header.cells + (dialect.has_row_names ? 1 : 0);
+  return rows;
+}
+
+void settle_without_header(Lines rows, const DialectHints& hints, Dialect& dialect) {
+  const std::size_t width = usual_width(rows);
+  dialect.delimiters.width =
+      std::max(width, std::ranges::max(rows, {}, &LineShape::filled_width).filled_width);
+  // Where every line starts so, as colours do, the mark is part of the data.
+  const auto is_marked = [](const LineShape& row) { return row.starts_with_hash; };
+  dialect.delimiters.has_comments = !std::ranges::all_of(rows, is_marked);
+
+  const auto is_full = [&](const LineShape& row) { return row.cells >= width || row.is_comment; };
+  const bool is_short_alone =
+      rows.size() > 1 && !is_full(rows.front()) && std::ranges::all_of(rows.subspan(1), is_full);
+  dialect.is_first_row_odd = is_short_alone || (!hints.header && counts_up_alone(rows));
+}
+
+Trial try_lines(Lines lines, char separator, const DialectHints& hints) {
   Trial trial{.dialect = {.delimiters = {separator}, .has_header = hints.header.value_or(true)}};
   if (lines.empty()) return trial;
 
   const TableStart start = StartFinder(lines, hints).find();
-  const auto table = std::span(lines).subspan(start.line);
-  const auto rows = table.subspan(start.is_header ? 1 : 0);
+  const Lines table = lines.subspan(start.line);
   Dialect& dialect = trial.dialect;
   dialect.has_header = start.is_header;
   dialect.leading_records = table.front().record;
   dialect.titles = start.line;
-  dialect.is_header_commented = start.is_header && table.front().hides_name;
   dialect.delimiters.is_padded = table.size() > 1 && table.front().has_padded_cell &&
                                  std::ranges::none_of(table, &LineShape::has_unpadded_cell);
-  const std::size_t width = start.is_header ? table.front().cells : usual_width(table);
-  dialect.delimiters.width =
-      start.is_header ? width
-                      : std::max(width, std::ranges::max(table, {}, &LineShape::filled_width).filled_width);
+  const Lines rows = start.is_header ? settle_header(table, hints, dialect) : table;
+  if (!start.is_header) settle_without_header(rows, hints, dialect);
+  const std::size_t width = start.is_header ? dialect.delimiters.width : usual_width(table);
 
+  if (separator == ' ') {
+    std::vector<const LinePlaces*> places;
+    for (const LineShape& row : rows) {
+      if (!row.is_comment) places.push_back(&row.places);
+    }
+    if (start.is_header) places.push_back(&table.front().places);
+    dialect.delimiters.alignment = Alignment(places, width);
+  }
+
+  trial.table_lines = table.size();
   trial.names_found = start.is_header ? table.front().names_found : 0;
   trial.typed_share = typed_share_of(rows);
   if (width > 1 && !rows.empty()) {
-    // A title above no header may be the header that another separator would find.
+    // A title above no header may be the header that another separator would find. And one column of
+    // numbers with decimal commas looks like two under a short header.
     const double doubt = !start.is_header && start.line != 0 ? 0.25 : 0;
-    trial.agreement = agreement_of(rows, width, separator) / (static_cast<double>(rows.size()) + doubt);
+    const double trust = !dialect.has_row_names ? 1 : width == 2 && separator != '\t' ? 0 : 0.9;
+    trial.agreement =
+        trust * agreement_of(rows, width, separator) / (static_cast<double>(rows.size()) + doubt);
   } else if (width > 1 && (trial.names_found != 0 || !table.front().is_comment)) {
     trial.agreement = lone_header_agreement;
   }
   return trial;
+}
+
+}  // namespace
+
+Trial try_separator(std::string_view sample, char separator, const DialectHints& hints) {
+  Buffer buffer(std::make_unique<MemorySource>(sample));
+  DelimitedReader reader(buffer, {separator});
+  return try_lines(measure_lines(reader, {separator, hints}, sample.size(), reader.places()), separator,
+                   hints);
+}
+
+Trial try_records(RecordReader& records, const DialectHints& hints) {
+  return try_lines(measure_lines(records, {no_separator, hints}, DialectHints::sample_lines), no_separator,
+                   hints);
 }
 
 }  // namespace rangefold::import

@@ -77,7 +77,7 @@ std::size_t Utf8Source::convert(std::span<char> into, bool is_last_piece) {
       throw Error(
           ErrorCode::bad_input,
           fmt::format("the byte {} is not {}; {}", printable(rest.substr(0, 1)),
-                      mode_ == Utf8Mode::strict ? "UTF-8" : "UTF-8 or Windows-1252", name_the_encoding));
+                      mode_ == Utf8Mode::strict ? "UTF-8" : "UTF-8 or Windows-1252", name_the_encoding()));
     }
     note_stray(bytes_.size() - rest.size());
     out = cells::write_character(from_windows_1252(rest.front()), out);

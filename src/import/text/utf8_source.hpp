@@ -5,11 +5,14 @@
 #include <string_view>
 
 #include "import/bytes/buffer.hpp"
+#include "rangefold/message.hpp"
 
 namespace rangefold::import {
 
-inline constexpr std::string_view name_the_encoding =
-    "name the encoding with --encoding, such as windows-1250, windows-1251, shift_jis or gbk";
+[[nodiscard]] inline std::string name_the_encoding() {
+  return "name the encoding with " + mention("encoding") +
+         ", such as windows-1250, windows-1251, shift_jis or gbk";
+}
 
 /// What the bytes beyond ASCII have said so far about a file that does not declare its encoding.
 struct EncodingEvidence {

@@ -1,20 +1,16 @@
 #include <algorithm>
-#include <random>
+#include <limits>
 
-#include "arrow/loader.hpp"
-#include "arrow/planning.hpp"
 #include "core/interpreter.hpp"
 #include "core/streams.hpp"
 #include "rangefold/advise.hpp"
 #include "rangefold/builder.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
 
 namespace rangefold::python {
 namespace {
 
 using Path = std::filesystem::path;
-using Paths = std::vector<Path>;
-using Others = std::optional<std::vector<std::string>>;
 
 struct Writing {
   Index index;
@@ -25,54 +21,26 @@ struct Writing {
     if (!transaction.is_open()) throw Error(ErrorCode::misuse, "the transaction has ended");
     return transaction;
   }
-
-  /// If it fails, some rows may be in, and nobody must commit those without the rest.
-  template <class Insertion>
-  ImportReport insert_whole(Insertion&& insertion) {
-    try {
-      return insertion(open());
-    } catch (...) {
-      transaction.rollback();
-      throw;
-    }
-  }
 };
 using SharedWriting = Exclusive<Writing>;
 
-ImportReport build_from_input(const Path& path, Input& input, const Schema& schema, InputOptions options,
-                              const BuildOptions& build) {
-  options.drop_extra = true;
-  arrow::Loader loader(*input.source, schema, options);
-  Builder builder(path, schema, build);
-  ImportReport report =
-      loader.load([&](std::span<const Cell> row) { builder.add(row); }, build.resources.progress);
-  builder.finish();
-  return report;
+ImportReport build(const Path& path, const Input& input, const Roles& roles, const InputOptions& options,
+                   const LayoutChanges& layout, const Resources& resources, bool force) {
+  return build_from(path, input.data(), roles, options, {layout.applied_to(), resources, force});
 }
 
-ImportReport insert_input(SharedWriting& shared, Input& input, const InputOptions& options, bool replaces) {
+ImportReport insert_within(SharedWriting& shared, const Input& input, const InputOptions& options,
+                           bool replaces) {
   return shared.use([&](Writing& writing) {
-    return writing.insert_whole([&](Transaction& transaction) {
-      arrow::Loader loader(*input.source, transaction.schema(), options);
-      const bool replaces_by_row_id = replaces && loader.has_row_ids() && !transaction.schema().id_column();
-      const auto insert = [&](std::span<const Cell> row) {
-        if (replaces && !replaces_by_row_id) {
-          transaction.replace(row);
-        } else if (!replaces || !loader.row_id() || !transaction.update(*loader.row_id(), row)) {
-          transaction.insert(row);
-        }
-      };
-      return loader.load(insert, writing.resources.progress);
-    });
-  });
-}
-
-ImportReport insert_files_within(SharedWriting& shared, const Paths& files, const InputOptions& input,
-                                 bool replaces) {
-  return shared.use([&](Writing& writing) {
-    return writing.insert_whole([&](Transaction& transaction) {
-      return detail::insert_within(writing.index, transaction, files, input, replaces, writing.resources);
-    });
+    Transaction& transaction = writing.open();
+    try {
+      return insert_from(writing.index, input.data(), options,
+                         {.replace = replaces, .resources = writing.resources, .transaction = &transaction});
+    } catch (...) {
+      // Some rows may be in, and nobody must commit those without the rest.
+      transaction.rollback();
+      throw;
+    }
   });
 }
 
@@ -84,8 +52,7 @@ void bind_transaction(nb::module_& module) {
            })
       .def("box",
            [](SharedWriting& shared) { return shared.use([](Writing& it) { return it.open().box(); }); })
-      .def("insert", insert_input)
-      .def("insert_files", insert_files_within)
+      .def("insert", insert_within)
       .def("erase",
            [](SharedWriting& shared, const Box& box) {
              return shared.use([&](Writing& it) { return it.open().erase(box); });
@@ -100,20 +67,10 @@ void bind_transaction(nb::module_& module) {
            [](SharedWriting& shared) { shared.use([](Writing& it) { it.transaction.rollback(); }); });
 }
 
-auto with_roles(const Snapshot& snapshot, const std::optional<Roles>& roles) {
-  const Schema schema = roles ? schema_with_roles(snapshot, *roles) : snapshot.schema();
-  return std::pair(schema, detail::layout_for(snapshot, schema));
-}
-
-void rebuild(const Index& index, const std::optional<Schema>& schema, const std::optional<Layout>& layout,
-             const Resources& resources) {
-  index.rebuild({schema, layout, resources});
-}
-
-ImportReport insert_files(const Index& index, const Paths& files, const InputOptions& input, bool replaces,
-                          std::uint64_t commit_every, const Resources& resources) {
-  return insert_from_files(index, files, input,
-                           {.replace = replaces, .commit_every = commit_every, .resources = resources});
+ImportReport insert(const Index& index, const Input& input, const InputOptions& options, bool replaces,
+                    std::uint64_t commit_every, const Resources& resources) {
+  return insert_from(index, input.data(), options,
+                     {.replace = replaces, .commit_every = commit_every, .resources = resources});
 }
 
 void bind_index(nb::module_& module) {
@@ -126,8 +83,8 @@ void bind_index(nb::module_& module) {
           [](const Index& index, const Resources& resources) {
             return new SharedWriting({index, without_gil([&] { return index.write(resources); }), resources});
           })
-      .def("insert_files", insert_files, WithoutGil())
-      .def("rebuild", rebuild, WithoutGil());
+      .def("insert", insert, WithoutGil())
+      .def("rebuild", rebuild_with, WithoutGil());
 }
 
 Index restore_index(const Path& backup, const Path& path, const Resources& resources) {
@@ -139,22 +96,34 @@ auto salvage_index(const Path& damaged, const Path& path, const Resources& resou
   return std::tuple(report.rows_saved, report.rows_lost, report.may_hold_deleted_rows, report.faults);
 }
 
-/// A reservoir sample, the same on every run.
-Sample sample_input(Input& input, const Roles& roles, std::size_t max_rows, InputOptions options,
-                    const Resources& resources) {
-  Sample sample{arrow::plan_schema(input.source->fields(), roles, Others(std::in_place))};
-  options.drop_extra = true;
-  std::mt19937_64 random;
-  std::uint64_t rows_seen = 0;
-  const auto draw = [&](std::span<const Cell> row) {
-    if (rows_seen++ < max_rows) {
-      sample.cells.insert(sample.cells.end(), row.begin(), row.end());
-    } else if (const std::uint64_t place = random() % rows_seen; place < max_rows) {
-      std::ranges::copy(row, &sample.cells[place * row.size()]);
-    }
-  };
-  sample.report = arrow::Loader(*input.source, sample.schema, options).load(draw, resources.progress);
-  return sample;
+Sample sample_of(const Input& input, const Roles& roles, std::size_t max_rows, const InputOptions& options,
+                 const Resources& resources) {
+  return sample_from(input.data(), roles, max_rows, options, resources);
+}
+
+/// A number that sorts roughly as the key does.
+double rough_key(const Cell& cell) {
+  if (const auto* integer = std::get_if<std::int64_t>(&cell)) return static_cast<double>(*integer);
+  if (const auto* number = std::get_if<double>(&cell)) return *number;
+  if (const auto* time = std::get_if<Time>(&cell))
+    return static_cast<double>(time->time_since_epoch().count());
+  const auto* text = std::get_if<std::string_view>(&cell);
+  if (text == nullptr) return -std::numeric_limits<double>::infinity();
+  double start = 0;
+  for (std::size_t at = 0; at < 6; ++at)
+    start = 256 * start + (at < text->size() ? static_cast<unsigned char>((*text)[at]) : 0);
+  return start;
+}
+
+/// Each row's position in the data; and row after row, its rough keys.
+auto rough_keys_of(const Sample& sample) {
+  std::vector<double> keys;
+  keys.reserve(sample.size() * sample.schema.keys().size());
+  for (std::size_t row = 0; row < sample.size(); ++row) {
+    for (const std::size_t key : sample.schema.keys()) keys.push_back(rough_key(sample.row(row)[key]));
+  }
+  return std::pair(to_numpy(std::vector<std::int64_t>(sample.lines.begin(), sample.lines.end())),
+                   to_numpy(std::move(keys)));
 }
 
 auto advise_on(const Sample& sample, const std::vector<Box>& boxes, std::string_view relation,
@@ -171,8 +140,9 @@ auto advise_on(const Sample& sample, const std::vector<Box>& boxes, std::string_
 
 void bind_advice(nb::module_& module) {
   nb::class_<Sample>(module, "Sample")
-      .def_static("of_files", sample_files, WithoutGil())
-      .def_static("of_input", sample_input, WithoutGil())
+      .def_static("of", sample_of, WithoutGil())
+      .def_ro("schema", &Sample::schema)
+      .def("rough_keys", rough_keys_of)
       .def_ro("report", &Sample::report)
       .def("box", [](const Sample& sample) { return Box(std::make_shared<const Schema>(sample.schema)); })
       .def("advise", advise_on, WithoutGil());
@@ -183,18 +153,17 @@ void bind_advice(nb::module_& module) {
 void bind_writing(nb::module_& module) {
   nb::class_<ImportReport>(module, "Report")
       .def_ro("rows_kept", &ImportReport::rows_kept)
-      .def_ro("warnings", &ImportReport::warnings);
-  nb::class_<BuildOptions>(module, "BuildOptions").def(nb::init<Layout, Resources, bool>());
+      .def_prop_ro("warnings", [](const ImportReport& report) {
+        nb::list warnings;
+        for (const auto& [message, is_notice] : report.warning_messages)
+          warnings.append(nb::make_tuple(spelled(message), is_notice));
+        return warnings;
+      });
   bind_transaction(module);
   bind_index(module);
   bind_advice(module);
 
-  module.def("plan_schema", [](const Input& input, const Roles& roles, const Others& others) {
-    return arrow::plan_schema(input.source->fields(), roles, others);
-  });
-  module.def("with_roles", with_roles, nb::arg(), nb::arg().none(), WithoutGil());
-  module.def("build_from_input", build_from_input, WithoutGil());
-  module.def("build_from_files", build_from_files, WithoutGil());
+  module.def("build", build, WithoutGil());
   module.def("restore", restore_index, WithoutGil());
   module.def("salvage", salvage_index, WithoutGil());
 }

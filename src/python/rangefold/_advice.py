@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from rangefold import _core
 from rangefold._conditions import Relation, Where, box_of
-from rangefold._data import Data, report_on, source_of
+from rangefold._data import Data, input_of, report_on
 from rangefold._options import (
     AdviceOptions,
     count_of,
@@ -34,13 +34,9 @@ def advise(
     small boxes is made up.
     """
     require_known(options, AdviceOptions)
-    source, resources = source_of(data), resources_of(options)
+    resources = resources_of(options)
     how = new_roles_of(options), count_of("sample", sample), input_options_of(options), resources
-    drawn = (
-        _core.Sample.of_files(source, *how)
-        if isinstance(source, list)
-        else _core.Sample.of_input(source, *how)
-    )
+    drawn = _core.Sample.of(input_of(data), *how)
     report_on(drawn.report)
     empty = drawn.box()
     if isinstance(workload, (str, Mapping)):

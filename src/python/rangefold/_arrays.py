@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import itertools
+import json
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +36,8 @@ def to_arrow(name: str, column: Any) -> tuple[str, Buffers]:
     """A column's Arrow format and buffers. None, NaT and masked cells become nulls."""
     if isinstance(column, (list, tuple)):
         return _objects_to_arrow(name, list(column))
+    if getattr(getattr(column, "dtype", None), "name", "").startswith("period["):
+        column = getattr(column, "array", column).to_timestamp()
     if hasattr(column, "isna") and not isinstance(column.dtype, np.dtype):
         # NumPy would turn the integers of a pandas column with blanks into floats.
         return _objects_to_arrow(name, column.to_numpy(dtype=object, na_value=None).tolist())
@@ -80,6 +83,10 @@ def _objects_to_arrow(name: str, cells: list[Any]) -> tuple[str, Buffers]:
     present = list(itertools.compress(cells, ~is_null))
     if not present:
         return "n", []
+    if are_all(present, list, tuple, dict):
+        present = [
+            json.dumps(cell, ensure_ascii=False, separators=(",", ":"), default=_plain) for cell in present
+        ]
     if are_all(present, str) or are_all(present, bytes):
         is_text = isinstance(present[0], str)
         encoded = [cell.encode() for cell in present] if is_text else present
@@ -111,6 +118,11 @@ def _objects_to_arrow(name: str, cells: list[Any]) -> tuple[str, Buffers]:
     array[~is_null] = numbers
     format, buffers = _numbers_to_arrow(name, array, is_null)
     return format + zone, buffers
+
+
+def _plain(item: Any) -> Any:
+    """What JSON has for an item of a nested cell that it does not know."""
+    return item.tolist() if isinstance(item, (np.generic, np.ndarray)) else str(item)
 
 
 def _datetime64(time: datetime.datetime) -> Any:

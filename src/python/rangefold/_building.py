@@ -3,14 +3,13 @@
 from typing import TYPE_CHECKING
 
 from rangefold import _core
-from rangefold._data import Data, report_on, source_of
+from rangefold._data import Data, input_of, report_on
 from rangefold._index import Index
 from rangefold._options import (
     BuildOptions,
     Names,
     ResourceOptions,
     StrPath,
-    columns_of,
     input_options_of,
     layout_of,
     new_roles_of,
@@ -18,7 +17,6 @@ from rangefold._options import (
     resources_of,
 )
 from rangefold._results import SalvageReport
-from rangefold.errors import ArgumentError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -35,32 +33,27 @@ def build(
     """Creates an index, within a memory budget. Nothing appears at `path` unless all went well.
 
     Args:
-        data: Paths of CSV, JSON Lines or Parquet files, a dict of arrays, a pandas or Polars frame, or any
-            Arrow stream. A row with a blank or NaN key is skipped, with a `SkippedRowsWarning`.
+        data: Any paths that the command reads, a dict of arrays, a pandas or Polars frame, or any Arrow
+            stream. A row with a blank or NaN key is skipped, with a `SkippedRowsWarning`.
         keys: The 1 to 20 columns that conditions name, each as `[NAME=]COLUMN[:TYPE]`.
         values: Up to 16 columns to summarise.
         id: A column of unique integers. Without it, rows are numbered from 1.
         boxes: Sides of stored boxes, like `{"lon": ("west", "east")}`.
         wrap: Circular keys or sides: `"lon"` for -180..180, or `{"hour": (0, 24)}`.
-        columns: The other columns to keep; by default all. Not for text files.
+        columns: The other columns to keep; by default all.
         force: Replaces an index at `path`, atomically.
         cluster, trees, sums, fanout, overlap: The layout, which changes speed and size and never an answer.
         strict, skip_bad: Makes a blank key an error; skips rows that cannot be stored.
-        encoding, separator, decimal, header, date_order, drop_extra: For text files, where detection fails.
+        encoding, separator, decimal, header, date_order, drop_extra: For text, where detection fails.
+        skip_lines, sheet: Lines to drop from the top of each file; the sheet of a workbook.
+        missing, zone: More spellings of a missing cell; the zone of times that name none.
         memory, threads, temp: The budget (`"1G"`), the threads (0 is every core) and a folder for spills.
         progress: True to show progress, or a function of stage, done and total. If it raises, the work stops.
     """
     require_known(options, BuildOptions)
-    roles, reading = new_roles_of(options), input_options_of(options)
-    building = _core.BuildOptions(layout_of(options), resources_of(options), bool(force))
-    source = source_of(data)
-    if not isinstance(source, list):
-        schema = _core.plan_schema(source, roles, columns_of(columns))
-        report_on(_core.build_from_input(path, source, schema, reading, building))
-    elif columns is None:
-        report_on(_core.build_from_files(path, source, roles, reading, building))
-    else:
-        raise ArgumentError("`columns` is not for text files, whose columns are all kept")
+    roles, reading = new_roles_of(options, columns), input_options_of(options)
+    building = layout_of(options), resources_of(options), bool(force)
+    report_on(_core.build(path, input_of(data), roles, reading, *building))
     return Index(path)
 
 

@@ -36,16 +36,20 @@ class Schema:
     def id_column(self) -> int | None: ...
     def dimensions(self) -> list[Dimension]: ...
 
-class Layout:
+class LayoutChanges:
     def __init__(
         self,
-        cluster: str,
+        cluster: str | None,
+        has_trees: bool,
         trees: list[list[str]] | None,
+        has_sums: bool,
         sums: list[str] | None,
-        fanout: int,
-        overlap: bool,
+        fanout: int | None,
+        overlap: bool | None,
         /,
     ) -> None: ...
+
+class Layout:
     def fields(self) -> tuple[str, list[list[str]] | None, list[str] | None, int, bool]: ...
 
 class Resources:
@@ -64,16 +68,24 @@ class InputOptions:
         strict: bool,
         skip_bad: bool,
         drop_extra: bool,
+        skip_lines: int,
+        missing: list[str],
+        zone: str,
+        sheet: str,
         /,
     ) -> None: ...
 
 class Roles:
     def __init__(
-        self, keys: list[str], values: list[str], id: str, boxes: list[str], wrap: list[str], /
+        self,
+        keys: list[str],
+        values: list[str],
+        id: str,
+        boxes: list[str],
+        wrap: list[str],
+        others: _Columns,
+        /,
     ) -> None: ...
-
-class BuildOptions:
-    def __init__(self, layout: Layout, resources: Resources, force: bool, /) -> None: ...
 
 class Parts:
     def __init__(self, sum: bool, min: bool, max: bool, /) -> None: ...
@@ -101,6 +113,8 @@ class Boxes:
     def place(self, shards: _Extents, /) -> NDArray[np.uint8]: ...
 
 class Input:
+    @staticmethod
+    def from_files(files: Sequence[StrPath], /) -> Input: ...
     @staticmethod
     def from_stream(capsule: object, /) -> Input: ...
     @staticmethod
@@ -152,13 +166,12 @@ class Snapshot:
 
 class Report:
     rows_kept: int
-    warnings: list[str]
+    warnings: list[tuple[str, bool]]
 
 class Transaction:
     def is_open(self) -> bool: ...
     def box(self) -> Box: ...
     def insert(self, input: Input, options: InputOptions, replaces: bool, /) -> Report: ...
-    def insert_files(self, files: Sequence[StrPath], options: InputOptions, replaces: bool, /) -> Report: ...
     def erase(self, box: Box, /) -> int: ...
     def erase_ids(self, ids: NDArray[np.int64], /) -> int: ...
     def commit(self) -> None: ...
@@ -169,39 +182,35 @@ class Index:
     def open(path: StrPath, frozen: bool, /) -> Index: ...
     def read(self) -> Snapshot: ...
     def write(self, resources: Resources, /) -> Transaction: ...
-    def insert_files(
-        self,
-        files: Sequence[StrPath],
-        options: InputOptions,
-        replaces: bool,
-        commit_every: int,
-        resources: Resources,
-        /,
+    def insert(
+        self, input: Input, options: InputOptions, replaces: bool, commit_every: int, resources: Resources, /
     ) -> Report: ...
-    def rebuild(self, schema: Schema | None, layout: Layout | None, resources: Resources, /) -> None: ...
+    def rebuild(
+        self, roles: Roles, options: InputOptions, layout: LayoutChanges, resources: Resources, /
+    ) -> Report: ...
 
 class Sample:
     report: Report
+    schema: Schema
     @staticmethod
-    def of_files(
-        files: Sequence[StrPath], roles: Roles, rows: int, options: InputOptions, resources: Resources, /
-    ) -> Sample: ...
-    @staticmethod
-    def of_input(
+    def of(
         input: Input, roles: Roles, rows: int, options: InputOptions, resources: Resources, /
     ) -> Sample: ...
+    def rough_keys(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
     def box(self) -> Box: ...
     def advise(
         self, boxes: list[Box], relation: str, resources: Resources, /
     ) -> tuple[Layout, list[tuple[Layout, float, float, float, int]]]: ...
 
-def plan_schema(input: Input, roles: Roles, others: _Columns, /) -> Schema: ...
-def with_roles(snapshot: Snapshot, roles: Roles | None, /) -> tuple[Schema, Layout]: ...
-def build_from_input(
-    path: StrPath, input: Input, schema: Schema, options: InputOptions, building: BuildOptions, /
-) -> Report: ...
-def build_from_files(
-    path: StrPath, files: Sequence[StrPath], roles: Roles, options: InputOptions, building: BuildOptions, /
+def build(
+    path: StrPath,
+    input: Input,
+    roles: Roles,
+    options: InputOptions,
+    layout: LayoutChanges,
+    resources: Resources,
+    force: bool,
+    /,
 ) -> Report: ...
 def restore(backup: StrPath, path: StrPath, resources: Resources, /) -> Index: ...
 def salvage(

@@ -9,31 +9,22 @@ from typing import Any, TypeAlias
 
 from rangefold import _core
 from rangefold._arrays import to_arrow
-from rangefold._parquet import is_parquet, read_parquet
-from rangefold.errors import ArgumentError, DataError, SkippedRowsWarning, _reword
+from rangefold.errors import ArgumentError, DataError, InputWarning, SkippedRowsWarning
 
 Data: TypeAlias = Any
-"""Paths of text or Parquet files, a dict of arrays, a pandas or Polars frame, or any Arrow stream."""
-
-
-def source_of(data: Data) -> list[str] | _core.Input:
-    """Paths of text files, or an input."""
-    paths = data if isinstance(data, (list, tuple)) else [data]
-    if paths and all(isinstance(path, (str, os.PathLike)) for path in paths):
-        files = [os.fspath(path) for path in paths]
-        if not is_parquet(files[0]):
-            return files
-        if not _has_pyarrow():
-            raise ImportError("reading Parquet needs pyarrow: pip install pyarrow")
-        return input_of(read_parquet(files))
-    return input_of(data)
+"""Paths of files or folders, a dict of arrays, a pandas or Polars frame, or any Arrow stream."""
 
 
 def input_of(data: Data) -> _core.Input:
+    paths = data if isinstance(data, (list, tuple)) else [data]
+    if paths and all(isinstance(path, (str, os.PathLike)) for path in paths):
+        return _core.Input.from_files(paths)
     if _is_instance(data, "pandas", "DataFrame"):
         data = _from_pandas(data)
     elif _is_instance(data, "polars", "LazyFrame"):
-        data = data.collect_batches()
+        # Only some versions of Polars hand a query's batches over as a stream.
+        batches = data.collect_batches() if hasattr(data, "collect_batches") else None
+        data = batches if hasattr(batches, "__arrow_c_stream__") else data.collect()
     elif getattr(getattr(data, "dtype", None), "names", None):
         data = {name: data[name] for name in data.dtype.names}
 
@@ -49,8 +40,8 @@ def input_of(data: Data) -> _core.Input:
 
 def report_on(report: _core.Report) -> int:
     """Warns the caller's caller of what was skipped, and returns the number of rows kept."""
-    for warning in report.warnings:
-        warnings.warn(_reword(warning), SkippedRowsWarning, stacklevel=3)
+    for warning, is_notice in report.warnings:
+        warnings.warn(warning, InputWarning if is_notice else SkippedRowsWarning, stacklevel=3)
     return report.rows_kept
 
 

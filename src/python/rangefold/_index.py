@@ -8,25 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 from rangefold import _core
 from rangefold._analysis import Analyst
-from rangefold._data import Data, report_on, source_of
+from rangefold._data import Data, input_of, report_on
 from rangefold._options import (
+    BuildOptions,
     InsertOptions,
-    LayoutOptions,
-    RebuildOptions,
     ResourceOptions,
-    RoleOptions,
     StrPath,
     count_of,
     input_options_of,
     layout_of,
-    only,
     require_known,
     resources_of,
     roles_of,
 )
-from rangefold._results import Layout, Schema
+from rangefold._results import Schema
 from rangefold._transaction import Transaction
-from rangefold.errors import ArgumentError, Error, StateError
+from rangefold.errors import Error, StateError
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -113,27 +110,20 @@ class Index(_Handle):
     ) -> int:
         """Adds rows in a transaction of their own, as `Transaction.insert` does, and returns their number.
 
-        With `commit_every`, text files are committed every so many rows, and a failure keeps those commits.
+        With `commit_every`, they are committed every so many rows, and a failure keeps those commits.
         """
         require_known(options, InsertOptions)
-        source = source_of(data)
-        reading, resources = input_options_of(options), resources_of(options)
-        if isinstance(source, list):
-            every = count_of("commit_every", commit_every)
-            return report_on(self._index().insert_files(source, reading, bool(replace), every, resources))
-        if commit_every:
-            raise ArgumentError("commit_every is for text files; insert other data a part at a time")
-        with Transaction(self._index().write(resources)) as transaction:
-            return report_on(transaction._held.insert(source, reading, bool(replace)))
+        how = bool(replace), count_of("commit_every", commit_every), resources_of(options)
+        return report_on(self._index().insert(input_of(data), input_options_of(options), *how))
 
-    def rebuild(self, **options: "Unpack[RebuildOptions]") -> None:
-        """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given."""
-        require_known(options, RebuildOptions)
-        roles = roles_of(options) if only(options, RoleOptions) else None
-        schema, kept = _core.with_roles(self._snapshot(), roles)
-        changes = only(options, LayoutOptions)
-        layout = layout_of(vars(Layout._of(kept)) | changes) if changes else None
-        self._index().rebuild(None if roles is None else schema, layout, resources_of(options))
+    def rebuild(self, **options: "Unpack[BuildOptions]") -> None:
+        """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given.
+
+        A text column that gets a role is read as `rangefold.build` would have read it, with the same options.
+        """
+        require_known(options, BuildOptions)
+        how = input_options_of(options), layout_of(options), resources_of(options)
+        report_on(self._index().rebuild(roles_of(options), *how))
 
     def close(self) -> None:
         """Lets go of the files. Snapshots, rows and transactions that came from it go on working."""

@@ -39,7 +39,11 @@ class InputOptions(TypedDict, total=False):
     separator: str
     decimal: str
     header: bool
-    date_order: Literal["dmy", "mdy"]
+    date_order: Literal["dmy", "mdy", "ymd"]
+    skip_lines: int
+    missing: str | float | Iterable[str | float]
+    zone: str
+    sheet: str
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -53,15 +57,11 @@ class InsertOptions(InputOptions, ResourceOptions, total=False):
     pass
 
 
-class RebuildOptions(RoleOptions, LayoutOptions, ResourceOptions, total=False):
+class BuildOptions(RoleOptions, LayoutOptions, InsertOptions, total=False):
     pass
 
 
 class AdviceOptions(RoleOptions, InsertOptions, total=False):
-    pass
-
-
-class BuildOptions(RebuildOptions, InputOptions, total=False):
     pass
 
 
@@ -93,7 +93,7 @@ def limit_of(limit: int | None) -> int:
     return 2**64 - 1 if limit is None else count_of("limit", limit)
 
 
-def roles_of(options: Mapping[str, Any]) -> _core.Roles:
+def roles_of(options: Mapping[str, Any], others: Names | None = None) -> _core.Roles:
     """A role that is given as empty is cleared, and one that is not given stays as it is."""
 
     def items(role: str) -> list[str]:
@@ -102,10 +102,17 @@ def roles_of(options: Mapping[str, Any]) -> _core.Roles:
             given = [f"{name}={low}..{high}" for name, (low, high) in given.items()]
         return names_of(given) or (["none"] if role in options else [])
 
-    return _core.Roles(items("keys"), items("values"), ",".join(items("id")), items("boxes"), items("wrap"))
+    return _core.Roles(
+        items("keys"),
+        items("values"),
+        ",".join(items("id")),
+        items("boxes"),
+        items("wrap"),
+        columns_of(others),
+    )
 
 
-def new_roles_of(options: Mapping[str, Any]) -> _core.Roles:
+def new_roles_of(options: Mapping[str, Any], others: Names | None = None) -> _core.Roles:
     """The roles in a new index, which has none to clear."""
     lists = {
         name: names_of(given) if not isinstance(given, Mapping) else given
@@ -113,23 +120,27 @@ def new_roles_of(options: Mapping[str, Any]) -> _core.Roles:
     }
     if not lists.get("keys") and not lists.get("boxes"):
         raise ArgumentError("an index needs a key: give `keys` or `boxes`")
-    return roles_of({name: given for name, given in lists.items() if given})
+    return roles_of({name: given for name, given in lists.items() if given}, others)
 
 
-def layout_of(options: Mapping[str, Any]) -> _core.Layout:
+def layout_of(options: Mapping[str, Any]) -> _core.LayoutChanges:
+    """What is not given stays as it is, or for a new index as the library has it."""
     trees = options.get("trees")
     if isinstance(trees, str):
         raise ArgumentError("trees is a list of lists of keys, like [['x', 'y']], or [] for none")
-    return _core.Layout(
-        options.get("cluster", "kd"),
+    return _core.LayoutChanges(
+        options.get("cluster"),
+        "trees" in options,
         None if trees is None else [names_of(keys) for keys in trees],
+        "sums" in options,
         columns_of(options.get("sums")),
-        count_of("fanout", options.get("fanout", 8), bits=32),
-        bool(options.get("overlap")),
+        count_of("fanout", options["fanout"], bits=32) if "fanout" in options else None,
+        bool(options["overlap"]) if "overlap" in options else None,
     )
 
 
 def input_options_of(options: Mapping[str, Any]) -> _core.InputOptions:
+    missing = options.get("missing")
     return _core.InputOptions(
         options.get("encoding"),
         options.get("separator"),
@@ -139,6 +150,10 @@ def input_options_of(options: Mapping[str, Any]) -> _core.InputOptions:
         bool(options.get("strict")),
         bool(options.get("skip_bad")),
         bool(options.get("drop_extra")),
+        count_of("skip_lines", options.get("skip_lines", 0)),
+        names_of(str(missing) if isinstance(missing, (int, float)) else missing),
+        str(options.get("zone") or ""),
+        options.get("sheet") or "",
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rangefold import _core
 from rangefold._conditions import Relation, Where, box_of
-from rangefold._data import Data, report_on, source_of
+from rangefold._data import Data, input_of, report_on
 from rangefold._options import InputOptions, input_options_of, require_known
 from rangefold.errors import ArgumentError
 
@@ -34,10 +34,7 @@ class Transaction:
         rolls the whole transaction back. `data` and the options are those of `rangefold.build`.
         """
         require_known(options, InputOptions)
-        source, reading = source_of(data), input_options_of(options)
-        if isinstance(source, list):
-            return report_on(self._held.insert_files(source, reading, bool(replace)))
-        return report_on(self._held.insert(source, reading, bool(replace)))
+        return report_on(self._held.insert(input_of(data), input_options_of(options), bool(replace)))
 
     def delete(self, /, *where: Where, relation: Relation = "intersects", **conditions: Any) -> int:
         """Deletes the matching rows, and returns their number. `delete("*")` deletes all."""

@@ -1,7 +1,5 @@
 """What rangefold raises. Each exception is an `Error`, and also the built-in one that fits."""
 
-import re
-
 
 class Error(Exception):
     """Any failure of rangefold. The message names the cause and, where there is one, the cure."""
@@ -49,25 +47,9 @@ class CommitUnknownError(StorageError):
     """A commit's last sync failed: it is stored whole or not at all. Reopen the index to see which."""
 
 
-class SkippedRowsWarning(UserWarning):
+class InputWarning(UserWarning):
+    """The input or the options may not mean what was made of them."""
+
+
+class SkippedRowsWarning(InputWarning):
     """Rows or cells of the input were left out."""
-
-
-_SWITCHES = ("drop-extra", "force", "frozen", "header", "overlap", "replace", "skip-bad", "strict")
-_QUOTATION_OR_FLAG = re.compile(r"(?<!\w)'[^']*'|(?<!\S)--([a-z]+(?:-[a-z]+)*)")
-
-
-def _reword(message: bytes | str) -> str:
-    """The library's message, with the command's flags spelled as keyword arguments."""
-
-    def keyword(match: re.Match[str]) -> str:
-        flag = match[1]
-        if flag is None:
-            return match[0]
-        if flag == "no-header":
-            return "header=False"
-        name = flag.replace("-", "_")
-        return f"{name}=True" if flag in _SWITCHES else f"`{name}`"
-
-    text = message.decode(errors="backslashreplace") if isinstance(message, bytes) else message
-    return _QUOTATION_OR_FLAG.sub(keyword, text)

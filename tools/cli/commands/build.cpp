@@ -6,13 +6,16 @@
 #include "cli/flags/work.hpp"
 #include "cli/output/schema_text.hpp"
 #include "cli/output/wording.hpp"
-#include "rangefold/detail/import.hpp"
+#include "rangefold/import.hpp"
 
 namespace rangefold::cli {
 namespace {
 
 constexpr Flag force_flag{"--force", "",
                           "Replace an index at that path, atomically; nothing else is ever replaced"};
+
+constexpr Flag others_flag{"--columns", "LIST",
+                           "Of the columns without a role, keep just these; '' keeps none (default: all)"};
 
 /// Follows `headline` with the index's size and what its columns became.
 void tell_summary(Console& console, std::string_view headline, const Snapshot& snapshot) {
@@ -23,35 +26,28 @@ void tell_summary(Console& console, std::string_view headline, const Snapshot& s
 
 void run_build(const Arguments& arguments, Console& console) {
   const std::string& path = arguments.operand(0);
-  const BuildOptions options{.layout = layout_from(arguments),
+  const BuildOptions options{.layout = layout_from(arguments).applied_to(),
                              .resources = resources_from(arguments, console),
                              .force = arguments.has(force_flag)};
+  Roles roles = roles_from(arguments);
+  if (arguments.has(others_flag)) roles.others = arguments.all(others_flag);
   const ImportReport report =
-      build_from_files(path, files_from(arguments, 1), roles_from(arguments), input_from(arguments), options);
+      build_from(path, {files_from(arguments, 1)}, roles, input_from(arguments), options);
   warn_of_skipped_input(console, report);
   tell_summary(console, fmt::format("Built {}: {}", path, rows_read(report)), Index::open(path).read());
   tell_guesses(console, report);
   explain_writes(arguments, console, report.cost);
 }
 
-/// The index keeps its schema and layout where the flags are silent.
-RebuildOptions rebuild_options(const Arguments& arguments, const Snapshot& snapshot) {
-  RebuildOptions options;
-  if (names_roles(arguments)) options.schema = schema_with_roles(snapshot, roles_from(arguments));
-  options.layout =
-      layout_from(arguments, detail::layout_for(snapshot, options.schema.value_or(snapshot.schema())));
-  return options;
-}
-
 void run_rebuild(const Arguments& arguments, Console& console) {
   const std::string& path = arguments.operand(0);
   const Index index = Index::open(path);
-  RebuildOptions options = rebuild_options(arguments, index.read());
-  options.resources = resources_from(arguments, console);
-  const WriteCost cost = index.rebuild(options);
-  const Snapshot rebuilt = index.read();
-  tell_summary(console, fmt::format("Rebuilt {}: {}", path, counted(rebuilt.size(), "row")), rebuilt);
-  explain_writes(arguments, console, cost);
+  const ImportReport report = rebuild_with(index, roles_from(arguments), input_from(arguments),
+                                           layout_from(arguments), resources_from(arguments, console));
+  warn_of_skipped_input(console, report);
+  tell_summary(console, fmt::format("Rebuilt {}: {}", path, rows_read(report)), index.read());
+  tell_guesses(console, report);
+  explain_writes(arguments, console, report.cost);
 }
 
 }  // namespace
@@ -62,11 +58,12 @@ Command build_command() {
           .operands = {"INDEX", "FILE..."},
           .usual_flags = "--keys COLUMNS [--values COLUMNS]",
           .description =
-              "Creates the directory INDEX from CSV in any common dialect or from JSON Lines, plain, gzip or "
-              "zstd. FILE may be - for standard input. Every column is stored; types are inferred from the "
+              "Creates the directory INDEX from CSV in any common dialect, JSON Lines, Parquet, Arrow or "
+              ".xlsx, packed or not. FILE may be a folder, or - for standard input. Every column is stored; "
+              "types are inferred from the "
               "whole input.",
           .flags = {role_flags(),
-                    {"Options", {force_flag, explain_writes_flag}},
+                    {"Options", {others_flag, force_flag, explain_writes_flag}},
                     input_flags(),
                     layout_flags(),
                     resource_flags()},
@@ -84,7 +81,11 @@ Command rebuild_command() {
           "Rewrites the index from its rows, in place and atomically, and gives free space back to the file "
           "system. What no flag names stays as it is; --values none and the like clear a role. Readers "
           "finish undisturbed, and writers wait.",
-      .flags = {role_flags(), layout_flags(), {"Options", {explain_writes_flag}}, resource_flags()},
+      .flags = {role_flags(),
+                stored_input_flags(),
+                layout_flags(),
+                {"Options", {explain_writes_flag}},
+                resource_flags()},
       .examples = {"cities.rf", "cities.rf --keys lon,lat --cluster trie"},
       .run = run_rebuild};
 }

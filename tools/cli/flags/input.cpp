@@ -11,7 +11,8 @@ namespace {
 constexpr Flag keys_flag{
     "--keys", "COLUMNS",
     "The columns that conditions test: 1 to 20 of [NAME=]COLUMN[:TYPE], with commas between. "
-    "COLUMN is a header name or a number from 1; TYPE is int, float or time"};
+    "COLUMN is a header name or a number from 1; TYPE is int, float, time, or unix, unix_ms or unix_us for "
+    "numbers that count from 1970"};
 constexpr Flag values_flag{"--values", "COLUMNS",
                            "The columns to count, sum and rank: up to 16, written likewise"};
 constexpr Flag id_flag{"--id", "COLUMN", "A column of unique integers (default: number the rows from 1)"};
@@ -25,7 +26,14 @@ constexpr Flag separator_flag{"--separator", "MARK",
 constexpr Flag decimal_flag{"--decimal", "MARK", "point or comma"};
 constexpr Flag header_flag{"--header", "", "The first row names the columns"};
 constexpr Flag no_header_flag{"--no-header", "", "The first row is data"};
-constexpr Flag date_order_flag{"--date-order", "ORDER", "dmy or mdy"};
+constexpr Flag date_order_flag{"--date-order", "ORDER", "dmy, mdy or ymd"};
+constexpr Flag missing_flag{"--missing", "TEXT",
+                            "One more spelling of a missing cell, such as -9999; may be repeated"};
+constexpr Flag input_zone_flag{"--zone", "NAME",
+                               "The zone of times that name none, such as Europe/Berlin (default: UTC)"};
+constexpr Flag skip_lines_flag{"--skip-lines", "N", "Drop the first N lines of each file"};
+constexpr Flag sheet_flag{"--sheet", "NAME",
+                          "The sheet of a workbook (default: the first that holds a table)"};
 constexpr Flag strict_flag{"--strict", "", "Refuse a row whose key is blank, instead of skipping it"};
 constexpr Flag skip_bad_flag{"--skip-bad", "", "Skip a row that cannot be read, instead of refusing it"};
 constexpr Flag drop_extra_flag{"--drop-extra", "",
@@ -45,14 +53,18 @@ Roles roles_from(const Arguments& arguments) {
           .wrap = arguments.all(wrap_flag)};
 }
 
-bool names_roles(const Arguments& arguments) {
-  return std::ranges::any_of(role_flags().flags, [&](const Flag& flag) { return arguments.has(flag); });
-}
-
 FlagGroup input_flags() {
   return {"Input (the dialect is detected unless given)",
           {encoding_flag, separator_flag, decimal_flag, header_flag, no_header_flag, date_order_flag,
-           strict_flag, skip_bad_flag, drop_extra_flag}};
+           missing_flag, input_zone_flag, skip_lines_flag, sheet_flag, strict_flag, skip_bad_flag,
+           drop_extra_flag}};
+}
+
+FlagGroup stored_input_flags() {
+  constexpr Flag delete_bad_flag{
+      skip_bad_flag.name, "", "Delete a row that cannot be read or has a blank key, instead of refusing it"};
+  return {"Text that gets a role (read as the build would have, unless given)",
+          {decimal_flag, date_order_flag, missing_flag, input_zone_flag, strict_flag, delete_bad_flag}};
 }
 
 InputOptions input_from(const Arguments& arguments) {
@@ -67,6 +79,10 @@ InputOptions input_from(const Arguments& arguments) {
   input.strict = arguments.has(strict_flag);
   input.skip_bad = arguments.has(skip_bad_flag);
   input.drop_extra = arguments.has(drop_extra_flag);
+  input.skip_lines = arguments.number(skip_lines_flag, 0).value_or(0);
+  input.missing = arguments.all(missing_flag);
+  input.zone = arguments.text(input_zone_flag).value_or("");
+  input.sheet = arguments.text(sheet_flag).value_or("");
   return input;
 }
 
@@ -76,7 +92,7 @@ std::vector<std::filesystem::path> files_from(const Arguments& arguments, std::s
 }
 
 void warn_of_skipped_input(Console& console, const ImportReport& report) {
-  for (const std::string& warning : report.warnings) console.warn(warning);
+  for (const Warning& warning : report.warning_messages) console.warn(console.spelled(warning.message));
 }
 
 std::string rows_read(const ImportReport& report) {

@@ -9,9 +9,10 @@ namespace rangefold::cli {
 
 [[nodiscard]] FlagGroup role_flags();
 [[nodiscard]] Roles roles_from(const Arguments& arguments);
-[[nodiscard]] bool names_roles(const Arguments& arguments);
 
 [[nodiscard]] FlagGroup input_flags();
+/// Those of them that apply to the cells of an index.
+[[nodiscard]] FlagGroup stored_input_flags();
 [[nodiscard]] InputOptions input_from(const Arguments& arguments);
 
 [[nodiscard]] std::vector<std::filesystem::path> files_from(const Arguments& arguments,

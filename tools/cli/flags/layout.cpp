@@ -39,12 +39,13 @@ FlagGroup layout_flags() {
           {cluster_flag, tree_flag, sums_flag, fanout_flag, overlap_flag, no_overlap_flag}};
 }
 
-Layout layout_from(const Arguments& arguments, Layout layout) {
+LayoutChanges layout_from(const Arguments& arguments) {
+  LayoutChanges layout;
   if (const auto name = arguments.text(cluster_flag)) layout.cluster = cluster_named(*name);
   if (const auto trees = arguments.all(tree_flag); !trees.empty()) {
-    layout.trees.emplace();
+    auto& all = layout.trees.emplace().emplace();
     if (!says_nothing(trees)) {
-      for (const std::string& keys : trees) layout.trees->push_back(split(keys, ','));
+      for (const std::string& keys : trees) all.push_back(split(keys, ','));
     }
   }
   if (const auto sums = arguments.items(sums_flag); !sums.empty()) {

@@ -9,8 +9,7 @@ namespace rangefold::cli {
 
 [[nodiscard]] FlagGroup layout_flags();
 
-/// `layout`, with what the flags name changed.
-[[nodiscard]] Layout layout_from(const Arguments& arguments, Layout layout = {});
+[[nodiscard]] LayoutChanges layout_from(const Arguments& arguments);
 
 /// The flags that make `build` choose this layout, ready for a shell.
 [[nodiscard]] std::string spell_as_flags(const Layout& layout);

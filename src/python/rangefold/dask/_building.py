@@ -12,13 +12,11 @@ import dask
 import dask.dataframe
 import numpy as np
 
-from rangefold import _core
-from rangefold._data import input_of
-from rangefold._options import BuildOptions, StrPath, layout_of, new_roles_of, require_known, resources_of
+from rangefold._options import BuildOptions, StrPath, layout_of, require_known
 from rangefold.dask._manifest import DRAFT_PREFIX, FILE_NAME, Manifest
 from rangefold.dask._routing import divide
 from rangefold.dask._sharded import ShardedIndex, frame_of_rows
-from rangefold.dask._tasks import SHARD_COLUMN, BuiltShard, Job
+from rangefold.dask._tasks import SHARD_COLUMN, BuiltShard, Job, sample_of
 from rangefold.errors import (
     ArgumentError,
     DamagedError,
@@ -79,16 +77,13 @@ def build(
 
 
 def _plan(root: Path, frame: Any, options: dict[str, Any]) -> Job:
-    """Finds the keys among the columns, and refuses bad options before any task runs."""
+    """Refuses bad roles and options before any task runs."""
     layout_of(options)
-    resources_of(options)
-    schema = _core.plan_schema(input_of(frame._meta.reset_index(drop=True)), new_roles_of(options), None)
-    numbers_rows = schema.id_column() is None
+    numbers_rows = sample_of(frame._meta, options, 0).schema.id_column() is None
     if numbers_rows and "_id" in frame.columns:
         raise ArgumentError("'_id' always names the id: make that column the id, or rename it")
-    keys, columns = schema.keys(), schema.columns()
     folder = root / f"{_FOLDER_PREFIX}{uuid.uuid4().hex}"
-    return Job(folder, keys, [columns[key].type for key in keys], numbers_rows, options)
+    return Job(folder, numbers_rows, options)
 
 
 def _claim(root: Path, force: bool) -> set[Path]:
@@ -153,7 +148,9 @@ def _manifest_of(job: Job, built: list[BuiltShard]) -> Manifest:
 
     if skipped := sum(result.rows_skipped for result in built):
         example = next(warning for result in built for warning in result.warnings)
-        warnings.warn(f"skipped {skipped} rows in all; one shard {example}", SkippedRowsWarning, stacklevel=3)
+        warnings.warn(
+            f"skipped {skipped} rows in all; in one shard, {example}", SkippedRowsWarning, stacklevel=3
+        )
     return Manifest([name for name in schema.columns if name != "_id" or not job.numbers_rows], shards)
 
 

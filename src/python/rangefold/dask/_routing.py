@@ -4,10 +4,8 @@ Keys are rounded to floats here. That can only unbalance the shards: answers go 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas
 from numpy.typing import NDArray
 
 
@@ -19,18 +17,6 @@ class Split:
     at: float
     left: "Split | int"
     right: "Split | int"
-
-
-def keys_of(frame: Any, columns: list[int], types: list[str]) -> NDArray[np.float64]:
-    """A row of floats for each row, with NaN for a blank or unreadable key."""
-    keys = np.empty((len(frame), len(columns)))
-    for key, (column, column_type) in enumerate(zip(columns, types, strict=True)):
-        cells = frame.iloc[:, column]
-        if column_type == "time":
-            times = pandas.to_datetime(cells, utc=True, errors="coerce", format="ISO8601")
-            cells = (times - pandas.Timestamp(0, tz="UTC").as_unit("s")).dt.total_seconds()
-        keys[:, key] = pandas.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    return keys
 
 
 def divide(

@@ -1,0 +1,1 @@
+rangefold_layer(arrow USES rangefold_index)

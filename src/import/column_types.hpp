@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+
+#include "import/surveyed_input.hpp"
+
+namespace rangefold::import {
+
+/// The plan with a type for every column that holds its cells in all of the inputs, whose notations are
+/// settled; and with its notes.
+[[nodiscard]] TablePlan typed_plan(TablePlan plan, std::span<const SurveyedInput> inputs,
+                                   const InputOptions& options);
+
+/// Reads an integer column of an input, and says whether a float would round any of its cells.
+[[nodiscard]] bool has_long_integers(Input& input, std::size_t source);
+
+}  // namespace rangefold::import

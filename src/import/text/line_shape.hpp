@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "cells/missing.hpp"
+#include "import/delimited/alignment.hpp"
+#include "import/input.hpp"
+#include "import/text/record.hpp"
+
+namespace rangefold::import {
+
+/// What tells a title, a header and a row apart.
+struct LineShape {
+  enum class Cell : std::uint8_t { blank, missing, word, typed };
+
+  std::size_t record = 0;
+  std::size_t cells = 0;
+  std::size_t filled = 0;
+  std::size_t filled_width = 0;  ///< Up to the last filled cell.
+  std::size_t typed = 0;         ///< Numbers and times.
+  std::size_t bytes = 0;
+  std::size_t typed_bytes = 0;
+  std::size_t names_found = 0;
+  std::vector<Cell> kinds = {};
+  /// The columns whose cell is the name of a role.
+  std::vector<std::size_t> role_columns = {};
+  LinePlaces places = {};
+  bool starts_with_hash = false;
+  bool is_comment = false;
+  bool hides_name = false;  ///< Its first cell is a hinted name, or nothing, behind a `#`.
+  bool fits_hints = false;  ///< The columns that should hold numbers or times do, or are missing.
+  /// Its numbers, two or more, are whole and rise evenly, as years and positions over columns do.
+  bool counts_up = false;
+  bool counts_years = false;
+  /// Whether some unquoted cell after the first starts with a space, and whether some does not.
+  bool has_padded_cell = false;
+  bool has_unpadded_cell = false;
+
+  [[nodiscard]] Cell kind(std::size_t column) const {
+    return column < kinds.size() ? kinds[column] : Cell::blank;
+  }
+};
+
+class ShapeMeter {
+ public:
+  ShapeMeter(char separator, const DialectHints& hints);
+
+  [[nodiscard]] LineShape measure(const Record& record) const;
+
+ private:
+  [[nodiscard]] bool is_hinted(std::string_view cell) const;
+  [[nodiscard]] bool fits_hints(const LineShape& shape) const;
+  void measure_hash(const Record& record, LineShape& shape, std::set<std::string>& found) const;
+
+  char separator_;
+  const DialectHints& hints_;
+  cells::Missing missing_;
+  std::set<std::string> names_;
+  std::set<std::string> other_names_;
+};
+
+}  // namespace rangefold::import

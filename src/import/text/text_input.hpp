@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "import/bytes/input_file.hpp"
+#include "import/input.hpp"
+
+namespace rangefold::import {
+
+/// Delimited text or JSON. The file must outlive it.
+[[nodiscard]] std::unique_ptr<Input> text_input(InputFile& file, const Context& context);
+
+}  // namespace rangefold::import

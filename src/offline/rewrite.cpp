@@ -1,0 +1,92 @@
+#include "offline/rewrite.hpp"
+
+#include <limits>
+#include <optional>
+
+#include "index/guard.hpp"
+#include "index/index_state.hpp"
+#include "index/new_index.hpp"
+#include "row_tree/leaf_cursor.hpp"
+#include "table/row_codec.hpp"
+
+namespace rangefold {
+
+struct Rewrite::State {
+  State(const Index& index, const Resources& resources)
+      : workspace(std::in_place, resources, index.path()),
+        transaction(held(index.state_, "index").store().begin_write([&] { workspace->report_waiting(); })),
+        old(index.state_->table_of(transaction)),
+        source(index.read()),
+        next_id(Manifest::decode(*old, transaction.root()).next_id),
+        folder(index.path()) {}
+
+  std::optional<Workspace> workspace;
+  storage::WriteTransaction transaction;
+  std::shared_ptr<const Table> old;
+  std::optional<Snapshot> source;
+  RowId next_id;
+  std::filesystem::path folder;
+
+  // From begin() on.
+  std::optional<Table> table;
+  std::optional<RowEncoder> encoder;
+  std::optional<Spool> rows;
+};
+
+Rewrite::Rewrite(const Index& index, const Resources& resources)
+    : state_(std::make_unique<State>(index, resources)) {}
+
+Rewrite::~Rewrite() = default;
+
+const Snapshot& Rewrite::source() const {
+  return *state_->source;
+}
+
+Layout Rewrite::layout_for(const Schema& schema) const {
+  return state_->old->layout_for(schema);
+}
+
+void Rewrite::begin(const Schema& schema, const Layout& layout, const Resources& resources) {
+  State& state = *state_;
+  state.table.emplace(schema, layout);
+  state.encoder.emplace(*state.table);
+  state.workspace.emplace(resources, state.folder);
+  state.rows.emplace(*state.workspace, state.table->shape().format());
+}
+
+void Rewrite::copy_rows() {
+  State& state = *state_;
+  const Contents contents(state.old, Manifest::decode(*state.old, state.transaction.root()));
+  const Pages pages = state.transaction.pages();
+  const Forest forest{pages, contents};
+  state.workspace->begin_stage("reading", contents.rows);
+  RowTree tree = forest.row_tree();
+  for (const std::byte* root : forest.roots(tree, {})) rangefold::copy_rows(tree, root, {}, *state.rows);
+}
+
+void Rewrite::add(std::span<const ColumnData> columns, const std::function<RowId(std::size_t)>& id_of) {
+  State& state = *state_;
+  const std::size_t rows = state.encoder->rows_in(columns);
+  for (std::size_t row = 0; row < rows; ++row) {
+    const RowId id = id_of(row);
+    state.rows->append(state.encoder->encode(columns, row, id));
+    if (state.table->schema().id_column() || id < state.next_id) continue;
+    if (id == std::numeric_limits<RowId>::max())
+      throw Error(ErrorCode::bad_input, "no id is left for later rows", id);
+    state.next_id = id + 1;
+  }
+}
+
+WriteCost Rewrite::commit() {
+  State& state = *state_;
+  state.source.reset();
+  state.transaction.start_new_file(state.table->describe());
+  PageWriter writer(state.transaction, *state.workspace);
+  const Ids ids =
+      state.table->schema().id_column() == state.old->schema().id_column() ? Ids::unique : Ids::unchecked;
+  const Manifest manifest =
+      build_whole(state.transaction, writer, *state.table, std::move(*state.rows), ids, state.next_id);
+  return writer.cost(state.transaction.commit(manifest.encode()));
+}
+
+}  // namespace rangefold
