@@ -18,7 +18,8 @@ constexpr std::string_view description_key = "description";
 
 CommitRecord read_commit(const CatalogTransaction& catalog, std::uint64_t commit, CommitNote note) {
   ByteReader reader(catalog.get(root_key), catalog.file().native());
-  require_known_format(catalog.file(), reader.get<std::uint32_t>());
+  const auto version = reader.get<std::uint32_t>();
+  require_known_format(catalog.file(), version);
   const auto header = reader.get<CommitHeader>();
   if (header.commit != commit) {
     reader.fail(fmt::format("commit {} has the root record of commit {}", commit, header.commit));
@@ -30,12 +31,12 @@ CommitRecord read_commit(const CatalogTransaction& catalog, std::uint64_t commit
   if (header.page_count == 0 || header.page_count > std::numeric_limits<PageNumber>::max()) {
     reader.fail("its root record gives an impossible number of pages");
   }
-  return {header, reader.get_bytes()};
+  return {header, reader.get_bytes(), version};
 }
 
 void write_commit(CatalogTransaction& catalog, const CommitRecord& record) {
   ByteWriter writer;
-  writer.put(std::uint32_t{format_version});
+  writer.put(std::uint32_t{record.version});
   writer.put(record.header);
   writer.put_bytes(record.root);
   catalog.put(root_key, writer.bytes());

@@ -7,6 +7,7 @@
 
 #include "storage/catalog_transaction.hpp"
 #include "storage/commit_note.hpp"
+#include "storage/page.hpp"
 
 // The two records of the catalog that say what an index is.
 namespace rangefold::storage {
@@ -24,6 +25,8 @@ static_assert(sizeof(CommitHeader) == 40);
 struct CommitRecord {
   CommitHeader header;
   std::span<const std::byte> root;  ///< The engine's part.
+  /// That of the page file, which keeps the one that it was made with.
+  unsigned version = format_version;
 };
 
 /// Throws ErrorCode::damaged unless the record is that of `commit`, and no older than the note.

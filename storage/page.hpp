@@ -12,7 +12,7 @@ namespace rangefold::storage {
 
 static_assert(std::endian::native == std::endian::little, "pages are read in place, and are little-endian");
 
-inline constexpr unsigned format_version = 1;
+inline constexpr unsigned format_version = 2;
 inline constexpr std::size_t page_bytes = 4096;
 
 using PageNumber = std::uint32_t;

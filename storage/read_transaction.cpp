@@ -50,6 +50,10 @@ std::uint64_t ReadTransaction::commit() const {
   return state_->pinned.record.header.commit;
 }
 
+unsigned ReadTransaction::version() const {
+  return state_->pinned.record.version;
+}
+
 std::span<const std::byte> ReadTransaction::root() const {
   return state_->pinned.record.root;
 }

@@ -25,6 +25,8 @@ class ReadTransaction {
 
   [[nodiscard]] const Pages& pages() const { return pages_; }
   [[nodiscard]] std::uint64_t commit() const;
+  /// The format version of the page file.
+  [[nodiscard]] unsigned version() const;
   /// The engine's record of this commit. Not aligned.
   [[nodiscard]] std::span<const std::byte> root() const;
   /// The engine's schema and layout, fixed for one page file.

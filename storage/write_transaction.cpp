@@ -64,6 +64,7 @@ class WriteTransaction::State {
   std::shared_ptr<Attachment> attachment_;  ///< Null once ended.
   ProcessMark process_;
   CommitHeader base_;
+  unsigned base_version_ = format_version;
   std::vector<std::byte> root_;
   std::unique_ptr<PageLedger> ledger_;
   std::unique_ptr<PageLedger> old_file_ledger_;
@@ -80,6 +81,7 @@ void WriteTransaction::State::begin_from_newest() {
   const CatalogTransaction catalog = attachment_->catalog().begin_write();
   const CommitRecord record = read_commit(catalog, catalog.id() - 1, note);
   base_ = record.header;
+  base_version_ = record.version;
   root_.assign(record.root.begin(), record.root.end());
   ledger_ = std::make_unique<PageLedger>(attachment_->page_file(catalog, base_), base_.page_count,
                                          [this] { return load_free_space(); });
@@ -109,7 +111,7 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
   ledger().finish(commit_number());
   sync_pages();
 
-  CommitRecord record{base_, root};
+  CommitRecord record{base_, root, has_new_file_ ? format_version : base_version_};
   record.header.commit = commit_number();
   record.header.page_count = ledger_->page_count();
   CatalogTransaction catalog = attachment_->catalog().begin_write();

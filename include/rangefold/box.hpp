@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <memory>
 #include <span>
 #include <string>
@@ -11,6 +12,7 @@
 
 #include "rangefold/cell.hpp"
 #include "rangefold/schema.hpp"
+#include "rangefold/text.hpp"
 
 namespace rangefold {
 
@@ -25,11 +27,34 @@ enum class Relation : std::uint8_t {
 [[nodiscard]] std::string_view name_of(Relation relation);
 [[nodiscard]] Relation relation_named(std::string_view name);
 
+inline constexpr std::size_t max_list_items = 100'000;
+
+/// One item of a list: a number, a time or a text, or what one of the functions below gives. Text is
+/// borrowed.
+struct Item {
+  enum class Kind : std::uint8_t { range, prefix, missing };
+
+  template <class Value>
+    requires std::constructible_from<Bound, const Value&>
+  Item(const Value& value) : Item(Kind::range, value, value) {}
+  /// Both ends included. An infinite number is no bound, on a key of any type.
+  [[nodiscard]] static Item between(Bound low, Bound high) { return {Kind::range, low, high}; }
+  [[nodiscard]] static Item starting_with(std::string_view text) { return {Kind::prefix, text, text}; }
+  [[nodiscard]] static Item missing() { return {Kind::missing, 0, 0}; }
+
+  Kind kind;
+  Bound low;
+  Bound high;
+
+ private:
+  Item(Kind of_kind, Bound from, Bound to) : kind(of_kind), low(from), high(to) {}
+};
+
 class Box;
 
 namespace detail {
 
-/// One condition, as it was given. A side with no bound is infinite and not strict.
+/// One range of numbers or times, as it was given. A side with no bound is infinite and not strict.
 struct Condition {
   long double low;
   long double high;  ///< Below `low` for a range that wraps round.
@@ -39,7 +64,12 @@ struct Condition {
   std::uint8_t index;  ///< In Schema::dimensions() if on_interval, else in Schema::keys().
 };
 
+/// A list, or any condition on text.
+struct List;
+using Lists = std::vector<std::shared_ptr<const List>>;
+
 /// In the order in which they were given.
+[[nodiscard]] inline const Lists& lists_of(const Box& box);
 [[nodiscard]] inline std::span<const Condition> conditions_of(const Box& box);
 
 }  // namespace detail
@@ -47,7 +77,8 @@ struct Condition {
 /// Conditions that must all hold. A new box has none, and matches every row.
 ///
 /// A name is that of a key or an interval. The two columns of an interval can be named too, as plain keys.
-/// A NaN bound is an error, and so is a time on a numeric key or a finite number on a time key.
+/// A NaN bound is an error, and so is a bound of another kind than its key: number, time or text. A row that
+/// lacks a key meets no condition on it but Item::missing().
 ///
 /// A box is a value: it shares its schema, holds on to no snapshot, and may be read by many threads while
 /// none changes it. The setters return the box itself, so keep the result of a chain as a Box, not as a
@@ -64,7 +95,23 @@ class Box {
   Box& at_most(std::string_view name, Bound bound);
   Box& above(std::string_view name, Bound bound);
   Box& below(std::string_view name, Bound bound);
-  /// A condition as the command spells it: `k=a..b`, `k=a..`, `k=..b`, `k=a`, `k>a`, `k>=a`, `k<b`, `k<=b`.
+  /// The key matches any of up to max_list_items items. It is one search, however long the lists.
+  Box& one_of(std::string_view name, std::span<const Item> items);
+  Box& one_of(std::string_view name, std::initializer_list<Item> items) {
+    return one_of(name, std::span(items));
+  }
+  /// The row has the key, and it matches no item.
+  Box& none_of(std::string_view name, std::span<const Item> items);
+  Box& none_of(std::string_view name, std::initializer_list<Item> items) {
+    return none_of(name, std::span(items));
+  }
+  Box& starts_with(std::string_view name, std::string_view text) {
+    return one_of(name, {Item::starting_with(text)});
+  }
+  Box& missing(std::string_view name) { return one_of(name, {Item::missing()}); }
+  Box& present(std::string_view name) { return none_of(name, {}); }
+  /// A condition as the command spells it: `k=a..b`, `k=a..`, `k=..b`, `k=a`, `k>a`, `k>=a`, `k<b`, `k<=b`,
+  /// `k=a,b..c,null`, `k!=a,b` or `k^=ab,cd`.
   Box& where(std::string_view condition);
   /// Conditions separated by spaces, or `*` for none: a line of a batch file. A blank is refused.
   Box& where_all(std::string_view line);
@@ -72,9 +119,15 @@ class Box {
     relation_ = relation;
     return *this;
   }
-  /// Drops the conditions, and keeps the relation and the memory.
+  /// The zone of times that later calls of where() spell without one, and of a group's calendar bins.
+  Box& zone(Zone zone) {
+    zone_ = std::move(zone);
+    return *this;
+  }
+  /// Drops the conditions, and keeps the relation, the zone and the memory.
   Box& clear() {
     conditions_.clear();
+    lists_.clear();
     return *this;
   }
 
@@ -83,6 +136,7 @@ class Box {
   class Slot {
     friend class Box;
     std::size_t position_ = 0;
+    std::uint8_t key_ = 0;
     Type type_ = Type::floating;
     bool wraps_ = false;
     std::string name_;
@@ -93,6 +147,7 @@ class Box {
   Box& set(const Slot& slot, Bound low, Bound high);
 
   [[nodiscard]] Relation relation() const { return relation_; }
+  [[nodiscard]] const Zone& zone() const { return zone_; }
   [[nodiscard]] const Schema& schema() const { return *schema_; }
   [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }
   /// The type of the bounds that `name` takes.
@@ -100,9 +155,12 @@ class Box {
 
  private:
   friend std::span<const detail::Condition> detail::conditions_of(const Box& box);
+  friend const detail::Lists& detail::lists_of(const Box& box);
 
   std::shared_ptr<const Schema> schema_;
   std::vector<detail::Condition> conditions_;
+  detail::Lists lists_;
+  Zone zone_;
   Relation relation_ = Relation::intersects;
 };
 
@@ -110,10 +168,15 @@ inline std::span<const detail::Condition> detail::conditions_of(const Box& box) 
   return box.conditions_;
 }
 
+inline const detail::Lists& detail::lists_of(const Box& box) {
+  return box.lists_;
+}
+
 /// The least and the greatest that a key is among some rows. Both are blank if no row has it.
 struct Extent {
   Cell min;
   Cell max;
+  std::uint64_t missing = 0;  ///< The rows that lack it.
 };
 
 /// How some rows lie to a box: none of them can match, some may, or all must.

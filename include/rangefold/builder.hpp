@@ -29,6 +29,7 @@ class Builder {
   Builder& operator=(Builder&&) noexcept;
   ~Builder();
 
+  /// Returns the id, or 0 if that is text.
   RowId add(std::span<const Cell> row);
   RowId add(std::initializer_list<Cell> row) { return add(std::span(row)); }
   /// One entry for each column of the schema, all of one length.

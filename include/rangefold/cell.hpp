@@ -14,7 +14,7 @@ using RowId = std::int64_t;
 using Time = std::chrono::sys_time<std::chrono::microseconds>;
 __extension__ using Int128 = __int128;
 
-/// Keys are integer, floating or time; values integer or floating; other columns may be any of these.
+/// Keys are of any type but boolean; values integer or floating; other columns may be any of these.
 enum class Type : std::uint8_t { integer, floating, time, text, boolean };
 
 /// One cell of a row. `Cell{}` is a blank. Text is UTF-8, and a view: the cell does not own it.
@@ -51,6 +51,8 @@ struct ColumnData {
 /// One end of a condition. It holds any 64-bit integer, double or time exactly, and is compared exactly
 /// with a key of any numeric type: `x < 2.5` on an integer key means what it says. A time is an instant:
 /// std::chrono::sys_days is the midnight that begins a day, whereas a date in Box::where is the whole day.
+///
+/// On a text key it is a text, which it borrows, and which is compared byte by byte.
 class Bound {
  public:
   template <class Number>
@@ -60,14 +62,26 @@ class Bound {
   constexpr Bound(std::chrono::sys_time<Duration> time)
       : number_(std::chrono::duration<long double, std::micro>(time.time_since_epoch()).count()),
         is_time_(true) {}
+  template <std::convertible_to<std::string_view> Text>
+  constexpr Bound(const Text& text) : number_(0), is_text_(true) {
+    const std::string_view view = text;
+    text_ = view.data();
+    // So long a text compares with every key as its beginning does.
+    text_bytes_ = view.size() < UINT32_MAX ? static_cast<std::uint32_t>(view.size()) : UINT32_MAX;
+  }
 
   /// For a time, its microseconds.
   [[nodiscard]] constexpr long double number() const { return number_; }
   [[nodiscard]] constexpr bool is_time() const { return is_time_; }
+  [[nodiscard]] constexpr bool is_text() const { return is_text_; }
+  [[nodiscard]] constexpr std::string_view text() const { return {text_, text_bytes_}; }
 
  private:
   long double number_;
+  const char* text_ = nullptr;
+  std::uint32_t text_bytes_ = 0;
   bool is_time_ = false;
+  bool is_text_ = false;
 };
 
 }  // namespace rangefold

@@ -27,6 +27,8 @@ class LineReader {
   [[nodiscard]] std::optional<std::string_view> next();
   /// The next line as an id. A column name on the first line is passed over, and so are quotes.
   [[nodiscard]] std::optional<RowId> next_id();
+  /// The next line that is not blank, exactly as it is: a text id may start with `#` or a space.
+  [[nodiscard]] std::optional<std::string_view> next_text_id();
   /// "FILE, line N" of the line that was read last, for messages.
   [[nodiscard]] std::string place() const { return place(line_number()); }
   [[nodiscard]] std::uint64_t line_number() const;

@@ -13,6 +13,9 @@
 
 namespace rangefold {
 
+/// The Column::annotation of a group's integer sums that may pass 64 bits. It is Arrow's name for their type.
+inline constexpr std::string_view wide_integer_annotation = "d:38,0";
+
 /// Some rows of a result, column by column. The stream owns it, text included, until it moves on or is
 /// destroyed.
 struct RowBatch {
@@ -24,8 +27,11 @@ struct RowBatch {
     std::span<const std::string_view> texts;
     /// Nonzero where the cell is blank; empty if none is.
     std::span<const std::uint8_t> blank;
+    /// In place of `integers`, for a column of sums that may pass 64 bits. `texts` then has their digits.
+    std::span<const Int128> wide_integers = {};
   };
 
+  /// Where the id is text, these only tell rows apart, and the column `_id` has the id.
   std::span<const RowId> ids;
   /// The columns that were asked for, in that order.
   std::vector<Cells> columns;
@@ -43,19 +49,29 @@ class RowView {
 
   [[nodiscard]] RowId id() const { return batch_->ids[row_]; }
   [[nodiscard]] std::size_t size() const { return batch_->columns.size(); }
+  /// An integer sum that does not fit 64 bits comes as its digits; get<Int128>() has the number.
   [[nodiscard]] Cell operator[](std::size_t column) const;
   [[nodiscard]] Cell operator[](std::string_view name) const { return (*this)[batch_->column_index(name)]; }
-  /// The cell as std::int64_t, double, Time, std::string_view or bool. Another type or a blank is an error.
+  /// The cell as std::int64_t, double, Time, std::string_view or bool, or any integer as Int128. Another type
+  /// or a blank is an error.
   template <class T, class NameOrIndex>
   [[nodiscard]] T get(NameOrIndex column) const {
-    const Cell cell = (*this)[column];
-    if (const T* held = std::get_if<T>(&cell)) return *held;
-    refuse(cell, type_of<T>());
+    if constexpr (std::same_as<T, Int128>) {
+      return wide_integer(column);
+    } else {
+      const Cell cell = (*this)[column];
+      if (const T* held = std::get_if<T>(&cell)) return *held;
+      refuse(cell, type_of<T>());
+    }
   }
   /// Of a row from Snapshot::nearest.
   [[nodiscard]] double distance() const;
 
  private:
+  [[nodiscard]] Int128 wide_integer(std::size_t column) const;
+  [[nodiscard]] Int128 wide_integer(std::string_view name) const {
+    return wide_integer(batch_->column_index(name));
+  }
   [[noreturn]] static void refuse(const Cell& cell, Type wanted);
 
   const RowBatch* batch_;

@@ -13,6 +13,8 @@ namespace rangefold {
 inline constexpr std::size_t max_keys = 20;
 inline constexpr std::size_t max_values = 16;
 inline constexpr std::size_t max_columns = 4096;
+/// Of a text key or a text id.
+inline constexpr std::size_t max_key_text_bytes = 1024;
 /// Names the id in every index.
 inline constexpr std::string_view id_name = "_id";
 
@@ -64,12 +66,18 @@ class Schema {
   Schema& column(Column column);
   Schema& key(std::string_view name, Type type);
   Schema& value(std::string_view name, Type type);
-  /// Takes the id from this integer column. Without it, rows are numbered 1, 2, 3...
-  Schema& id(std::string_view name);
+  /// Takes the id from this integer or text column. Without it, rows are numbered 1, 2, 3...
+  Schema& id(std::string_view name, Type type = Type::integer);
   /// One side of the stored boxes: makes keys of the columns `low` and `high`.
   Schema& interval(std::string_view name, std::string_view low, std::string_view high, Type type);
   /// Makes a numeric key or interval circular.
   Schema& wrap(std::string_view dimension, Circle circle = {});
+  /// Lets number and time keys be blank, which is then called missing. A text key always may be, and an empty
+  /// text is a missing one.
+  Schema& keep_missing(bool keeps = true) {
+    keeps_missing_ = keeps;
+    return *this;
+  }
 
   template <class T>
   Schema& column(std::string_view name) {
@@ -93,6 +101,8 @@ class Schema {
   [[nodiscard]] const std::vector<std::size_t>& keys() const { return keys_; }
   [[nodiscard]] const std::vector<std::size_t>& values() const { return values_; }
   [[nodiscard]] std::optional<std::size_t> id_column() const { return id_column_; }
+  [[nodiscard]] bool has_text_id() const { return id_column_ && columns_[*id_column_].type == Type::text; }
+  [[nodiscard]] bool keeps_missing() const { return keeps_missing_; }
   /// Plain keys and intervals, in the order in which they were declared.
   [[nodiscard]] const std::vector<Dimension>& dimensions() const { return dimensions_; }
 
@@ -116,6 +126,7 @@ class Schema {
   std::vector<std::size_t> values_;
   std::optional<std::size_t> id_column_;
   std::vector<Dimension> dimensions_;
+  bool keeps_missing_ = false;
 };
 
 /// "int", "float", "time", "text" or "bool".

@@ -39,6 +39,24 @@ struct Stats {
   std::vector<Summary> values;  ///< In the order of Schema::values().
 };
 
+/// What `stats` and `group` can tell of a value.
+enum class Figure : std::uint8_t { count, sum, min, max, mean };
+
+[[nodiscard]] std::string_view name_of(Figure figure);
+[[nodiscard]] Figure figure_named(std::string_view name);
+
+struct GroupOptions {
+  /// Of each value, in the order of Figure whatever the order here. Unset: all five.
+  std::optional<std::vector<Figure>> figures = {};
+  /// Largest first by this column of the answer, with blanks last and ties in the usual order.
+  std::optional<std::string> sort = {};
+  std::uint64_t limit = std::numeric_limits<std::uint64_t>::max();
+  /// Its `threads` share the walk.
+  ReadOptions read = {};
+  /// The memory, the folder for groups that outgrow it, and the callback.
+  Resources resources = {};
+};
+
 struct QueryOptions {
   /// Names, among which may be `_id`. Unset: the schema's columns. Ids come with every row regardless.
   std::optional<std::vector<std::string>> columns = {};
@@ -70,8 +88,10 @@ struct Bins {
 };
 
 inline constexpr std::size_t max_grid_cells = std::size_t{1} << 26;
+inline constexpr std::size_t max_grid_cells_with_value = std::size_t{1} << 22;
 
-/// A cell owns its lower edges, and the last cell of an axis its upper one too.
+/// A cell owns its lower edges, and the last cell of an axis its upper one too. An outer edge is infinite if
+/// a matching row's key is.
 struct Grid {
   struct Axis {
     Column key;
@@ -80,12 +100,16 @@ struct Grid {
   };
   std::vector<Axis> axes;
   std::vector<std::uint64_t> counts;  ///< The last axis varies fastest.
+  /// If a value was asked for: its column, and its summary in each cell.
+  std::optional<Column> value = {};
+  std::vector<Summary> summaries = {};
 };
 
 struct Info {
   using Range = Extent;
   struct Part {
-    std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "free", "catalog"
+    std::string
+        name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "texts", "free", "catalog"
     std::uint64_t bytes = 0;
   };
 
@@ -96,6 +120,8 @@ struct Info {
   std::vector<std::uint64_t> run_rows;  ///< Largest first; the newest few rows are in none.
   std::vector<Part> parts;
   std::uint64_t file_bytes = 0;  ///< What the files take on the disk.
+  /// Owns the text of `bounds`.
+  std::shared_ptr<const std::vector<std::string>> texts = {};
 };
 
 namespace detail {
@@ -128,21 +154,35 @@ class Snapshot {
   [[nodiscard]] std::vector<Stats> stats(std::span<const Box> boxes, Parts parts = {},
                                          const ReadOptions& options = {}) const;
 
+  /// A row for each group of matching rows, ascending by its keys, with missing last. Its columns are the
+  /// keys, `count`, and `VALUE_FIGURE` for each value and figure. Each of `by` is `KEY` or `KEY:STEP`: a
+  /// number such as `0.1`, or for times `second`, `minute`, `hour`, `day`, `week`, `month`, `quarter`, `year`
+  /// or the likes of `15minute`, in the box's zone. The work is done when the first batch is asked for.
+  [[nodiscard]] Rows group(const Box& box, const std::vector<std::string>& by,
+                           const GroupOptions& options = {}) const;
+  /// A sentence for each of the first few texts that the box asks for and no row has, where a row has one
+  /// that differs only in case or surrounding spaces.
+  [[nodiscard]] std::vector<std::string> hints(const Box& box) const;
+
   /// The matching rows, in no set order.
   [[nodiscard]] Rows query(const Box& box, const QueryOptions& options = {}) const;
   /// The row with this id, or no row.
   [[nodiscard]] Rows fetch(RowId id, const QueryOptions& options = {}) const;
+  [[nodiscard]] Rows fetch(std::string_view id, const QueryOptions& options = {}) const;
 
   /// The `count` rows with the largest or smallest value, best first. Rows without the value are left out.
   [[nodiscard]] Rows top(const Box& box, std::string_view value, std::uint64_t count,
                          Order order = Order::largest, const QueryOptions& options = {}) const;
+
+  // The questions from here to grid() leave out a row that lacks one of their keys, and refuse a text key.
+
   /// The ceil(share * n)-th smallest key of the n matching rows, the first for 0; blank if n is 0.
   [[nodiscard]] Cell quantile(const Box& box, std::string_view key, double share,
                               const ReadOptions& options = {}) const;
   /// The share of matching rows that are at most `point` in every key named; nothing if no row matches.
   [[nodiscard]] std::optional<double> ecdf(const Box& box, const std::vector<Coordinate>& point,
                                            const ReadOptions& options = {}) const;
-  /// The matching rows that no other dominates in `keys`, or in all keys if it is empty.
+  /// The matching rows that no other dominates in `keys`, or in all but text keys if it is empty.
   [[nodiscard]] Rows maxima(const Box& box, const std::vector<std::string>& keys = {},
                             const QueryOptions& options = {}) const;
   /// Nearest first, with distances.
@@ -151,6 +191,9 @@ class Snapshot {
   /// Spans the box's bounds where it has them, and the data's elsewhere. Every matching row is in one cell.
   [[nodiscard]] Grid grid(const Box& box, const std::vector<Bins>& bins,
                           const ReadOptions& options = {}) const;
+  /// The same, with the summary of a value in each cell.
+  [[nodiscard]] Grid grid_of(std::string_view value, const Box& box, const std::vector<Bins>& bins,
+                             const ReadOptions& options = {}) const;
 
   /// Verifies every checksum, order, balance bound and stored summary, and that each page is used once or
   /// free. Throws ErrorCode::damaged at the first fault.

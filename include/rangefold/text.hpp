@@ -45,6 +45,8 @@ class Zone {
   };
   /// `shown` is what the clocks show, counted as if they were in UTC.
   [[nodiscard]] Instant instant_of(Time shown) const;
+  /// How far the zone's clocks are ahead of UTC at that instant.
+  [[nodiscard]] std::chrono::seconds offset_at(Time time) const;
   [[nodiscard]] std::string_view name() const;
   [[nodiscard]] bool is_utc() const { return state_ == nullptr; }
 
@@ -52,6 +54,9 @@ class Zone {
   struct State;
   std::shared_ptr<const State> state_;
 };
+
+/// As the zone's clocks show it, with their offset: `2024-10-27T02:00:00+01:00`. UTC itself has `Z`.
+void append_time(std::string& out, Time time, const Zone& zone);
 
 /// Which moment of its day a bare date stands for, and which of its month a bare month.
 enum class DayEnd : std::uint8_t { first, last };
@@ -71,7 +76,8 @@ struct CalendarSpan {
 [[nodiscard]] double end_of_float32(float number, DayEnd day_end);
 
 /// A bound on a key of this type: a number, `inf`, or for a time key an ISO date or time. On an integer key
-/// the number is taken exactly; on a float key it is the nearest double, as in the data.
+/// the number is taken exactly; on a float key it is the nearest double, as in the data. On a text key it
+/// borrows `text`.
 /// Throws ErrorCode::invalid_argument.
 [[nodiscard]] Bound parse_bound(std::string_view text, Type type, DayEnd day_end = DayEnd::first,
                                 const Zone& zone = {});

@@ -5,6 +5,8 @@
 #include <map>
 #include <set>
 
+#include "table/list.hpp"
+
 namespace rangefold::advising {
 namespace {
 
@@ -21,6 +23,7 @@ constexpr double about_as_small = 1.1;
 /// The columns of the keys that a box restricts.
 std::set<std::size_t> columns_restricted(const Schema& schema, const Box& box) {
   std::set<std::size_t> columns;
+  for (const auto& list : detail::lists_of(box)) columns.insert(schema.keys()[list->key]);
   for (const detail::Condition& condition : detail::conditions_of(box)) {
     if (condition.on_interval) {
       const Dimension& interval = schema.dimensions()[condition.index];

@@ -15,7 +15,14 @@ constexpr double small_box_rows = 100;
 Bound bound_at(const Cell& key) {
   if (const auto* time = std::get_if<Time>(&key)) return *time;
   if (const auto* integer = std::get_if<std::int64_t>(&key)) return *integer;
+  if (const auto* text = std::get_if<std::string_view>(&key)) return *text;
   return std::get<double>(key);
+}
+
+/// A side that ends at a missing key stays open.
+void add_side(Box& box, const Dimension& dimension, const Cell& low, const Cell& high) {
+  const auto is_missing = [](const Cell& key) { return std::holds_alternative<std::monostate>(key); };
+  if (!is_missing(low) && !is_missing(high)) box.between(dimension.name, bound_at(low), bound_at(high));
 }
 
 class BoxMaker {
@@ -40,7 +47,8 @@ class BoxMaker {
     for (const std::size_t number : random_dimensions()) {
       const Dimension& dimension = sample_->schema.dimensions()[number];
       const auto [low, high] = std::minmax(first[dimension.low_column], second[dimension.high_column]);
-      box.between(dimension.name, bound_at(low), bound_at(high));
+      // People ask for one text far more often than for a range of them.
+      add_side(box, dimension, std::holds_alternative<std::string_view>(high) ? high : low, high);
     }
     return box;
   }
@@ -56,8 +64,8 @@ class BoxMaker {
       const Dimension& dimension = sample_->schema.dimensions()[number];
       const std::vector<Cell>& keys = sorted_keys_[number];
       const std::ptrdiff_t rank = std::ranges::lower_bound(keys, centre[dimension.low_column]) - keys.begin();
-      box.between(dimension.name, bound_at(keys[std::max<std::ptrdiff_t>(rank - reach, 0)]),
-                  bound_at(keys[std::min(rank + reach, std::ssize(keys) - 1)]));
+      add_side(box, dimension, keys[std::max<std::ptrdiff_t>(rank - reach, 0)],
+               keys[std::min(rank + reach, std::ssize(keys) - 1)]);
     }
     return box;
   }

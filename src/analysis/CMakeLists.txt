@@ -1,1 +1,1 @@
-rangefold_layer(analysis USES rangefold_index)
+rangefold_layer(analysis USES rangefold_groups)

@@ -5,7 +5,10 @@
 
 #include "analysis/grid_counter.hpp"
 #include "analysis/order_statistics.hpp"
-#include "rangefold/text.hpp"
+#include "analysis/own_keys.hpp"
+#include "cells/decimal.hpp"
+#include "groups/group_walk.hpp"
+#include "table/list.hpp"
 
 namespace rangefold {
 
@@ -22,6 +25,12 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
     low = std::max(low, condition.low);
     high = std::min(high, condition.high);
   }
+  for (const auto& list : detail::lists_of(box)) {
+    if (list->key != key || list->is_negated || list->words.empty()) continue;
+    const WordRange ends{list->words.ranges().front().low, list->words.ranges().back().high};
+    if (ends.low > 0) low = std::max(low, number_of(ends.low, type));
+    if (ends.high < max_word) high = std::min(high, number_of(ends.high, type));
+  }
   const auto is_finite = [](long double number) { return std::abs(number) <= DBL_MAX; };
   if (is_finite(low) && is_finite(high)) return {low, std::max(low, high)};
 
@@ -29,9 +38,9 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
   long double least = number_of(extent.low(key), type);
   long double greatest = number_of(extent.high(key), type);
   if (extent.rows() == 0) least = greatest = 0;
-  if (!is_finite(least) || !is_finite(greatest)) {
-    const Region finite = Region(forest.table(), Box(forest.table().shared_schema()))
-                              .narrowed(key, encode_float(-DBL_MAX), encode_float(DBL_MAX));
+  if (!is_finite(least) || !is_finite(greatest) || extent.high(key) == missing_number) {
+    Region finite = forest.region(Box(forest.table().shared_schema()), 1U << key);
+    if (type == Type::floating) finite = finite.narrowed(key, encode_float(-DBL_MAX), encode_float(DBL_MAX));
     const RowCount rows = planner.count(finite);
     least = rows == 0 ? 0 : number_of(key_at_rank(forest, planner, finite, key, 1), type);
     greatest = rows == 0 ? 0 : number_of(key_at_rank(forest, planner, finite, key, rows), type);
@@ -46,9 +55,19 @@ Ruler rule_axis(unsigned key, std::size_t bins, std::pair<long double, long doub
   const Type type = axis.key.type;
   Ruler ruler{key, type == Type::floating, 1, {0}, static_cast<double>(low)};
   ruler.cells_per_unit = high > low ? static_cast<double>(bins / (high - low)) : 0;
+  // Ends that are doubles are taken as the decimals that they print as, and the printed edge is the one that
+  // counts.
+  const bool is_decimal =
+      ruler.is_float || ((low != std::floor(low) || high != std::floor(high)) &&
+                         low == static_cast<double>(low) && high == static_cast<double>(high));
+  const cells::Decimal first = cells::decimal_of(static_cast<double>(low));
+  const cells::Decimal last = cells::decimal_of(static_cast<double>(high));
   for (std::size_t edge = 0; edge <= bins; ++edge) {
-    long double at = edge == bins ? high : low + (high - low) * edge / bins;
-    if (ruler.is_float) at = static_cast<double>(at);  // So that the printed edge is the one that counts.
+    long double at = edge == 0      ? low
+                     : edge == bins ? high
+                     : is_decimal   ? cells::nearest_between(first, last, edge, bins)
+                                    : low + (high - low) * edge / bins;
+    if (ruler.is_float) at = static_cast<double>(at);
     axis.edges.push_back(at);
     if (edge == 0 || edge == bins) continue;
     const CutRange from_edge{.low = cut_at(at, type)};
@@ -57,35 +76,95 @@ Ruler rule_axis(unsigned key, std::size_t bins, std::pair<long double, long doub
   return ruler;
 }
 
+/// An infinite key lies in an outer cell, whose edge must then say so.
+void open_to_infinities(const Forest& forest, Planner& planner, const Region& region, const Ruler& ruler,
+                        Grid::Axis& axis) {
+  const Subtree extent = forest.extent();
+  for (const double infinity : {-HUGE_VAL, HUGE_VAL}) {
+    const Word word = encode_float(infinity);
+    if (!ruler.is_float || word < extent.low(ruler.key) || word > extent.high(ruler.key)) continue;
+    if (planner.count(region.narrowed(ruler.key, word, word)) > 0)
+      (infinity < 0 ? axis.edges.front() : axis.edges.back()) = infinity;
+  }
+}
+
+/// The cells are groups, whose labels are their numbers along each axis.
+void summarize_cells(const Forest& forest, const Region& region, const std::vector<Ruler>& rulers,
+                     unsigned value, const ReadOptions& options, Grid& grid) {
+  std::vector<Grouping::Key> keys;
+  keys.reserve(rulers.size());
+  for (const Ruler& ruler : rulers)
+    keys.push_back({ruler.key, [&ruler](Word word) { return ruler.cell_of(word); }});
+  const Grouping grouping(forest, std::move(keys), {&value, 1});
+  const std::size_t measures = grouping.measures().size();
+  std::vector<ValueSummary> found(grid.counts.size() * measures);
+  const auto of_cell = [&](std::size_t cell) { return std::span(found).subspan(cell * measures, measures); };
+  Workspace workspace({.threads = options.threads}, {});
+  walk_groups(forest, region, grouping, workspace, options.cost, [&](GroupTable& table) {
+    for (std::size_t group = 0; group < table.size(); ++group) {
+      std::size_t cell = 0;
+      for (std::size_t axis = 0; axis < rulers.size(); ++axis)
+        cell += table.labels(group)[axis] * rulers[axis].stride;
+      grid.counts[cell] += table.rows(group);
+      grouping.add(table.summaries(group), of_cell(cell));
+    }
+  });
+  grid.value = forest.table().schema().columns()[forest.table().schema().values()[value]];
+  grid.summaries.reserve(grid.counts.size());
+  for (std::size_t cell = 0; cell < grid.counts.size(); ++cell)
+    grid.summaries.push_back(grouping.summary(of_cell(cell), 0));
+}
+
+Grid make_grid(const Forest& forest, Planner& planner, const Box& box, const std::vector<Bins>& bins,
+               std::optional<unsigned> value, const ReadOptions& options) {
+  const auto refuse = [](const std::string& message) { throw Error(ErrorCode::invalid_argument, message); };
+  if (bins.empty()) refuse("a grid needs at least one key");
+  const Schema& schema = forest.table().schema();
+  std::uint32_t needed = 0;
+  for (const Bins& axis : bins) needed |= 1U << number_key(schema, axis.key, "a grid");
+  const Region region = forest.region(box, needed);
+  const std::size_t most_cells = value ? max_grid_cells_with_value : max_grid_cells;
+  Grid grid;
+  std::vector<Ruler> rulers;
+  std::size_t cells = 1;
+  for (const Bins& axis : bins) {
+    const unsigned key = schema.key_index(axis.key);
+    if (std::ranges::find(rulers, key, &Ruler::key) != rulers.end())
+      refuse(fmt::format("the grid names {} twice", excerpt(axis.key)));
+    if (axis.count == 0) refuse(fmt::format("{} needs at least one bin", excerpt(axis.key)));
+    if (axis.count > most_cells / cells)
+      refuse(fmt::format("the limit is {} cells in a grid{}", most_cells, value ? " with a value" : ""));
+    cells *= axis.count;
+    for (Ruler& earlier : rulers) earlier.stride *= axis.count;
+    grid.axes.push_back({schema.columns()[schema.keys()[key]]});
+    rulers.push_back(rule_axis(key, axis.count, span_of(forest, planner, box, key), grid.axes.back()));
+    open_to_infinities(forest, planner, region, rulers.back(), grid.axes.back());
+  }
+  grid.counts.resize(cells);
+  if (value) {
+    summarize_cells(forest, region, rulers, *value, options, grid);
+    return grid;
+  }
+  GridCounter counter(planner.row_tree(), rulers, grid.counts);
+  for (const KeyBox& part : region.boxes()) {
+    for (const std::byte* root : forest.roots(planner.row_tree(), part)) counter.add(root, part);
+  }
+  if (options.cost != nullptr) ++options.cost->row_tree_searches;
+  return grid;
+}
+
 }  // namespace
 
 Grid Snapshot::grid(const Box& box, const std::vector<Bins>& bins, const ReadOptions& options) const {
   return with_planner(state_, options, [&](const Forest& forest, Planner& planner) {
-    const auto refuse = [](const std::string& message) { throw Error(ErrorCode::invalid_argument, message); };
-    if (bins.empty()) refuse("a grid needs at least one key");
-    const Region region(forest.table(), box);
-    Grid grid;
-    std::vector<Ruler> rulers;
-    std::size_t cells = 1;
-    for (const Bins& axis : bins) {
-      const unsigned key = schema().key_index(axis.key);
-      if (std::ranges::find(rulers, key, &Ruler::key) != rulers.end())
-        refuse(fmt::format("the grid names {} twice", excerpt(axis.key)));
-      if (axis.count == 0) refuse(fmt::format("{} needs at least one bin", excerpt(axis.key)));
-      if (axis.count > max_grid_cells / cells)
-        refuse(fmt::format("the limit is {} cells in a grid", max_grid_cells));
-      cells *= axis.count;
-      for (Ruler& earlier : rulers) earlier.stride *= axis.count;
-      grid.axes.push_back({schema().columns()[schema().keys()[key]]});
-      rulers.push_back(rule_axis(key, axis.count, span_of(forest, planner, box, key), grid.axes.back()));
-    }
-    grid.counts.resize(cells);
-    GridCounter counter(planner.row_tree(), rulers, grid.counts);
-    for (const KeyBox& part : region.boxes()) {
-      for (const std::byte* root : forest.roots(planner.row_tree(), part)) counter.add(root, part);
-    }
-    if (options.cost != nullptr) ++options.cost->row_tree_searches;
-    return grid;
+    return make_grid(forest, planner, box, bins, {}, options);
+  });
+}
+
+Grid Snapshot::grid_of(std::string_view value, const Box& box, const std::vector<Bins>& bins,
+                       const ReadOptions& options) const {
+  return with_planner(state_, options, [&](const Forest& forest, Planner& planner) {
+    return make_grid(forest, planner, box, bins, schema().value_index(value), options);
   });
 }
 

@@ -1,7 +1,8 @@
 #include <algorithm>
 
+#include "analysis/own_keys.hpp"
 #include "index/guard.hpp"
-#include "index/row_stream.hpp"
+#include "index/stored_rows.hpp"
 #include "table/region.hpp"
 
 namespace rangefold {
@@ -10,11 +11,11 @@ namespace {
 
 /// A row is maximal if a search of the box above it finds no other (Lueker 1979, section 4), and a subtree
 /// has none that is if its upper corner is dominated. Nothing is kept of the answer, so it may have any size.
-class MaximaStream final : public detail::RowStream {
+class MaximaStream final : public StoredRows {
  public:
   MaximaStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
                std::vector<unsigned> keys, const QueryOptions& options)
-      : RowStream(std::move(snapshot), options), region_(region), keys_(std::move(keys)) {
+      : StoredRows(std::move(snapshot), options), region_(region), keys_(std::move(keys)) {
     for (const KeyBox& box : region_.boxes()) {
       for (const std::byte* root : forest().roots(tree(), box)) roots_.push_back({root, &box});
     }
@@ -125,12 +126,17 @@ class MaximaStream final : public detail::RowStream {
 Rows Snapshot::maxima(const Box& box, const std::vector<std::string>& keys,
                       const QueryOptions& options) const {
   return guarded([&] {
-    const Table& table = held(state_, "snapshot").forest().table();
-    std::uint64_t chosen = keys.empty() ? low_bits(schema().keys().size()) : 0;
-    for (const std::string& key : keys) chosen |= std::uint64_t{1} << schema().key_index(key);
+    const Forest forest = held(state_, "snapshot").forest();
+    std::uint32_t chosen = 0;
+    for (const std::string& key : keys) chosen |= 1U << number_key(schema(), key, "maxima");
+    for (unsigned key = 0; keys.empty() && key < schema().keys().size(); ++key)
+      chosen |= forest.table().key_type(key) == Type::text ? 0 : 1U << key;
+    if (chosen == 0)
+      throw Error(ErrorCode::invalid_argument, "maxima needs a key of numbers or times, and all are text");
     std::vector<unsigned> indexes;
     for_each_bit(chosen, [&](unsigned key) { indexes.push_back(key); });
-    return Rows(std::make_unique<MaximaStream>(state_, Region(table, box), std::move(indexes), options));
+    return Rows(
+        std::make_unique<MaximaStream>(state_, forest.region(box, chosen), std::move(indexes), options));
   });
 }
 

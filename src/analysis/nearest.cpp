@@ -4,6 +4,7 @@
 #include <limits>
 #include <numbers>
 
+#include "analysis/own_keys.hpp"
 #include "analysis/ranking.hpp"
 #include "index/guard.hpp"
 #include "rangefold/text.hpp"
@@ -156,7 +157,8 @@ class GreatCircleScorer final : public DistanceScorer {
     const double north = lat.coordinate(node.high(child, lat.key));
     const double west = lon.coordinate(node.low(child, lon.key));
     const double width = lon.coordinate(node.high(child, lon.key)) - west;
-    if (south < -90 || north > 90 || !std::isfinite(width)) return encode_float(0);
+    // The word of a missing key reads as NaN.
+    if (!(south >= -90 && north <= 90) || !std::isfinite(width)) return encode_float(0);
 
     // The nearest point lies on the box's nearest meridian: at one end, or where that comes closest.
     const double east_of_west = std::remainder(longitude_ - west - 180, 360) + 180;
@@ -190,7 +192,7 @@ std::vector<Axis> axes_of(const Table& table, const Neighbourhood& around) {
   std::vector<Axis> axes;
   axes.reserve(around.centre.size());
   for (const Coordinate& coordinate : around.centre) {
-    const unsigned key = table.schema().key_index(coordinate.key);
+    const unsigned key = number_key(table.schema(), coordinate.key, "nearest");
     const Type type = table.key_type(key);
     require_bound_fits(coordinate.key, type, coordinate.at);
     const auto rounded = static_cast<double>(coordinate.at.number());
@@ -220,18 +222,22 @@ std::vector<Axis> axes_of(const Table& table, const Neighbourhood& around) {
 
 Rows Snapshot::nearest(const Box& box, const Neighbourhood& around, const QueryOptions& options) const {
   return guarded([&] {
-    const Table& table = held(state_, "snapshot").forest().table();
+    const Forest forest = held(state_, "snapshot").forest();
+    std::vector<Axis> axes = axes_of(forest.table(), around);
+    std::uint32_t needed = 0;
+    for (const Axis& axis : axes) needed |= 1U << axis.key;
     std::unique_ptr<Scorer> scorer;
     if (around.geographic) {
-      scorer = std::make_unique<GreatCircleScorer>(axes_of(table, around));
+      scorer = std::make_unique<GreatCircleScorer>(std::move(axes));
     } else {
-      scorer = std::make_unique<EuclideanScorer>(axes_of(table, around));
+      scorer = std::make_unique<EuclideanScorer>(std::move(axes));
     }
     constexpr std::uint64_t usual_count = 10;
     const std::uint64_t count =
         around.count.value_or(around.radius ? std::numeric_limits<std::uint64_t>::max() : usual_count);
     const double radius = around.radius.value_or(std::numeric_limits<double>::infinity());
-    return best_rows(state_, Region(table, box), std::move(scorer), count, encode_float(radius), options);
+    return best_rows(state_, forest.region(box, needed), std::move(scorer), count, encode_float(radius),
+                     options);
   });
 }
 

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "analysis/own_keys.hpp"
+
 namespace rangefold {
 
 Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
@@ -33,8 +35,8 @@ Cell Snapshot::quantile(const Box& box, std::string_view key, double share,
     if (!(share >= 0 && share <= 1)) {
       throw Error(ErrorCode::invalid_argument, fmt::format("a quantile is from 0 to 1, not {}", share));
     }
-    const unsigned index = schema().key_index(key);
-    const Region region(forest.table(), box);
+    const unsigned index = number_key(schema(), key, "quantile");
+    const Region region = forest.region(box, 1U << index);
     const RowCount rows = planner.count(region);
     if (rows == 0) return {};
     // The double 0.07 is a little more than 7/100, yet of 100 rows it means the 7th.
@@ -47,7 +49,9 @@ Cell Snapshot::quantile(const Box& box, std::string_view key, double share,
 std::optional<double> Snapshot::ecdf(const Box& box, const std::vector<Coordinate>& point,
                                      const ReadOptions& options) const {
   return with_planner(state_, options, [&](const Forest& forest, Planner& planner) -> std::optional<double> {
-    const Region all(forest.table(), box);
+    std::uint32_t needed = 0;
+    for (const Coordinate& coordinate : point) needed |= 1U << number_key(schema(), coordinate.key, "ecdf");
+    const Region all = forest.region(box, needed);
     Region below = all;
     bool has_words = true;
     for (const Coordinate& coordinate : point) {

@@ -10,11 +10,11 @@ namespace {
 /// More rows than this are found in several rounds, so that memory stays bounded.
 constexpr std::uint64_t rows_per_round = 1 << 18;
 
-class RankingStream final : public detail::RowStream {
+class RankingStream final : public StoredRows {
  public:
   RankingStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
                 std::unique_ptr<Scorer> scorer, std::uint64_t count, Word worst, const QueryOptions& options)
-      : RowStream(std::move(snapshot), options),
+      : StoredRows(std::move(snapshot), options),
         region_(region),
         scorer_(std::move(scorer)),
         unranked_(std::min(count, options.limit)),

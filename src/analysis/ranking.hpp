@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "index/row_stream.hpp"
+#include "index/stored_rows.hpp"
 #include "table/region.hpp"
 
 namespace rangefold {

@@ -38,11 +38,11 @@ class ValueScorer final : public Scorer {
 Rows Snapshot::top(const Box& box, std::string_view value, std::uint64_t count, Order order,
                    const QueryOptions& options) const {
   return guarded([&] {
-    const Table& table = held(state_, "snapshot").forest().table();
+    const Forest forest = held(state_, "snapshot").forest();
     const unsigned index = schema().value_index(value);
-    return best_rows(state_, Region(table, box),
-                     std::make_unique<ValueScorer>(index, table.shape().value_word(index), order), count,
-                     max_word, options);
+    return best_rows(state_, forest.region(box),
+                     std::make_unique<ValueScorer>(index, forest.table().shape().value_word(index), order),
+                     count, max_word, options);
   });
 }
 

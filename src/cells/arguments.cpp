@@ -77,6 +77,7 @@ double end_of_float32(float number, DayEnd day_end) {
 }
 
 Bound parse_bound(std::string_view text, Type type, DayEnd day_end, const Zone& zone) {
+  if (type == Type::text) return text;
   if (type == Type::time) return parse_time_bound(text, day_end, zone);
   if (type == Type::integer) {
     if (const std::optional<std::int64_t> integer = cells::parse_integer(text)) return *integer;

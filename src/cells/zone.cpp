@@ -51,6 +51,24 @@ Zone::Instant Zone::instant_of(Time shown) const {
           found.kind == found.SKIPPED};
 }
 
+std::chrono::seconds Zone::offset_at(Time time) const {
+  if (is_utc()) return {};
+  const std::chrono::seconds since_1970(
+      cells::divide_down(time.time_since_epoch().count(), cells::microseconds_per_second));
+  return std::chrono::seconds(state_->rules.lookup(std::chrono::sys_seconds(since_1970)).offset);
+}
+
+void append_time(std::string& out, Time time, const Zone& zone) {
+  const std::chrono::seconds offset = zone.offset_at(time);
+  const bool overflows = offset.count() > 0 ? time > Time::max() - offset : time < Time::min() - offset;
+  if (zone.is_utc() || overflows) return append_time(out, time);
+  append_time(out, time + offset);
+  out.back() = offset.count() < 0 ? '-' : '+';
+  const std::int64_t seconds = std::abs(offset.count());
+  out += fmt::format("{:02}:{:02}", seconds / 3600, seconds / 60 % 60);
+  if (seconds % 60 != 0) out += fmt::format(":{:02}", seconds % 60);
+}
+
 std::string_view Zone::name() const {
   return is_utc() ? std::string_view("UTC") : state_->name;
 }

@@ -30,12 +30,19 @@ LineReader& LineReader::operator=(LineReader&&) noexcept = default;
 LineReader::~LineReader() = default;
 
 std::optional<std::string_view> LineReader::next() {
+  while (const std::optional<std::string_view> line = next_text_id()) {
+    const std::string_view content = cells::trim(*line);
+    if (content.front() == '#') continue;
+    ++state_->lines_returned;
+    return content;
+  }
+  return {};
+}
+
+std::optional<std::string_view> LineReader::next_text_id() {
   try {
     while (const std::optional<std::string_view> line = state_->lines.next_line()) {
-      const std::string_view content = cells::trim(*line);
-      if (content.empty() || content.front() == '#') continue;
-      ++state_->lines_returned;
-      return content;
+      if (!cells::trim(*line).empty()) return line;
     }
   } catch (const Error& error) {
     state_->file.rethrow(error, state_->lines.line());

@@ -30,8 +30,9 @@ void append_decoded(const RowLeaf& leaf, unsigned word, std::span<const std::uin
 
 }  // namespace
 
-BatchBuilder::BatchBuilder(const Table& table, const std::optional<std::vector<std::string>>& names)
-    : table_(table) {
+BatchBuilder::BatchBuilder(const Table& table, Texts texts,
+                           const std::optional<std::vector<std::string>>& names)
+    : table_(table), coded_texts_(std::move(texts)) {
   const Schema& schema = table.schema();
   const std::size_t count = names ? names->size() : schema.columns().size();
   columns_.reserve(count);
@@ -40,8 +41,9 @@ BatchBuilder::BatchBuilder(const Table& table, const std::optional<std::vector<s
   for (std::size_t at = 0; at < count; ++at) {
     if (names && cells::fold_name((*names)[at]) == id_name &&
         ((*names)[at] == id_name || !schema.find_column((*names)[at]))) {
-      columns_.push_back({std::string(id_name), Type::integer});
-      outputs_.push_back({{.type = Type::integer, .is_id = true}});
+      const Type type = schema.has_text_id() ? Type::text : Type::integer;
+      columns_.push_back({std::string(id_name), type});
+      outputs_.push_back({{.type = type, .is_id = true, .dictionary = table.id_dictionary()}});
       continue;
     }
     const std::size_t column = names ? schema.column_index((*names)[at]) : at;
@@ -80,7 +82,11 @@ void BatchBuilder::clear() {
 void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
   append_decoded(leaf, table_.shape().id_word(), rows, ids_);
   for (Output& output : outputs_) {
-    if (!output.slot.text_field && !output.slot.is_id) add_words(leaf, rows, output);
+    if (output.slot.dictionary) {
+      add_coded_texts(leaf, rows, output);
+    } else if (!output.slot.text_field && !output.slot.is_id) {
+      add_words(leaf, rows, output);
+    }
   }
   if (needs_text()) add_text(leaf, rows);
 }
@@ -94,10 +100,32 @@ void BatchBuilder::add_words(const RowLeaf& leaf, std::span<const std::uint16_t>
   } else {
     append_decoded(leaf, word, rows, output.integers);
   }
-  if (slot.key) return;
+  if (slot.key && !shape.is_optional_number(*slot.key)) return;
+  if (slot.key) {
+    const PackedColumn words = leaf.packed().column(word);
+    std::uint8_t* blank = output.blank.extend(rows.size());
+    for (std::size_t at = 0; at < rows.size(); ++at) {
+      const bool is_missing =
+          words[rows[at]] == missing_number &&
+          (!shape.greatest_key || (leaf.packed().column(*shape.greatest_key)[rows[at]] >> word & 1) == 0);
+      blank[at] = is_missing ? 1 : 0;
+      if (!is_missing) continue;
+      slot.type == Type::floating ? output.floats.zero_from_end(rows.size() - at)
+                                  : output.integers.zero_from_end(rows.size() - at);
+    }
+    return;
+  }
   const PackedColumn missing = leaf.packed().column(shape.missing_word());
   std::uint8_t* blank = output.blank.extend(rows.size());
   for (const unsigned row : rows) *blank++ = missing[row] >> *slot.value & 1;
+}
+
+void BatchBuilder::add_coded_texts(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) {
+  const unsigned dictionary = *output.slot.dictionary;
+  const PackedColumn codes = leaf.packed().column(table_.coded_columns()[dictionary].word);
+  std::uint8_t* blank = output.blank.extend(rows.size());
+  for (const unsigned row : rows)
+    *blank++ = output.texts.emplace_back(coded_texts_.of(dictionary, codes[row])).empty() ? 1 : 0;
 }
 
 void BatchBuilder::add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
@@ -135,7 +163,8 @@ const RowBatch& BatchBuilder::batch() {
     const Output& output = outputs_[at];
     const std::span<const std::uint8_t> blank = output.blank.all();
     const bool has_blanks = std::ranges::find(blank, 1) != blank.end();
-    batch_.columns[at] = {&columns_[at], output.slot.is_id ? ids_.all() : output.integers.all(),
+    batch_.columns[at] = {&columns_[at],
+                          output.slot.is_id && !output.slot.dictionary ? ids_.all() : output.integers.all(),
                           output.floats.all(), output.texts, blank.first(has_blanks ? size() : 0)};
   }
   return batch_;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "dictionary/dictionary.hpp"
 #include "rangefold/rows.hpp"
 #include "row_tree/row_leaf.hpp"
 #include "table/table.hpp"
@@ -31,6 +32,8 @@ class Numbers {
     }
     return numbers_.get() + std::exchange(size_, size_ + count);
   }
+  /// The last is number 1.
+  void zero_from_end(std::size_t number) { numbers_[size_ - number] = 0; }
   void clear() { size_ = 0; }
   [[nodiscard]] std::span<const Number> all() const { return {numbers_.get(), size_}; }
 
@@ -43,7 +46,7 @@ class Numbers {
 /// Decodes chosen columns of chosen rows into a batch.
 class BatchBuilder {
  public:
-  BatchBuilder(const Table& table, const std::optional<std::vector<std::string>>& names);
+  BatchBuilder(const Table& table, Texts texts, const std::optional<std::vector<std::string>>& names);
 
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
   [[nodiscard]] bool needs_text() const { return !text_outputs_.empty(); }
@@ -66,9 +69,11 @@ class BatchBuilder {
   };
 
   void add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const;
+  void add_coded_texts(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output);
   void add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows);
 
   const Table& table_;
+  Texts coded_texts_;
   std::vector<Column> columns_;
   std::vector<Output> outputs_;
   std::vector<std::size_t> text_outputs_;

@@ -39,7 +39,7 @@ class BuilderState {
 
  private:
   RowId take(NewIndex& index, const Word* record) {
-    index.rows().append(record);
+    index.rows().add(encoder_);
     ++next_id_;
     return id_of(*table_, record);
   }

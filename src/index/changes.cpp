@@ -1,9 +1,10 @@
-#include <fmt/format.h>
+#include "index/changes.hpp"
 
 #include <utility>
 
-#include "index/changes.hpp"
-#include "rangefold/error.hpp"
+#include "index/cell_batch.hpp"
+#include "index/sweep.hpp"
+#include "index/text_ids.hpp"
 
 namespace rangefold::detail {
 
@@ -19,33 +20,41 @@ Changes::Changes(IndexState& index, const Resources& resources)
       writer_(transaction_, workspace_),
       editor_(writer_, *table_, manifest_),
       encoder_(*table_),
-      waiting_(workspace_, table_->shape().format()),
+      rows_ever_(manifest_.rows(*table_)),
+      waiting_(workspace_, *table_),
       claims_(workspace_, {2}) {}
 
-void Changes::hold(const Word* row, bool replaces) {
+void Changes::hold(bool replaces) {
+  const Word* row = encoder_.record();
   has_changes_ = true;
+  ++rows_ever_;
   if (table_->schema().id_column()) {
     const std::array<Word, 2> claim{row[table_->shape().id_word()], 2 * waiting_.size() + (replaces ? 1 : 0)};
     claims_.append(claim.data());
   }
-  waiting_.append(row);
+  waiting_.add(encoder_);
 }
 
-void Changes::insert(const Word* row, bool replaces) {
-  const RowId id = id_of(*table_, row);
-  hold(row, replaces);
+void Changes::insert(bool replaces) {
+  const RowId id = rangefold::id_of(*table_, encoder_.record());
+  hold(replaces);
   if (!table_->schema().id_column()) ++manifest_.next_id;
   inserted_ids_ = inserted_ids_
                       ? std::pair(std::min(inserted_ids_->first, id), std::max(inserted_ids_->second, id))
                       : std::pair(id, id);
 }
 
-bool Changes::update(const Word* row) {
-  const RowId id = id_of(*table_, row);
+bool Changes::update() {
+  const RowId id = rangefold::id_of(*table_, encoder_.record());
   if (!erase(id)) return false;
   doomed_ids_[id] = true;
-  hold(row, false);
+  hold(false);
   return true;
+}
+
+std::optional<RowId> Changes::id_of(std::string_view text) {
+  if (table_->id_dictionary() && !waiting_.empty()) flush();
+  return id_of_text(writer_.pages(), *table_, manifest_, text);
 }
 
 bool Changes::may_be_waiting(RowId id) const {
@@ -64,22 +73,43 @@ bool Changes::erase(RowId id) {
   return true;
 }
 
-RowCount Changes::erase(std::span<const KeyBox> boxes) {
+RowCount Changes::erase(const Box& box) {
   flush();
+  const Region region(*table_, box,
+                      {&writer_.pages(), manifest_.dictionaries, manifest_.has_greatest(*table_)});
   RowCount erased = 0;
-  for (const KeyBox& box : boxes) erased += editor_.erase(box);
+  for (const KeyBox& part : region.boxes()) erased += editor_.erase(part);
   has_changes_ |= erased > 0;
   return erased;
 }
 
-Spool Changes::fetch(RowId id) {
-  if (may_be_waiting(id)) flush();
-  return doomed_ids_.contains(id) ? Spool(workspace_, waiting_.format()) : editor_.fetch(id);
+Rows Changes::fetch(std::optional<RowId> id) {
+  if (id && may_be_waiting(*id)) flush();
+  CellBatch batch(table_->schema().columns());
+  if (id && !doomed_ids_.contains(*id)) {
+    Texts texts(writer_.pages(), manifest_.dictionaries);
+    std::vector<Cell> cells;
+    editor_.fetch(*id).for_each([&](const Word* row) {
+      decode_row(*table_, row, texts, cells);
+      for (const Cell& cell : cells) batch.add(cell);
+      batch.end_row(*id);
+    });
+  }
+  return rows_of(std::move(batch));
 }
 
 /// Refuses a known id unless its row may replace, deletes the rows that are replaced, and drops waiting rows
 /// that later ones replace.
-void Changes::settle_claims() {
+void Changes::settle_claims(Spool& rows) {
+  if (table_->id_dictionary()) {
+    Spool::Reader next_row(rows);
+    Spool coded = claims_.empty_like(claims_.format());
+    claims_.drain([&](const Word* claim) {
+      coded.append(std::array{next_row.front()[table_->shape().id_word()], claim[1]}.data());
+      next_row.pop();
+    });
+    claims_ = std::move(coded);
+  }
   Editor::Doomed replaced = editor_.no_rows();
   Spool superseded(workspace_, {1});
   std::optional<std::array<Word, 2>> last;
@@ -88,11 +118,9 @@ void Changes::settle_claims() {
     const bool repeats = last && (*last)[0] == claim[0];
     const bool is_known = repeats || editor_.doom(id, replaced);
     if (is_known && claim[1] % 2 == 0) {
-      throw Error(ErrorCode::duplicate_id,
-                  repeats ? fmt::format("two new rows have the id {}", id)
-                          : fmt::format("the index has a row with the id {} already; {} replaces it", id,
-                                        mention_switch("replace")),
-                  id);
+      if (repeats) throw duplicate_id(writer_.pages(), *table_, manifest_, id, "two new rows have the id ");
+      throw duplicate_id(writer_.pages(), *table_, manifest_, id, "the index has a row with the id ",
+                         " already; " + mention_switch("replace") + " replaces it");
     }
     if (repeats) *superseded.extend(1) = (*last)[1] / 2;
     last = {claim[0], claim[1]};
@@ -103,28 +131,29 @@ void Changes::settle_claims() {
 
   superseded = sorted(superseded, {0, 0});
   Spool::Reader next_dropped(superseded);
-  Spool kept(workspace_, waiting_.format());
+  Spool kept(workspace_, rows.format());
   RowCount position = 0;
-  waiting_.drain([&](const Word* row) {
+  rows.drain([&](const Word* row) {
     const bool is_dropped = next_dropped.front() != nullptr && *next_dropped.front() == position;
     is_dropped ? next_dropped.pop() : kept.append(row);
     ++position;
   });
-  waiting_ = std::move(kept);
+  rows = std::move(kept);
 }
 
 void Changes::flush() {
   doomed_ids_ = decltype(doomed_ids_)();
   if (!doomed_.empty()) editor_.erase(std::exchange(doomed_, {}));
-  if (!claims_.empty()) settle_claims();
-  if (!waiting_.empty()) editor_.insert(std::move(waiting_));
-  waiting_ = Spool(workspace_, table_->shape().format());
+  Spool rows = waiting_.take(writer_, manifest_.dictionaries);
+  if (!claims_.empty()) settle_claims(rows);
+  if (!rows.empty()) editor_.insert(std::move(rows));
   inserted_ids_.reset();
 }
 
 WriteCost Changes::commit() {
   flush();
   if (!has_changes_) return {};
+  sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.rows(*table_));
   workspace_.begin_stage("committing", 0);
   return writer_.cost(transaction_.commit(manifest_.encode()));
 }

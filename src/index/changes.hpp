@@ -6,7 +6,7 @@
 
 #include "index/editor.hpp"
 #include "index/index_state.hpp"
-#include "table/row_codec.hpp"
+#include "index/new_rows.hpp"
 
 namespace rangefold::detail {
 
@@ -19,21 +19,24 @@ class Changes {
   [[nodiscard]] RowEncoder& encoder() { return encoder_; }
   [[nodiscard]] RowId next_id() const { return manifest_.next_id; }
 
-  /// Take a record from the encoder.
-  void insert(const Word* row, bool replaces);
-  bool update(const Word* row);
+  /// These two take the row that was encoded last.
+  void insert(bool replaces);
+  bool update();
 
+  /// What stands for a text id, if some row may have it.
+  [[nodiscard]] std::optional<RowId> id_of(std::string_view text);
   bool erase(RowId id);
-  RowCount erase(std::span<const KeyBox> boxes);
-  [[nodiscard]] Spool fetch(RowId id);
+  RowCount erase(const Box& box);
+  /// A copy of the row, or no row.
+  [[nodiscard]] Rows fetch(std::optional<RowId> id);
   WriteCost commit();
 
  private:
-  void hold(const Word* row, bool replaces);
+  void hold(bool replaces);
   /// Whether the row, if it exists, may be among those that wait.
   [[nodiscard]] bool may_be_waiting(RowId id) const;
   void flush();
-  void settle_claims();
+  void settle_claims(Spool& rows);
 
   Workspace workspace_;
   storage::WriteTransaction transaction_;
@@ -43,14 +46,16 @@ class Changes {
   Editor editor_;
   RowEncoder encoder_;
   bool has_changes_ = false;
+  /// The rows at the start and all that came since, which tells how many went.
+  RowCount rows_ever_;
 
   /// Deletes wait here, and are applied before the inserts. An id maps to whether update() has put it back.
   Editor::Doomed doomed_;
   std::unordered_map<RowId, bool> doomed_ids_;
-  Spool waiting_;
+  NewRows waiting_;
   std::optional<std::pair<RowId, RowId>> inserted_ids_;
-  /// If users choose the ids, a record for each waiting row: its id, and twice its position plus one if it
-  /// may replace another.
+  /// If users choose the ids, a record for each waiting row: its id unless that is text, and twice its
+  /// position plus one if it may replace another.
   Spool claims_;
 };
 

@@ -8,21 +8,24 @@ Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest)
     : table(std::move(of_table)), manifest(std::move(of_manifest)) {
   const std::vector<const Word*> newest = manifest.newest_rows(*table);
   if (!newest.empty()) loose_leaf = RowLeaf::loose(table->shape(), newest);
-  rows = newest.size();
-  for (const Run& run : manifest.runs) rows += run.size();
+  rows = manifest.rows(*table);
+  has_greatest = manifest.has_greatest(*table);
 }
 
 std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box) {
-  std::optional<KeyBox> clipped(std::in_place);
+  std::optional<KeyBox> clipped(box);
   for (std::uint32_t keys = box.restricted(); keys != 0; keys &= keys - 1) {
     const unsigned key = std::countr_zero(keys);
-    const Word low = box.low(key);
-    const Word high = box.high(key);
-    if (high < run.rows.low(key) || low > run.rows.high(key)) {
+    const Word least = run.rows.low(key);
+    const Word greatest = run.rows.high(key);
+    const Placement placement = box.place(key, least, greatest);
+    if (placement == Placement::outside) {
       clipped.reset();
       break;
     }
-    clipped->set(key, low <= run.rows.low(key) ? 0 : low, high >= run.rows.high(key) ? max_word : high);
+    if (placement == Placement::inside) clipped->drop_list(key);
+    clipped->set(key, box.low(key) <= least ? 0 : box.low(key),
+                 box.high(key) >= greatest ? max_word : box.high(key));
   }
   return clipped;
 }

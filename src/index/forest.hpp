@@ -6,6 +6,7 @@
 
 #include "index/manifest.hpp"
 #include "storage/store.hpp"
+#include "table/region.hpp"
 
 namespace rangefold {
 
@@ -17,6 +18,7 @@ struct Contents {
   Manifest manifest;
   std::vector<PageBuffer> loose_leaf;  ///< The newest rows; empty if there are none.
   RowCount rows = 0;
+  bool has_greatest = false;
 };
 
 /// All the trees of one commit, and the pages that they lie in.
@@ -27,6 +29,12 @@ struct Forest {
   [[nodiscard]] const Table& table() const { return *contents.table; }
   [[nodiscard]] const std::vector<Run>& runs() const { return contents.manifest.runs; }
   [[nodiscard]] RowTree row_tree() const { return {pages, table().rows()}; }
+  [[nodiscard]] const std::vector<Dictionary>& dictionaries() const { return contents.manifest.dictionaries; }
+  [[nodiscard]] Texts texts() const { return {pages, dictionaries()}; }
+  /// `needed` is as for a Region.
+  [[nodiscard]] Region region(const Box& box, std::uint32_t needed = 0) const {
+    return {table(), box, {&pages, dictionaries(), contents.has_greatest}, needed};
+  }
   /// Null if there are no newest rows.
   [[nodiscard]] const std::byte* loose_leaf() const {
     return contents.loose_leaf.empty() ? nullptr : contents.loose_leaf.front().bytes.data();
@@ -34,7 +42,7 @@ struct Forest {
   /// The roots of the row trees, and the loose leaf, that may hold rows in the box.
   [[nodiscard]] std::vector<const std::byte*> roots(RowTree& tree, const KeyBox& box) const;
   [[nodiscard]] std::optional<RowPlace> find(RowTree& tree, RowId id) const;
-  /// Of the rows' keys; `low` is above `high` if there are none.
+  /// Of the rows' keys, as words; `low` is above `high` if there are none.
   [[nodiscard]] Subtree extent() const;
 };
 

@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
-#include "index/forest.hpp"
+#include "index/extents.hpp"
 #include "index/guard.hpp"
 #include "index/id_map.hpp"
 #include "pages/fingerprint.hpp"
 #include "rangefold/snapshot.hpp"
-#include "table/key_scale.hpp"
+#include "storage/failure.hpp"
 #include "table/row_codec.hpp"
 
 namespace rangefold {
@@ -28,12 +28,13 @@ storage::PageSet verify_pages(const Forest& forest, Workspace& workspace) {
     workspace.advance(waiting.size());
     waiting.clear();
   };
-  for (const Run& run : forest.runs()) {
-    visit_run_pages(forest.pages, forest.table(), run, [&](std::size_t /*part*/, PageRef ref) {
-      waiting.push_back(ref);
-      if (waiting.size() == pages_per_read_ahead) verify_waiting();
-    });
-  }
+  const auto take = [&](PageRef ref) {
+    waiting.push_back(ref);
+    if (waiting.size() == pages_per_read_ahead) verify_waiting();
+  };
+  for (const Run& run : forest.runs())
+    visit_run_pages(forest.pages, forest.table(), run, [&](std::size_t /*part*/, PageRef ref) { take(ref); });
+  for (const Dictionary& dictionary : forest.dictionaries()) dictionary.visit_pages(forest.pages, take);
   verify_waiting();
   return used;
 }
@@ -80,14 +81,34 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
   }
 }
 
+bool agrees_with_itself(const Table& table, const Word* row) {
+  const RowShape& shape = table.shape();
+  bool agrees = true;
+  if (const std::optional<unsigned> id = table.id_dictionary())
+    agrees =
+        row[shape.id_word()] != missing_value && row[shape.id_word()] == row[table.coded_columns()[*id].word];
+  for_each_bit(shape.greatest_key ? row[*shape.greatest_key] : 0,
+               [&](unsigned key) { agrees &= key < shape.keys && row[key] == missing_number; });
+  return agrees;
+}
+
 void verify_rows(const Forest& forest, Workspace& workspace) {
   const Table& table = forest.table();
   const Manifest& manifest = forest.contents.manifest;
   workspace.begin_stage("checking", forest.contents.rows);
   Spool ids(workspace, {1});
   std::vector<Cell> cells;
+  Texts texts = forest.texts();
+  for (unsigned number = 0; number < manifest.dictionaries.size(); ++number) {
+    const Dictionary& dictionary = manifest.dictionaries[number];
+    dictionary.check(forest.pages, number);
+    if (dictionary.size > forest.contents.rows + dictionary.most_unused)
+      storage::throw_damaged("a dictionary of the index", "it has more texts than its rows can use");
+  }
   const auto take = [&](const Word* row) {
-    if (table.shape().has_text) decode_row(table, row, cells);
+    if (spelled_format(table).has_text) decode_row(table, row, texts, cells);
+    if (!agrees_with_itself(table, row))
+      storage::throw_damaged("a row of the index", "its words contradict each other");
     ids.append(row + table.shape().id_word());
     if (ids.size() % 4096 == 0) workspace.advance(4096);
   };
@@ -111,19 +132,26 @@ Info Snapshot::info() const {
   return guarded([&] {
     const Forest forest = held(state_, "snapshot").forest();
     const storage::ReadTransaction& transaction = state_->transaction;
-    Info info{storage::format_version, size(), transaction.commit()};
-    const Subtree extent = forest.extent();
-    info.bounds.resize(schema().keys().size());
-    for (unsigned key = 0; key < info.bounds.size() && size() > 0; ++key) {
-      const Type type = forest.table().key_type(key);
-      info.bounds[key] = {cell_of(extent.low(key), type), cell_of(extent.high(key), type)};
+    Info info{transaction.version(), size(), transaction.commit()};
+    const auto texts = std::make_shared<std::vector<std::string>>();
+    texts->reserve(2 * schema().keys().size());
+    for (unsigned key = 0; key < schema().keys().size(); ++key) {
+      Extent& extent = info.bounds.emplace_back(extent_of(forest, key));
+      for (Cell* end : {&extent.min, &extent.max}) {
+        if (const auto* text = std::get_if<std::string_view>(end))
+          *end = std::string_view(texts->emplace_back(*text));
+      }
     }
+    info.texts = texts;
     for (std::string& name : part_names(forest.table())) info.parts.push_back({std::move(name)});
     for (const Run& run : forest.runs()) {
       info.run_rows.push_back(run.size());
       visit_run_pages(forest.pages, forest.table(), run,
                       [&](std::size_t part, PageRef) { info.parts[part].bytes += page_bytes; });
     }
+    if (!forest.dictionaries().empty()) info.parts.push_back({"texts"});
+    for (const Dictionary& dictionary : forest.dictionaries())
+      dictionary.visit_pages(forest.pages, [&](PageRef) { info.parts.back().bytes += page_bytes; });
     info.parts.push_back({"free", transaction.free_pages().size() * page_bytes});
     info.parts.push_back({"catalog", transaction.catalog_bytes()});
     info.file_bytes = transaction.file_bytes();

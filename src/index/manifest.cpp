@@ -16,6 +16,18 @@ const Word* Manifest::find_newest(const Table& table, RowId id) const {
   return nullptr;
 }
 
+RowCount Manifest::rows(const Table& table) const {
+  RowCount rows = table.shape().format().count_in(newest).value_or(0);
+  for (const Run& run : runs) rows += run.size();
+  return rows;
+}
+
+bool Manifest::has_greatest(const Table& table) const {
+  const std::optional<unsigned> key = table.shape().greatest_key;
+  return key && (std::ranges::any_of(runs, [&](const Run& run) { return run.rows.high(*key) != 0; }) ||
+                 std::ranges::any_of(newest_rows(table), [&](const Word* row) { return row[*key] != 0; }));
+}
+
 bool Manifest::has_room(const Table& table, RowCount rows, std::uint64_t bytes) {
   return rows <= table.rows().least_leaf_capacity() && bytes <= most_newest_bytes;
 }
@@ -30,6 +42,7 @@ std::vector<std::byte> Manifest::encode() const {
     for (const RangeTreeRoot& root : run.trees) out.put(root);
   }
   out.put_bytes(std::as_bytes(std::span(newest)));
+  for (const Dictionary& dictionary : dictionaries) out.put(dictionary);
   return std::move(out.bytes());
 }
 
@@ -50,6 +63,8 @@ Manifest Manifest::decode(const Table& table, std::span<const std::byte> record)
   manifest.newest.resize(newest.size() / sizeof(Word));
   std::copy_n(newest.begin(), manifest.newest.size() * sizeof(Word),
               reinterpret_cast<std::byte*>(manifest.newest.data()));
+  manifest.dictionaries.resize(table.coded_columns().size());
+  for (Dictionary& dictionary : manifest.dictionaries) dictionary = in.get<Dictionary>();
   const std::optional<std::size_t> rows = table.shape().format().count_in(manifest.newest);
   if (!in.at_end() || !rows || !has_room(table, *rows, newest.size()))
     in.fail("its newest rows are malformed");

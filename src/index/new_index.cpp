@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "index/text_ids.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold {
@@ -31,10 +32,18 @@ void require_room(const Table& table, const Spool& rows, std::uint64_t available
 }  // namespace
 
 Manifest build_whole(storage::WriteTransaction& transaction, PageWriter& writer, const Table& table,
-                     Spool rows, Ids ids, RowId next_id) {
-  require_room(table, rows, transaction.available_bytes());
-  Manifest manifest{next_id};
-  if (!rows.empty()) manifest.runs.push_back(build_run(writer, table, std::move(rows), ids));
+                     NewRows rows, Ids ids, RowId next_id) {
+  Manifest manifest{.next_id = next_id,
+                    .dictionaries = std::vector<Dictionary>(table.coded_columns().size())};
+  Spool records = rows.take(writer, manifest.dictionaries);
+  require_room(table, records, transaction.available_bytes());
+  try {
+    if (!records.empty()) manifest.runs.push_back(build_run(writer, table, std::move(records), ids));
+  } catch (const Error& error) {
+    const std::optional<RowId> id = error.id();
+    if (error.code() != ErrorCode::duplicate_id || !id) throw;
+    throw duplicate_id(writer.pages(), table, manifest, *id, "two rows have the id ");
+  }
   writer.workspace().begin_stage("committing", 0);
   return manifest;
 }
@@ -44,7 +53,7 @@ NewIndex::NewIndex(const std::filesystem::path& path, std::shared_ptr<const Tabl
     : table_(std::move(table)),
       workspace_(resources, {}),
       creation_(path, force, table_->describe(), [this] { workspace_.report_waiting(); }),
-      rows_(workspace_, table_->shape().format()) {
+      rows_(workspace_, *table_) {
   workspace_.spill_beside(creation_.folder());
 }
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "index/manifest.hpp"
+#include "index/new_rows.hpp"
 #include "rangefold/index.hpp"
 #include "storage/creation.hpp"
 
@@ -11,7 +12,7 @@ namespace rangefold {
 
 /// Writes all of an index's rows into an empty page file, as one run.
 [[nodiscard]] Manifest build_whole(storage::WriteTransaction& transaction, PageWriter& writer,
-                                   const Table& table, Spool rows, Ids ids, RowId next_id);
+                                   const Table& table, NewRows rows, Ids ids, RowId next_id);
 
 /// An index being made from records: by a Builder, a restore or a salvage.
 class NewIndex {
@@ -21,7 +22,7 @@ class NewIndex {
 
   [[nodiscard]] const Table& table() const { return *table_; }
   [[nodiscard]] Workspace& workspace() { return workspace_; }
-  [[nodiscard]] Spool& rows() { return rows_; }
+  [[nodiscard]] NewRows& rows() { return rows_; }
 
   /// After this the index is at its path.
   WriteCost publish(Ids ids, RowId next_id);
@@ -30,7 +31,7 @@ class NewIndex {
   std::shared_ptr<const Table> table_;
   Workspace workspace_;
   storage::Creation creation_;
-  Spool rows_;
+  NewRows rows_;
 };
 
 /// Opens an index that was just published. A failure says that the index is there all the same.

@@ -1,6 +1,7 @@
 #include "index/planner.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace rangefold {
 
@@ -12,6 +13,8 @@ constexpr double plane_count_pages = 4;
 constexpr double plane_sum_pages = 6;
 /// The row tree cannot do with fewer, so below this it is not worth asking what it would cost.
 constexpr double least_row_tree_pages = 6;
+/// Lists that make more boxes than this are left to the row tree, which searches for them all at once.
+constexpr std::size_t most_pieces = 64;
 
 /// A range tree subtracts sums of rows outside the box. Those carry about 104 bits, and all the additions
 /// together lose fewer than 28, of the magnitude of the whole run. That must be under 2^-42 of the result.
@@ -73,7 +76,36 @@ bool Planner::by_corners(const Run& run, const KeyBox& box, std::size_t interval
          by_corners(run, ended, interval + 1, !is_subtracted, terms);
 }
 
+/// A range tree takes no list, but short lists make few boxes.
+std::optional<Planner::TreePlan> Planner::plan_items(const Run& run, const KeyBox& box, unsigned sums) {
+  if (plan_ == Plan::rows || run.trees.empty()) return std::nullopt;
+  std::vector<KeyBox> pieces{box};
+  for (std::uint32_t keys = box.listed(); keys != 0; keys &= keys - 1) {
+    const unsigned key = std::countr_zero(keys);
+    const std::span<const WordRange> items =
+        box.list(key).words.meeting(run.rows.low(key), run.rows.high(key));
+    if (box.list(key).greatest_key || items.size() * pieces.size() > most_pieces) return std::nullopt;
+    for (const KeyBox& whole : std::exchange(pieces, {})) {
+      for (const WordRange item : items) {
+        pieces.push_back(whole);
+        pieces.back().drop_list(key);
+        if (!pieces.back().narrow(key, item.low, item.high)) pieces.pop_back();
+      }
+    }
+  }
+  TreePlan all{0};
+  for (const KeyBox& piece : pieces) {
+    std::optional<TreePlan> plan = plan_trees(run, piece, sums);
+    if (!plan) return std::nullopt;
+    all.pages += plan->pages;
+    if (plan->terms.empty()) plan->terms.push_back({plan->tree, piece, false});
+    all.terms.insert(all.terms.end(), plan->terms.begin(), plan->terms.end());
+  }
+  return all.terms.empty() ? std::nullopt : std::optional(std::move(all));
+}
+
 std::optional<Planner::TreePlan> Planner::plan_trees(const Run& run, const KeyBox& box, unsigned sums) {
+  if (box.listed() != 0) return plan_items(run, box, sums);
   std::optional<TreePlan> plan = plan_ == Plan::rows ? std::nullopt : cheapest_tree(run, box);
   const double with_sums = 1 + sums * plane_sum_pages / plane_count_pages;
   if (plan && !forest_.table().trees()[plan->tree].is_sorted_copy()) plan->pages *= with_sums;
@@ -82,7 +114,7 @@ std::optional<Planner::TreePlan> Planner::plan_trees(const Run& run, const KeyBo
   if (plan_ != Plan::rows && !forest_.table().intervals().empty() &&
       by_corners(run, box, 0, false, corners)) {
     const double pages = static_cast<double>(corners.size()) * plane_count_pages * with_sums;
-    if (!plan || pages < plan->pages) plan = {.pages = pages, .corners = std::move(corners)};
+    if (!plan || pages < plan->pages) plan = {.pages = pages, .terms = std::move(corners)};
   }
   return plan;
 }
@@ -99,10 +131,10 @@ void Planner::ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
     cost_.pages_read +=
         search_range_tree(forest_.pages, spec, run.trees[tree], spec.project(asked), answer, planes_);
   };
-  if (plan.corners.empty()) ask(plan.tree, box);
-  for (const Term& corner : plan.corners) {
-    answer.is_subtracted = corner.is_subtracted;
-    ask(corner.tree, corner.box);
+  if (plan.terms.empty()) ask(plan.tree, box);
+  for (const Term& term : plan.terms) {
+    answer.is_subtracted = term.is_subtracted;
+    ask(term.tree, term.box);
   }
 }
 

@@ -34,16 +34,17 @@ class Planner {
     bool is_subtracted;
   };
 
-  /// How range trees would answer: by one search, or else by its corners.
+  /// How range trees would answer: by one search, or else by several, of its corners or its lists' items.
   struct TreePlan {
     double pages;
     std::size_t tree = 0;
-    std::vector<Term> corners;
+    std::vector<Term> terms;
   };
 
   [[nodiscard]] std::optional<TreePlan> cheapest_tree(const Run& run, const KeyBox& box);
   [[nodiscard]] bool by_corners(const Run& run, const KeyBox& box, std::size_t interval, bool is_subtracted,
                                 std::vector<Term>& terms);
+  [[nodiscard]] std::optional<TreePlan> plan_items(const Run& run, const KeyBox& box, unsigned sums);
   /// Nothing if they cannot answer, or may not.
   [[nodiscard]] std::optional<TreePlan> plan_trees(const Run& run, const KeyBox& box, unsigned sums);
   /// How many pages the row tree may read before the range trees would be cheaper; 0 if it is not worth a

@@ -33,7 +33,14 @@ Cell RowView::operator[](std::size_t column) const {
     case Type::integer:
       break;
   }
-  return cells.integers[row_];
+  if (cells.wide_integers.empty()) return cells.integers[row_];
+  const auto narrow = static_cast<std::int64_t>(cells.wide_integers[row_]);
+  return narrow == cells.wide_integers[row_] ? Cell(narrow) : Cell(cells.texts[row_]);
+}
+
+Int128 RowView::wide_integer(std::size_t column) const {
+  const bool is_wide = column < size() && !batch_->columns[column].wide_integers.empty();
+  return is_wide ? batch_->columns[column].wide_integers[row_] : get<std::int64_t>(column);
 }
 
 double RowView::distance() const {

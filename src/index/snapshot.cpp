@@ -1,11 +1,12 @@
 #include "rangefold/snapshot.hpp"
 
-#include <cmath>
 #include <mutex>
 
 #include "index/guard.hpp"
 #include "index/planner.hpp"
-#include "index/row_stream.hpp"
+#include "index/stored_rows.hpp"
+#include "index/summaries.hpp"
+#include "index/text_ids.hpp"
 
 namespace rangefold {
 
@@ -28,10 +29,7 @@ void answer_batch(const Forest& forest, std::size_t count, const ReadOptions& op
   });
 }
 
-/// A float sum whose parts overflowed, added up again at a smaller scale. The sum may be finite after all,
-/// and the mean always is.
-void add_up_scaled(const Forest& forest, const Region& region, unsigned value, Summary& summary) {
-  constexpr int scale = 64;
+WideSum add_up_scaled(const Forest& forest, const Region& region, unsigned value) {
   RowTree tree = forest.row_tree();
   WideSum sum;
   for (const KeyBox& box : region.boxes()) {
@@ -39,47 +37,29 @@ void add_up_scaled(const Forest& forest, const Region& region, unsigned value, S
       LeafCursor cursor(tree, root, box, false);
       while (const std::optional<LeafRows> rows = cursor.next()) {
         const PackedColumn column = tree.leaf(rows->leaf).packed().column(tree.shape().value_word(value));
-        rows->selection.for_each([&](unsigned row) {
-          sum.add(WideSum::of_floats(std::ldexp(decode_float(column[row]), -scale)), true);
-        });
+        rows->selection.for_each([&](unsigned row) { sum.add(scaled_down(column[row]), true); });
       }
     }
   }
-  summary.sum = std::ldexp(sum.rounded(), scale);
-  summary.mean = std::ldexp(sum.rounded() / static_cast<double>(summary.count), scale);
+  return sum;
 }
 
-Summary summary_of(const Forest& forest, const Region& region, const Totals& totals, unsigned value,
+Summary summary_in(const Forest& forest, const Region& region, const Totals& totals, unsigned value,
                    Parts parts) {
   const ValueSummary& found = totals.values[value];
   const Type type = forest.table().value_type(value);
-  Summary summary;
-  if (found.min <= found.max && parts.min) summary.min = cell_of(found.min, type);
-  if (found.min <= found.max && parts.max) summary.max = cell_of(found.max, type);
-  if (type == Type::floating) summary.sum = 0.0;
-  if (!parts.sum || found.tally.present == 0) return summary;
-
-  summary.count = found.tally.present;
-  if (type == Type::integer) {
-    summary.sum = found.tally.sum.integer();
-    summary.mean = static_cast<double>(static_cast<long double>(found.tally.sum.integer()) / summary.count);
-  } else if (const double sum = found.tally.sum.rounded(); std::isfinite(sum)) {
-    summary.sum = sum;
-    summary.mean = sum / static_cast<double>(summary.count);
-  } else {
-    add_up_scaled(forest, region, value, summary);
-  }
-  return summary;
+  const bool needs_scaling = parts.sum && overflowed(found, type);
+  return summary_of(found, type, parts, needs_scaling ? add_up_scaled(forest, region, value) : WideSum());
 }
 
 Stats stats_of(const Forest& forest, Planner& planner, const Box& box, Parts parts) {
-  const Region region(forest.table(), box);
+  const Region region = forest.region(box);
   const unsigned values = forest.table().shape().values;
   const Totals totals = planner.totals(region, low_bits(values), parts);
   Stats stats{totals.rows};
   stats.values.reserve(values);
   for (unsigned value = 0; value < values; ++value)
-    stats.values.push_back(summary_of(forest, region, totals, value, parts));
+    stats.values.push_back(summary_in(forest, region, totals, value, parts));
   return stats;
 }
 
@@ -103,7 +83,7 @@ Box Snapshot::box() const {
 
 std::uint64_t Snapshot::count(const Box& box, const ReadOptions& options) const {
   return with_planner(state_, options, [&](const Forest& forest, Planner& planner) {
-    return planner.count(Region(forest.table(), box));
+    return planner.count(forest.region(box));
   });
 }
 
@@ -112,7 +92,7 @@ std::vector<std::uint64_t> Snapshot::count(std::span<const Box> boxes, const Rea
     const Forest forest = held(state_, "snapshot").forest();
     std::vector<std::uint64_t> counts(boxes.size());
     answer_batch(forest, boxes.size(), options, [&](Planner& planner, std::size_t at) {
-      planner.add_count(Region(forest.table(), boxes[at]), counts[at]);
+      planner.add_count(forest.region(boxes[at]), counts[at]);
     });
     return counts;
   });
@@ -122,8 +102,8 @@ Summary Snapshot::summary(const Box& box, std::string_view value, Parts parts,
                           const ReadOptions& options) const {
   return with_planner(state_, options, [&](const Forest& forest, Planner& planner) {
     const unsigned index = schema().value_index(value);
-    const Region region(forest.table(), box);
-    return summary_of(forest, region, planner.totals(region, 1U << index, parts), index, parts);
+    const Region region = forest.region(box);
+    return summary_in(forest, region, planner.totals(region, 1U << index, parts), index, parts);
   });
 }
 
@@ -146,14 +126,21 @@ std::vector<Stats> Snapshot::stats(std::span<const Box> boxes, Parts parts,
 }
 
 Rows Snapshot::query(const Box& box, const QueryOptions& options) const {
-  return guarded([&] {
-    return rows_in(state_, Region(*held(state_, "snapshot").contents->table, box).boxes(), options);
-  });
+  static_cast<void>(held(state_, "snapshot"));
+  return guarded([&] { return rows_in(state_, box, options); });
 }
 
 Rows Snapshot::fetch(RowId id, const QueryOptions& options) const {
-  static_cast<void>(held(state_, "snapshot"));
+  require_number_ids(*held(state_, "snapshot").contents->table);
   return guarded([&] { return row_with_id(state_, id, options); });
+}
+
+Rows Snapshot::fetch(std::string_view id, const QueryOptions& options) const {
+  return guarded([&] {
+    const Forest forest = held(state_, "snapshot").forest();
+    return row_with_id(state_, id_of_text(forest.pages, forest.table(), forest.contents.manifest, id),
+                       options);
+  });
 }
 
 }  // namespace rangefold

@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include "index/guard.hpp"
-#include "index/row_stream.hpp"
+#include "index/text_ids.hpp"
 #include "index/transaction_state.hpp"
-#include "table/region.hpp"
 
 namespace rangefold {
 
@@ -28,7 +27,7 @@ RowId insert_row(const State& state, std::span<const Cell> row, bool replaces) {
   return change(state, [&](detail::Changes& changes) {
     require_id_column(changes, replaces);
     const Word* record = changes.encoder().encode(row, changes.next_id());
-    changes.insert(record, replaces);
+    changes.insert(replaces);
     return id_of(*changes.table(), record);
   });
 }
@@ -38,7 +37,8 @@ void insert_rows(const State& state, std::span<const ColumnData> columns, bool r
     require_id_column(changes, replaces);
     const std::size_t rows = changes.encoder().rows_in(columns);
     for (std::size_t row = 0; row < rows; ++row) {
-      changes.insert(changes.encoder().encode(columns, row, changes.next_id()), replaces);
+      changes.encoder().encode(columns, row, changes.next_id());
+      changes.insert(replaces);
     }
   });
 }
@@ -80,20 +80,37 @@ void Transaction::replace_columns(std::span<const ColumnData> columns) {
 
 bool Transaction::update(RowId id, std::span<const Cell> row) {
   return change(state_, [&](detail::Changes& changes) {
+    require_number_ids(*changes.table());
     const Word* record = changes.encoder().encode(row, id);
     if (const RowId own = id_of(*changes.table(), record); own != id) {
       throw Error(ErrorCode::bad_input, fmt::format("the row {} cannot be given the id {}", id, own));
     }
-    return changes.update(record);
+    return changes.update();
   });
 }
 
 bool Transaction::erase(RowId id) {
-  return change(state_, [&](detail::Changes& changes) { return changes.erase(id); });
+  return erase(std::span(&id, 1)) == 1;
+}
+
+bool Transaction::erase(std::string_view id) {
+  return erase(std::span(&id, 1)) == 1;
+}
+
+std::uint64_t Transaction::erase(std::span<const std::string_view> ids) {
+  return change(state_, [&](detail::Changes& changes) {
+    std::uint64_t erased = 0;
+    for (const std::string_view text : ids) {
+      const std::optional<RowId> id = changes.id_of(text);
+      erased += id && changes.erase(*id) ? 1 : 0;
+    }
+    return erased;
+  });
 }
 
 std::uint64_t Transaction::erase(std::span<const RowId> ids) {
   return change(state_, [&](detail::Changes& changes) {
+    require_number_ids(*changes.table());
     std::uint64_t erased = 0;
     for (const RowId id : ids) erased += changes.erase(id) ? 1 : 0;
     return erased;
@@ -101,15 +118,18 @@ std::uint64_t Transaction::erase(std::span<const RowId> ids) {
 }
 
 std::uint64_t Transaction::erase(const Box& box) {
-  return change(
-      state_, [&](detail::Changes& changes) { return changes.erase(Region(*changes.table(), box).boxes()); });
+  return change(state_, [&](detail::Changes& changes) { return changes.erase(box); });
 }
 
 Rows Transaction::fetch(RowId id) {
   return change(state_, [&](detail::Changes& changes) {
-    const Spool found = changes.fetch(id);
-    return copied_row(changes.table(), Spool::Reader(found).front());
+    require_number_ids(*changes.table());
+    return changes.fetch(id);
   });
+}
+
+Rows Transaction::fetch(std::string_view id) {
+  return change(state_, [&](detail::Changes& changes) { return changes.fetch(changes.id_of(id)); });
 }
 
 WriteCost Transaction::commit() {

@@ -8,7 +8,7 @@
 #include "storage/failure.hpp"
 #include "table/row_codec.hpp"
 
-// The first chunk of a backup describes the index. Each later one holds whole records.
+// The first chunk of a backup describes the index. Each later one holds spelled records.
 namespace rangefold {
 
 namespace {
@@ -32,7 +32,7 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
     BackupWriter backup(file);
     storage::ByteWriter header;
     header.put_text(backup_signature);
-    header.put<std::uint32_t>(storage::format_version);
+    header.put<std::uint32_t>(state_->transaction.version());
     header.put_bytes(forest.table().describe());
     header.put(forest.contents.manifest.next_id);
     header.put(size());
@@ -40,6 +40,7 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
 
     const RecordFormat format = forest.table().shape().format();
     RowTree tree = forest.row_tree();
+    Texts texts = forest.texts();
     std::vector<Word> chunk;
     for (const std::byte* root : forest.roots(tree, {})) {
       LeafCursor cursor(tree, root, {}, format.has_text);
@@ -47,10 +48,12 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
         Spool rows(workspace, format);
         tree.leaf(leaf->leaf).copy_rows(leaf->selection, rows);
         workspace.advance(rows.size());
-        rows.for_each([&](const Word* row) { chunk.insert(chunk.end(), row, row + format.words_of(row)); });
-        if (chunk.size() < chunk_target_words) continue;
-        backup.write(std::as_bytes(std::span(chunk)));
-        chunk.clear();
+        rows.for_each([&](const Word* row) {
+          append_spelled(forest.table(), row, texts, chunk);
+          if (chunk.size() < chunk_target_words) return;
+          backup.write(std::as_bytes(std::span(chunk)));
+          chunk.clear();
+        });
       }
     }
     if (!chunk.empty()) backup.write(std::as_bytes(std::span(chunk)));
@@ -74,19 +77,21 @@ Index restore(const std::filesystem::path& file, const std::filesystem::path& pa
     // Rows come in by the same door as users' do, so that a forged backup cannot make a broken index.
     RowEncoder encoder(*table);
     std::vector<Cell> cells;
+    const RecordFormat format = spelled_format(*table);
     while (index.rows().size() < rows) {
       const std::span<const std::byte> chunk = backup.read();
       const std::span<const Word> words(reinterpret_cast<const Word*>(chunk.data()),
                                         chunk.size() / sizeof(Word));
-      const std::optional<std::size_t> count = table->shape().format().count_in(words);
+      const std::optional<std::size_t> count = format.count_in(words);
       if (!count || words.size_bytes() != chunk.size()) backup.fail("its rows are malformed");
-      index.rows().for_each_in(words, [&](const Word* row) {
+      for (const Word* row = words.data(); row != words.data() + words.size(); row += format.words_of(row)) {
         const RowId id = id_of(*table, row);
         if (!table->schema().id_column() && id >= next_id)
           backup.fail("a row has an id that was never given out");
-        decode_row(*table, row, cells);
-        index.rows().append(encoder.encode(cells, id));
-      });
+        decode_spelled_row(*table, row, cells);
+        encoder.encode(cells, id);
+        index.rows().add(encoder);
+      }
       index.workspace().advance(*count);
     }
     if (index.rows().size() != rows || !backup.at_end()) backup.fail("it goes on after its last row");

@@ -30,7 +30,7 @@ struct Rewrite::State {
   // From begin() on.
   std::optional<Table> table;
   std::optional<RowEncoder> encoder;
-  std::optional<Spool> rows;
+  std::optional<NewRows> rows;
 };
 
 Rewrite::Rewrite(const Index& index, const Resources& resources)
@@ -51,7 +51,7 @@ void Rewrite::begin(const Schema& schema, const Layout& layout, const Resources&
   state.table.emplace(schema, layout);
   state.encoder.emplace(*state.table);
   state.workspace.emplace(resources, state.folder);
-  state.rows.emplace(*state.workspace, state.table->shape().format());
+  state.rows.emplace(*state.workspace, *state.table);
 }
 
 void Rewrite::copy_rows() {
@@ -61,7 +61,19 @@ void Rewrite::copy_rows() {
   const Forest forest{pages, contents};
   state.workspace->begin_stage("reading", contents.rows);
   RowTree tree = forest.row_tree();
-  for (const std::byte* root : forest.roots(tree, {})) rangefold::copy_rows(tree, root, {}, *state.rows);
+  Spool records(*state.workspace, state.old->shape().format());
+  for (const std::byte* root : forest.roots(tree, {})) rangefold::copy_rows(tree, root, {}, records);
+  if (forest.dictionaries().empty()) return void(state.rows.emplace(*state.table, std::move(records)));
+
+  // Texts get new codes, in their order and with none left over.
+  Texts texts = forest.texts();
+  std::vector<Cell> cells;
+  records.drain([&](const Word* record) {
+    decode_row(*state.old, record, texts, cells);
+    state.encoder->encode(cells, id_of(*state.old, record));
+    state.rows->add(*state.encoder);
+    if (state.rows->size() % 4096 == 0) state.workspace->advance();
+  });
 }
 
 void Rewrite::add(std::span<const ColumnData> columns, const std::function<RowId(std::size_t)>& id_of) {
@@ -69,7 +81,8 @@ void Rewrite::add(std::span<const ColumnData> columns, const std::function<RowId
   const std::size_t rows = state.encoder->rows_in(columns);
   for (std::size_t row = 0; row < rows; ++row) {
     const RowId id = id_of(row);
-    state.rows->append(state.encoder->encode(columns, row, id));
+    state.encoder->encode(columns, row, id);
+    state.rows->add(*state.encoder);
     if (state.table->schema().id_column() || id < state.next_id) continue;
     if (id == std::numeric_limits<RowId>::max())
       throw Error(ErrorCode::bad_input, "no id is left for later rows", id);
@@ -82,8 +95,11 @@ WriteCost Rewrite::commit() {
   state.source.reset();
   state.transaction.start_new_file(state.table->describe());
   PageWriter writer(state.transaction, *state.workspace);
-  const Ids ids =
-      state.table->schema().id_column() == state.old->schema().id_column() ? Ids::unique : Ids::unchecked;
+  const Schema& schema = state.table->schema();
+  const Schema& old = state.old->schema();
+  // Two texts may read as one number.
+  const bool keeps_ids = schema.id_column() == old.id_column() && !old.has_text_id() && !schema.has_text_id();
+  const Ids ids = keeps_ids ? Ids::unique : Ids::unchecked;
   const Manifest manifest =
       build_whole(state.transaction, writer, *state.table, std::move(*state.rows), ids, state.next_id);
   return writer.cost(state.transaction.commit(manifest.encode()));

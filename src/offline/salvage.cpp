@@ -3,6 +3,7 @@
 
 #include "index/guard.hpp"
 #include "index/new_index.hpp"
+#include "offline/found_texts.hpp"
 #include "rangefold/builder.hpp"
 #include "storage/failure.hpp"
 #include "storage/wreck.hpp"
@@ -15,7 +16,7 @@ namespace {
 constexpr std::size_t most_reported_faults = 10;
 
 /// Collects the rows of every readable leaf: those that the row trees still lead to, and, if a node or the
-/// catalog is gone, those that a scan of the page file finds.
+/// catalog is gone, those that a scan of the page file finds. Texts are found likewise.
 class Salvager {
  public:
   Salvager(const storage::Wreck& wreck, NewIndex& index)
@@ -24,6 +25,7 @@ class Salvager {
         table_(index.table()),
         tree_(wreck.pages(), table_.rows()),
         found_(index.workspace(), {table_.shape().width() + 1, table_.shape().has_text}),
+        texts_(index.workspace(), table_),
         report_{.faults = wreck.faults()} {}
 
   SalvageReport run() {
@@ -40,10 +42,17 @@ class Salvager {
         ++expected;
         keep(row, max_word);
       }
+      for (const Dictionary& dictionary : manifest->dictionaries) {
+        for (const PageRef root : {dictionary.by_code, dictionary.by_text}) {
+          if (root) walk_texts(root, any_level);
+        }
+      }
     }
     if (!manifest || lost_a_node_) scan();
 
-    const RowId next_id = keep_newest_copies(manifest ? manifest->next_id : 1);
+    Spool rows(index_.workspace(), table_.shape().format());
+    const RowId next_id = keep_newest_copies(rows, manifest ? manifest->next_id : 1);
+    admit(std::move(rows));
     report_.rows_saved = index_.rows().size();
     report_.may_hold_deleted_rows = !manifest || found_.size() > expected;
     if (manifest) report_.rows_lost = expected - std::min(expected, report_.rows_saved);
@@ -82,6 +91,16 @@ class Salvager {
     for (const PageRef child : children) walk(child, level_of(page));
   }
 
+  void walk_texts(PageRef ref, unsigned parent_level) {
+    if (ref.number < wreck_.pages().count() && !reached_.insert(ref.number)) return;
+    const bool is_sound = attempt([&] {
+      const std::byte* page = TextTree(wreck_.pages(), {}).read(ref, parent_level);
+      if (level_of(page) == 0) return texts_.add({wreck_.pages(), page});
+      for (const TextLink& child : links_in(wreck_.pages(), page)) walk_texts(child.ref, level_of(page));
+    });
+    lost_a_node_ |= !is_sound && parent_level > 1;
+  }
+
   void scan() {
     constexpr storage::PageNumber stretch = 512;
     const Pages& pages = wreck_.pages();
@@ -98,6 +117,8 @@ class Salvager {
         const PageRef ref = pages.identify(unverified.number);
         if (ref && kind_of(pages.read(ref)) == PageKind::row_leaf)
           attempt([&] { keep_leaf(tree_.read(ref, 1)); });
+        if (ref && kind_of(pages.read(ref)) == PageKind::text_leaf)
+          attempt([&] { texts_.add({pages, pages.read(ref)}); });
       }
       index_.workspace().advance(stretch);
     }
@@ -120,18 +141,26 @@ class Salvager {
   }
 
   /// Returns the number for the next row.
-  RowId keep_newest_copies(RowId next_id) {
+  RowId keep_newest_copies(Spool& into, RowId next_id) {
     const RecordFormat format = table_.shape().format();
     std::optional<RowId> last;
     visit_sorted(found_, {table_.shape().id_word(), format.width}, [&](const Word* row) {
       const RowId id = id_of(table_, row);
       if (std::exchange(last, id) == id) return;
-      const std::span<const std::byte> text = found_.format().text_of(row);
-      Word* copy = index_.rows().extend(format.words_for(text.size()));
-      std::copy_n(row, format.width, copy);
-      format.set_text(copy, text);
+      into.append(row, found_.format().text_of(row));
     });
     return last && *last >= next_id && *last < std::numeric_limits<RowId>::max() ? *last + 1 : next_id;
+  }
+
+  void admit(Spool rows) {
+    if (table_.coded_columns().empty()) return void(index_.rows() = NewRows(table_, std::move(rows)));
+    RowEncoder encoder(table_);
+    std::vector<Cell> cells;
+    texts_.spell(std::move(rows)).drain([&](const Word* row) {
+      decode_spelled_row(table_, row, cells);
+      encoder.encode(cells, id_of(table_, row));
+      index_.rows().add(encoder);
+    });
   }
 
   const storage::Wreck& wreck_;
@@ -139,6 +168,7 @@ class Salvager {
   const Table& table_;
   RowTree tree_;
   Spool found_;
+  FoundTexts texts_;
   storage::PageSet reached_;
   bool lost_a_node_ = false;
   SalvageReport report_;

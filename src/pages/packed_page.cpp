@@ -84,6 +84,27 @@ void PackedColumn::filter(Word low, Word high, Selection& selection) const {
   }
 }
 
+void PackedColumn::filter(const WordSet& words, Selection& selection) const {
+  const Word reach = std::min(low_bits(bits_) << shift_, max_word - base_);
+  const std::span<const WordRange> ranges = words.meeting(base_, base_ + reach);
+  // One pass with SIMD costs about as much as looking up sixteen rows.
+  if (16 * ranges.size() > selection.count()) {
+    selection.for_each([&](unsigned row) {
+      const Word word = (*this)[row];
+      const auto range = std::ranges::lower_bound(ranges, word, {}, &WordRange::high);
+      if (range == ranges.end() || word < range->low) selection.remove(row);
+    });
+    return;
+  }
+  const Selection before = selection;
+  selection.words_.fill(0);
+  for (const WordRange range : ranges) {
+    Selection within = before;
+    filter(range.low, range.high, within);
+    for (unsigned word = 0; word < selection.used_; ++word) selection.words_[word] |= within.words_[word];
+  }
+}
+
 void PackedColumn::add_step(Word from, std::uint16_t step, std::uint16_t* marks) const {
   if (from <= base_) {
     for (unsigned row = 0; row < rows_; ++row) marks[row] += step;
@@ -107,6 +128,18 @@ Selection PackedPage::select(const KeyBox& box) const {
   for (std::uint32_t keys = box.restricted(); keys != 0 && !selection.empty(); keys &= keys - 1) {
     const unsigned key = std::countr_zero(keys);
     column(key).filter(box.low(key), box.high(key), selection);
+  }
+  for (std::uint32_t keys = box.listed(); keys != 0 && !selection.empty(); keys &= keys - 1) {
+    const unsigned key = std::countr_zero(keys);
+    const KeyList& list = box.list(key);
+    const PackedColumn words = column(key);
+    words.filter(list.words, selection);
+    if (!list.greatest_key) continue;
+    const PackedColumn greatest = column(*list.greatest_key);
+    selection.for_each([&](unsigned row) {
+      if (words[row] == missing_number && (greatest[row] >> key & 1) != Word{list.wants_greatest})
+        selection.remove(row);
+    });
   }
   return selection;
 }

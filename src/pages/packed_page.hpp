@@ -7,6 +7,7 @@
 
 #include "kernels/kernels.hpp"
 #include "kernels/prefetch.hpp"
+#include "pages/key_box.hpp"
 #include "pages/page_kind.hpp"
 #include "pages/page_writer.hpp"
 #include "pages/row_shape.hpp"
@@ -108,6 +109,8 @@ class PackedColumn {
   [[nodiscard]] unsigned count_at_most(Word bound, unsigned begin, unsigned end) const;
   /// Removes the rows whose word is outside [low, high].
   void filter(Word low, Word high, Selection& selection) const;
+  /// Removes the rows whose word is not in the set.
+  void filter(const WordSet& words, Selection& selection) const;
   /// Adds `step` to the mark of each row whose word is at least `from`. There are `max_packed_rows` marks.
   void add_step(Word from, std::uint16_t step, std::uint16_t* marks) const;
 

@@ -32,6 +32,8 @@ enum class PageKind : std::uint8_t {
   plane_leaf,
   plane_node,
   outer_node,
+  text_leaf,
+  text_node,
   loose_leaf,  ///< The newest rows, packed like a row leaf. It exists in memory only.
 };
 

@@ -110,9 +110,15 @@ ChildMasks RowNode::classify(const KeyBox& box) const {
     if (box.low(key) > 0) load_lines(column(SubtreeFields::high(key)), column_bytes);
   });
   load_lines(column(fields_.ref()), column_bytes);
-  const std::uint64_t touching =
-      keep_within(box, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
-  const std::uint64_t inside = keep_within(box, touching, &SubtreeFields::low, &SubtreeFields::high);
+  std::uint64_t touching = keep_within(box, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
+  std::uint64_t inside = keep_within(box, touching, &SubtreeFields::low, &SubtreeFields::high);
+  for_each_bit(box.listed(), [&](unsigned key) {
+    for_each_bit(touching, [&](unsigned child) {
+      const Placement placement = box.list(key).place(low(child, key), high(child, key));
+      if (placement != Placement::inside) inside &= ~(std::uint64_t{1} << child);
+      if (placement == Placement::outside) touching &= ~(std::uint64_t{1} << child);
+    });
+  });
   return {inside, touching & ~inside};
 }
 

@@ -59,6 +59,8 @@ class RowTree {
   /// Raises `summary.max`, or lowers its min, skipping subtrees that cannot beat it.
   void find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
                     ValueSummary& summary);
+  /// Raises `greatest` to the greatest word of a key that is not missing_number.
+  void find_greatest_number(const std::byte* root, unsigned key, Word& greatest);
   /// About how many pages count() would read. It descends only while few children cross the box.
   [[nodiscard]] double estimate_pages(const std::byte* root, const KeyBox& box);
   /// `row` is the keys and the id.

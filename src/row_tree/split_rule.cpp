@@ -47,8 +47,9 @@ Word select_word(std::span<Word> words, std::size_t rank) {
   return words[rank];
 }
 
+/// A missing key, whose word is a NaN's, counts as the greatest.
 double finite(double number) {
-  return std::clamp(number, -DBL_MAX / 2, DBL_MAX / 2);
+  return std::isnan(number) ? DBL_MAX / 2 : std::clamp(number, -DBL_MAX / 2, DBL_MAX / 2);
 }
 
 }  // namespace
@@ -59,6 +60,7 @@ SplitRule::SplitRule(const RowTreeSpec& spec, const Subtree& extent, RowCount ro
                                         1.0 / std::popcount(spec.split_keys)))) {
   for (unsigned key = 0; key < spec.shape.keys; ++key) {
     origin_[key] = extent.low(key);
+    if (spec.shape.is_optional_number(key) && extent.high(key) == missing_number) unscaled_keys_ |= 1U << key;
     scale_[key] = std::max(spread(key, extent.low(key), extent.high(key)), DBL_MIN);
   }
 }
@@ -89,7 +91,9 @@ unsigned SplitRule::widest_key(const Packing& bounds, const SplitPath& path) con
   unsigned widest = spec_.shape.id_word();
   double widest_spread = -1;
   for_each_bit(keys, [&](unsigned key) {
-    const double relative = spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
+    const bool is_unscaled = (unscaled_keys_ >> key & 1) != 0 && bounds.high(key) != missing_number;
+    const double relative = is_unscaled ? std::ldexp(1, -path.uses[key])
+                                        : spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
     if (path.uses[key] < fewest_uses + greatest_lead && relative > widest_spread) {
       widest = key;
       widest_spread = relative;

@@ -53,6 +53,8 @@ class SplitRule {
   RowTreeSpec spec_;
   std::array<Word, max_stored_keys> origin_{};
   std::array<double, max_stored_keys> scale_{};
+  /// Keys that some rows lack, which leaves their scale unknown. Each split is taken to halve their spread.
+  std::uint32_t unscaled_keys_ = 0;
   double cells_per_key_;
 };
 

@@ -3,6 +3,7 @@
 #include <hwy/contrib/sort/vqsort.h>
 
 #include <algorithm>
+#include <cstring>
 #include <random>
 
 #include "kernels/prefetch.hpp"
@@ -101,26 +102,86 @@ void visit_run(const Spool& records, const Spool::Loaded& loaded, SortOrder orde
   table.visit_in_order(visit);
 }
 
+/// Eight bytes of a text from `depth` on, as a word that compares as they do. Zeros follow its end.
+Word word_at_depth(std::string_view text, std::size_t depth) {
+  Word word = 0;
+  if (depth < text.size())
+    std::memcpy(&word, text.data() + depth, std::min(sizeof(Word), text.size() - depth));
+  return __builtin_bswap64(word);
+}
+
+struct ByText {
+  struct Key {
+    Word key = 0;
+    std::string_view id;  ///< The whole text, which breaks the ties of its first word.
+
+    auto operator<=>(const Key&) const = default;
+  };
+
+  RecordFormat format;
+
+  [[nodiscard]] Key of(const Word* record) const {
+    const std::string_view text = format.string_of(record);
+    return {word_at_depth(text, 0), text};
+  }
+};
+
+/// An entry is a record's address below eight bytes of its text. The texts agree before `depth`.
+void sort_texts(std::span<hwy::uint128_t> entries, std::size_t depth, RecordFormat format,
+                const hwy::Sorter& sorter) {
+  const auto text_of = [format](const hwy::uint128_t& entry) {
+    return format.string_of(std::bit_cast<const Word*>(entry.lo));
+  };
+  if (entries.size() <= 8) return void(std::ranges::sort(entries, {}, text_of));
+  for (hwy::uint128_t& entry : entries) entry.hi = word_at_depth(text_of(entry), depth);
+  sorter(entries.data(), entries.size(), hwy::SortAscending());
+  for (std::size_t begin = 0, end = 1; begin < entries.size(); begin = end++) {
+    while (end < entries.size() && entries[end].hi == entries[begin].hi) ++end;
+    if (end - begin == 1) continue;
+    // Those that end here come first, and differ in their lengths alone.
+    const std::span tied = entries.subspan(begin, end - begin);
+    const auto size_of = [&](const hwy::uint128_t& entry) { return text_of(entry).size(); };
+    const auto longer = std::partition(tied.begin(), tied.end(), [&](const hwy::uint128_t& entry) {
+      return size_of(entry) <= depth + sizeof(Word);
+    });
+    std::ranges::sort(tied.begin(), longer, {}, size_of);
+    sort_texts({longer, tied.end()}, depth + sizeof(Word), format, sorter);
+  }
+}
+
+template <class Visit>
+void visit_run(const Spool& records, const Spool::Loaded& loaded, ByText order, Visit&& visit) {
+  std::vector<hwy::uint128_t> entries;
+  entries.reserve(loaded.records);
+  for (const std::span<const Word> block : loaded.blocks) {
+    records.for_each_in(block,
+                        [&](const Word* record) { entries.push_back({std::bit_cast<Word>(record), 0}); });
+  }
+  sort_texts(entries, 0, order.format, hwy::Sorter());
+  for (const hwy::uint128_t& entry : entries) visit(std::bit_cast<const Word*>(entry.lo));
+}
+
 std::vector<Spool::Reader> readers_of(std::span<const Spool> runs) {
   return {runs.begin(), runs.end()};
 }
 
 /// Merges with a tournament tree, in which each node keeps the loser of its match.
-template <class Visit>
-void merge_runs(std::vector<Spool::Reader> readers, SortOrder order, Visit&& visit) {
+template <class Order, class Visit>
+void merge_runs(std::vector<Spool::Reader> readers, Order order, Visit&& visit) {
   struct Player {
-    SortKey key;
+    decltype(order.of(nullptr)) key;
     std::size_t run;
   };
   const std::size_t count = readers.size();
   const auto player = [&](std::size_t run) -> Player {
     const Word* record = readers[run].front();
-    if (record == nullptr) return {{max_word, max_word}, count};
+    if (record == nullptr) return {{max_word}, count};
     return {order.of(record), run};
   };
-  const auto beats = [](const Player& a, const Player& b) {
-    return a.key.key != b.key.key ? a.key.key < b.key.key
-                                  : std::tie(a.key.id, a.run) < std::tie(b.key.id, b.run);
+  const auto beats = [count](const Player& a, const Player& b) {
+    if (a.key.key != b.key.key) return a.key.key < b.key.key;
+    return a.run == count || b.run == count ? a.run < b.run
+                                            : std::tie(a.key.id, a.run) < std::tie(b.key.id, b.run);
   };
 
   std::vector<Player> winners(2 * count);
@@ -143,12 +204,16 @@ void merge_runs(std::vector<Spool::Reader> readers, SortOrder order, Visit&& vis
   }
 }
 
-template <class Visit>
-void sort_externally(const Spool& records, SortOrder order, Visit&& visit) {
-  if (is_sorted(records, order)) return records.for_each(visit);
+template <class Order, class Visit>
+void sort_externally(const Spool& records, Order order, Visit&& visit) {
+  constexpr bool is_by_text = std::same_as<Order, ByText>;
+  if constexpr (!is_by_text) {
+    if (is_sorted(records, order)) return records.for_each(visit);
+  }
   std::vector<Spool> runs;
   for (Spool::BlockReader blocks(records); !blocks.is_done();) {
-    const Spool::Loaded loaded = blocks.load(records.workspace().work_bytes(), sizeof(Word));
+    const Spool::Loaded loaded =
+        blocks.load(records.workspace().work_bytes(), (is_by_text ? 2 : 1) * sizeof(Word));
     if (loaded.records == records.size()) return visit_run(records, loaded, order, visit);
     Spool& run = runs.emplace_back(records.empty_like(records.format()));
     visit_run(records, loaded, order, [&](const Word* record) { run.append(record); });
@@ -180,6 +245,10 @@ bool is_sorted(const Spool& records, SortOrder order) {
 
 void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& visit) {
   sort_externally(records, order, visit);
+}
+
+void visit_sorted_by_text(const Spool& records, const RecordVisitor& visit) {
+  if (!records.empty()) sort_externally(records, ByText{records.format()}, visit);
 }
 
 Spool sorted(const Spool& records, SortOrder order) {

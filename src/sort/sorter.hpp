@@ -33,6 +33,9 @@ using RecordVisitor = std::function<void(const Word*)>;
 void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& visit);
 [[nodiscard]] Spool sorted(const Spool& records, SortOrder order);
 
+/// The same in the order of the records' texts, byte by byte. Equal ones come in no set order.
+void visit_sorted_by_text(const Spool& records, const RecordVisitor& visit);
+
 /// Visits in order the records of one or more spools that are each in order.
 void merge_sorted(const std::vector<const Spool*>& spools, SortOrder order, const RecordVisitor& visit);
 

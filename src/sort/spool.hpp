@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "kernels/word.hpp"
@@ -26,6 +27,10 @@ struct RecordFormat {
   [[nodiscard]] std::span<const std::byte> text_of(const Word* record) const {
     if (!has_text) return {};
     return {reinterpret_cast<const std::byte*>(record + width + 1), record[width]};
+  }
+  [[nodiscard]] std::string_view string_of(const Word* record) const {
+    const std::span<const std::byte> text = text_of(record);
+    return {reinterpret_cast<const char*>(text.data()), text.size()};
   }
   /// The number of records in words from a file; nothing unless they are whole ones.
   [[nodiscard]] std::optional<std::size_t> count_in(std::span<const Word> words) const {
@@ -87,6 +92,13 @@ class Spool {
     // A huge record has a block of its own, which must not wait in memory for the next.
     if (words > BlockPool::small_block_words && words == capacity_words_) seal();
   }
+  /// Appends a record's words with another text.
+  void append(const Word* words, std::span<const std::byte> text) {
+    Word* copy = extend(format_.words_for(text.size()));
+    std::copy_n(words, format_.width, copy);
+    format_.set_text(copy, text);
+  }
+  void append(const Word* words, std::string_view text) { append(words, std::as_bytes(std::span(text))); }
   /// Says that no record will come for a while, so that the last block can be spilled too.
   void close();
   void clear() noexcept;

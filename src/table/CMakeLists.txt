@@ -1,1 +1,1 @@
-rangefold_layer(table USES rangefold_range_tree rangefold_cells)
+rangefold_layer(table USES rangefold_range_tree rangefold_dictionary rangefold_cells)

@@ -7,6 +7,7 @@
 
 #include "rangefold/text.hpp"
 #include "table/key_scale.hpp"
+#include "table/list.hpp"
 #include "table/lookup.hpp"
 
 namespace rangefold {
@@ -49,11 +50,46 @@ Target target_named(const Schema& schema, std::string_view name) {
 void require_range_fits(std::string_view name, Type type, bool wraps, Bound low, Bound high) {
   require_bound_fits(name, type, low);
   require_bound_fits(name, type, high);
+  if (low.is_text() && high.is_text() && low.text() > high.text()) {
+    throw Error(ErrorCode::invalid_argument,
+                fmt::format("the range on {} starts above its end, byte by byte", excerpt(name)));
+  }
   if (low.number() > high.number() && !wraps) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("the range on {} starts above its end; only a key built with {} may",
                             excerpt(name), mention("wrap")));
   }
+}
+
+std::shared_ptr<const detail::List> checked_list(const Schema& schema, std::string_view name,
+                                                 std::span<const Item> items, bool is_negated) {
+  const auto refuse = [](const std::string& message) { throw Error(ErrorCode::invalid_argument, message); };
+  const Target target = target_named(schema, name);
+  if (target.is_interval) {
+    const Dimension& side = schema.dimensions()[target.index];
+    refuse(fmt::format(
+        "{} is a side of a box, and takes one range such as 1..2; its ends, {} and {}, take lists",
+        excerpt(name), excerpt(schema.columns()[side.low_column].name),
+        excerpt(schema.columns()[side.high_column].name)));
+  }
+  if (items.size() > max_list_items)
+    refuse(fmt::format("the list on {} is longer than the limit of {} items", excerpt(name), max_list_items));
+  for (const Item& item : items) {
+    if (item.kind != Item::Kind::missing)
+      require_range_fits(name, target.type, target.wraps, item.low, item.high);
+  }
+  return std::make_shared<const detail::List>(list_of(target.index, target.type, items, is_negated));
+}
+
+std::shared_ptr<const detail::List> text_list(unsigned key, Bound low, Bound high) {
+  return std::make_shared<const detail::List>(
+      list_of(key, Type::text, std::array{Item::between(low, high)}, false));
+}
+
+/// In place of a range that was not strict.
+void make_strict(std::shared_ptr<const detail::List>& list, const TextRange& range) {
+  list = std::make_shared<const detail::List>(
+      detail::List{.key = list->key, .texts = intersection_of(list->texts, {range})});
 }
 
 }  // namespace
@@ -71,14 +107,31 @@ Box& Box::between(std::string_view name, Bound low, Bound high) {
   if (conditions_.capacity() == 0) conditions_.reserve(2);
   const Target target = target_named(*schema_, name);
   require_range_fits(name, target.type, target.wraps, low, high);
-  conditions_.push_back({low.number(), high.number(), false, false, target.is_interval, target.index});
+  if (target.type == Type::text) {
+    lists_.push_back(text_list(target.index, low, high));
+  } else {
+    conditions_.push_back({low.number(), high.number(), false, false, target.is_interval, target.index});
+  }
+  return *this;
+}
+
+Box& Box::one_of(std::string_view name, std::span<const Item> items) {
+  if (items.size() == 1 && items[0].kind == Item::Kind::range)
+    return between(name, items[0].low, items[0].high);
+  lists_.push_back(checked_list(*schema_, name, items, false));
+  return *this;
+}
+
+Box& Box::none_of(std::string_view name, std::span<const Item> items) {
+  lists_.push_back(checked_list(*schema_, name, items, true));
   return *this;
 }
 
 Box::Slot Box::add_slot(std::string_view name) {
   const Target target = target_named(*schema_, name);
   Slot slot;
-  slot.position_ = conditions_.size();
+  slot.position_ = target.type == Type::text ? lists_.size() : conditions_.size();
+  slot.key_ = target.index;
   slot.type_ = target.type;
   slot.wraps_ = target.wraps;
   slot.name_ = name;
@@ -87,10 +140,17 @@ Box::Slot Box::add_slot(std::string_view name) {
 }
 
 Box& Box::set(const Slot& slot, Bound low, Bound high) {
-  if (slot.position_ >= conditions_.size()) throw Error(ErrorCode::misuse, "the slot is not of this box");
+  const bool takes_text = slot.type_ == Type::text;
+  if (slot.position_ >= (takes_text ? lists_.size() : conditions_.size()))
+    throw Error(ErrorCode::misuse, "the slot is not of this box");
   const bool takes_times = slot.type_ == Type::time;
-  if (!(low.number() <= high.number() && low.is_time() == takes_times && high.is_time() == takes_times))
+  const auto is_usual = [&](Bound end) { return end.is_time() == takes_times && !end.is_text(); };
+  if (takes_text || !(low.number() <= high.number() && is_usual(low) && is_usual(high)))
     require_range_fits(slot.name_, slot.type_, slot.wraps_, low, high);
+  if (takes_text) {
+    lists_[slot.position_] = text_list(slot.key_, low, high);
+    return *this;
+  }
   conditions_[slot.position_].low = low.number();
   conditions_[slot.position_].high = high.number();
   return *this;
@@ -105,12 +165,22 @@ Box& Box::at_most(std::string_view name, Bound bound) {
 }
 
 Box& Box::above(std::string_view name, Bound bound) {
-  at_least(name, bound).conditions_.back().low_is_strict = true;
+  const std::size_t lists = lists_.size();
+  if (at_least(name, bound).lists_.size() == lists) {
+    conditions_.back().low_is_strict = true;
+  } else {
+    make_strict(lists_.back(), texts_above(bound));
+  }
   return *this;
 }
 
 Box& Box::below(std::string_view name, Bound bound) {
-  at_most(name, bound).conditions_.back().high_is_strict = true;
+  const std::size_t lists = lists_.size();
+  if (at_most(name, bound).lists_.size() == lists) {
+    conditions_.back().high_is_strict = true;
+  } else {
+    make_strict(lists_.back(), texts_below(bound));
+  }
   return *this;
 }
 

@@ -85,16 +85,16 @@ void add_matching(const std::vector<Word>& starts, Matches&& matches, const KeyB
       if (!pattern[high]) continue;
       KeyBox& box = boxes.emplace_back(base);
       box.set(high_key, starts[high], last_of(high_end - 1));
-      if (low_key != high_key) box.set(low_key, starts[low], last_of(low_end - 1));
+      box.set(low_key, starts[low], last_of(low_end - 1));
     }
   }
 }
 
 }  // namespace
 
-std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
+std::vector<KeyBox> boxes_on_circle(const Table& table, const IntervalKeys& interval,
                                     const std::vector<detail::Condition>& conditions, Relation relation) {
-  const Dimension& side = table.schema().dimensions()[dimension];
+  const Dimension& side = table.schema().dimensions()[interval.dimension];
   const ColumnSlot& slot = table.slots()[side.low_column];
   const CutRange circle{cut_at(side.circle->start, slot.type), cut_at(side.circle->end, slot.type)};
   const Pieces asked = asked_pieces(conditions, circle, slot.type);
@@ -102,14 +102,6 @@ std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
   if (asked.empty()) return boxes;
   const std::vector<Word> starts = stretch_starts(asked);
 
-  const auto interval = std::ranges::find(table.intervals(), dimension, &IntervalKeys::dimension);
-  if (interval == table.intervals().end()) {
-    const auto matches = [&](Word /*low*/, Word key) {
-      return relates(std::array{CutRange{cut_at(key), cut_at(key)}}, asked, Relation::intersects);
-    };
-    add_matching(starts, matches, {}, *slot.key, *slot.key, boxes);
-    return boxes;
-  }
   for (const Word wraps : {0, 1}) {
     const auto matches = [&](Word low, Word high) {
       if (wraps == 0) return relates(std::array{CutRange{cut_at(low), cut_at(high)}}, asked, relation);
@@ -117,8 +109,8 @@ std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
                      asked, relation);
     };
     KeyBox base;
-    base.set(*interval->wraps, wraps, wraps);
-    add_matching(starts, matches, base, interval->low, interval->high, boxes);
+    base.set(*interval.wraps, wraps, wraps);
+    add_matching(starts, matches, base, interval.low, interval.high, boxes);
   }
   return boxes;
 }

@@ -8,8 +8,8 @@
 
 namespace rangefold {
 
-/// The rows that meet the conditions on one circular dimension, as boxes that share no row.
-[[nodiscard]] std::vector<KeyBox> boxes_on_circle(const Table& table, unsigned dimension,
+/// The rows that meet the conditions on one circular side, as boxes that share no row.
+[[nodiscard]] std::vector<KeyBox> boxes_on_circle(const Table& table, const IntervalKeys& interval,
                                                   const std::vector<detail::Condition>& conditions,
                                                   Relation relation);
 

@@ -9,14 +9,10 @@
 #include "cells/names.hpp"
 #include "rangefold/box.hpp"
 #include "rangefold/error.hpp"
-#include "rangefold/text.hpp"
+#include "table/operand.hpp"
 
 namespace rangefold {
 namespace {
-
-constexpr bool is_sign(char byte) {
-  return byte == '=' || byte == '<' || byte == '>';
-}
 
 /// The first byte from `from` on that lies in [least, most], both ASCII, or else the size. A batch spends
 /// much of its time passing over digits, so this takes eight bytes at a time.
@@ -44,110 +40,157 @@ std::size_t find_space(std::string_view text) {
   return at;
 }
 
-struct WrittenCondition {
-  std::string_view name;
-  std::string_view sign;
-  std::string_view operand;
-};
+constexpr std::size_t nowhere = std::string_view::npos;
+/// So many of a condition's first signs are tried as the end of a name that is not spelt exactly.
+constexpr unsigned most_signs_in_a_name = 4;
 
-[[noreturn]] void refuse_condition(std::string_view condition) {
-  throw Error(ErrorCode::invalid_argument,
-              fmt::format("{} is not a condition; write k=a..b, k=a.., k=..b, k=a, k>a, k>=a, k<b or k<=b",
-                          excerpt(condition)));
+bool starts_with_quote(std::string_view text) {
+  return text.starts_with('"') || text.starts_with('\'');
 }
 
-/// At the last sign, since a name may hold signs and a bound cannot.
-WrittenCondition split_condition(std::string_view condition) {
-  std::size_t end = 0;
-  for (std::size_t sign = find_sign(condition); sign < condition.size(); sign = find_sign(condition, end))
-    end = sign + 1;
-  if (end == 0) refuse_condition(condition);
-  const bool is_double = end >= 2 && condition[end - 1] == '=' && is_sign(condition[end - 2]);
-  const std::size_t begin = end - (is_double ? 2 : 1);
-  const WrittenCondition written{cells::unquote(condition.substr(0, begin)),
-                                 condition.substr(begin, end - begin), cells::unquote(condition.substr(end))};
-  if (written.name.empty() || written.operand.empty()) refuse_condition(condition);
-  return written;
+std::string_view without_spaces(std::string_view text) {
+  cells::take_while(text, cells::is_space);
+  return text;
 }
 
-void add_condition(Box& box, std::string_view condition) {
-  const auto [name, sign, operand] = split_condition(condition);
-  const Type type = box.type_of(name);
-  const auto bound = [&](std::string_view written, DayEnd day_end) {
-    try {
-      return parse_bound(written, type, day_end);
-    } catch (const Error& error) {
-      throw error.within(fmt::format("in the condition {}, ", excerpt(condition)));
-    }
-  };
-  if (sign == ">") {
-    box.above(name, bound(operand, DayEnd::last));
-  } else if (sign == ">=") {
-    box.at_least(name, bound(operand, DayEnd::first));
-  } else if (sign == "<") {
-    box.below(name, bound(operand, DayEnd::first));
-  } else if (sign == "<=") {
-    box.at_most(name, bound(operand, DayEnd::last));
-  } else if (const std::size_t dots = operand.find(".."); dots == std::string_view::npos) {
-    const Bound low = bound(operand, DayEnd::first);
-    box.between(name, low, type == Type::time ? bound(operand, DayEnd::last) : low);
-  } else {
-    const std::string_view low = cells::trim(operand.substr(0, dots));
-    const std::string_view high = cells::trim(operand.substr(dots + 2));
-    // 1...5 could end at 5 or at .5.
-    if ((low.empty() && high.empty()) || (!low.empty() && operand.substr(dots).starts_with("..."))) {
-      refuse_condition(condition);
-    }
-    if (low.empty()) {
-      box.at_most(name, bound(high, DayEnd::last));
-    } else if (high.empty()) {
-      box.at_least(name, bound(low, DayEnd::first));
-    } else {
-      const Bound low_bound = bound(low, DayEnd::first);
-      box.between(name, low_bound, bound(high, DayEnd::last));
-    }
+/// Removes an operator, and the spaces around it, from the front.
+std::optional<Operator> take_operator(std::string_view& text) {
+  std::string_view rest = without_spaces(text);
+  if (rest.empty()) return std::nullopt;
+  const bool is_double = rest.size() > 1 && rest[1] == '=';
+  std::optional<Operator> sign;
+  if (rest[0] == '=') sign = Operator::is;
+  if (rest[0] == '>') sign = is_double ? Operator::at_least : Operator::above;
+  if (rest[0] == '<') sign = is_double ? Operator::at_most : Operator::below;
+  if (rest[0] == '!' && is_double) sign = Operator::is_not;
+  if (rest[0] == '^' && is_double) sign = Operator::starts_with;
+  if (sign) text = without_spaces(rest.substr(is_double ? 2 : 1));
+  return sign;
+}
+
+template <class Visit>
+void for_each_key_name(const Schema& schema, Visit&& visit) {
+  for (const Dimension& dimension : schema.dimensions()) {
+    visit(dimension.name);
+    if (!dimension.is_interval()) continue;
+    for (const std::size_t end : {dimension.low_column, dimension.high_column})
+      visit(schema.columns()[end].name);
   }
+}
+
+/// The length of the longest key's name that the text starts with exactly, before an operator; else 0.
+std::size_t exact_name_length(const Schema& schema, std::string_view text) {
+  std::size_t longest = 0;
+  for_each_key_name(schema, [&](std::string_view name) {
+    if (name.size() <= longest || name.size() >= text.size() || name[0] != text[0] || !text.starts_with(name))
+      return;
+    if (std::string_view rest = text.substr(name.size()); take_operator(rest)) longest = name.size();
+  });
+  return longest;
 }
 
 bool names_a_key(const Schema& schema, std::string_view name) {
+  if (name.size() > 2 * cells::max_name_bytes) return false;
   std::vector<std::string_view> names;
-  for (const Dimension& dimension : schema.dimensions()) names.emplace_back(dimension.name);
-  for (const std::size_t key : schema.keys()) {
-    const std::string& key_name = schema.columns()[key].name;
-    if (std::ranges::count(names, key_name) == 0) names.emplace_back(key_name);
-  }
+  for_each_key_name(schema, [&](std::string_view own) {
+    if (std::ranges::count(names, own) == 0) names.push_back(own);
+  });
   return cells::match_name(name, names).has_value();
 }
 
-/// Where the first condition of a line ends. Both a time and a name may hold spaces, so of the words between
-/// two signs, the next name is the longest run that names a key, or else the last word.
-std::size_t first_condition_end(const Schema& schema, std::string_view line) {
-  std::string_view rest = line.substr(find_sign(line));
-  cells::take_while(rest, [](char byte) { return is_sign(byte) || cells::is_space(byte); });
-  rest.remove_prefix(find_space(rest));
+/// Where the operator begins that has its first sign at `sign`.
+std::size_t operator_start(std::string_view text, std::size_t sign) {
+  const bool is_second = sign > 0 && text[sign] == '=' && (text[sign - 1] == '!' || text[sign - 1] == '^');
+  return is_second ? sign - 1 : sign;
+}
 
-  std::string_view words = rest.substr(0, find_sign(rest));
-  if (words.size() == rest.size()) return line.size();
-  while (true) {
-    cells::take_while(words, cells::is_space);
-    const std::string_view later_words = words.substr(find_space(words));
-    const bool is_quoted = words.starts_with('"') || words.starts_with('\'');
-    if (is_quoted || cells::trim(later_words).empty() || names_a_key(schema, words)) {
-      return static_cast<std::size_t>(words.data() - line.data());
-    }
-    words = later_words;
+/// The length of a name that is in quotes, or else of one that differs from a key's only as look-ups allow.
+std::size_t loose_name_length(const Schema& schema, std::string_view text) {
+  if (starts_with_quote(text)) {
+    if (const std::size_t closing = text.find(text[0], 1); closing != nowhere) return closing + 1;
   }
+  const std::size_t first = find_sign(text);
+  if (first == text.size()) return first;
+  std::size_t length = operator_start(text, first);
+  bool has_signs = false;
+  for_each_key_name(schema, [&](std::string_view name) { has_signs |= find_sign(name) < name.size(); });
+  std::size_t sign = first;
+  for (unsigned tried = 0;
+       has_signs && tried < most_signs_in_a_name && (sign = find_sign(text, sign + 1)) < text.size();
+       ++tried) {
+    if (names_a_key(schema, text.substr(0, operator_start(text, sign)))) length = operator_start(text, sign);
+  }
+  return length;
+}
+
+/// The name and the operator. The operand is all that follows.
+WrittenCondition split_condition(const Schema& schema, std::string_view text) {
+  const std::size_t exact = exact_name_length(schema, text);
+  const std::size_t length = exact > 0 ? exact : loose_name_length(schema, text);
+  const std::string_view name = exact > 0 ? text.substr(0, length) : cells::unquote(text.substr(0, length));
+  std::string_view operand = text.substr(length);
+  const std::optional<Operator> sign = take_operator(operand);
+  if (!sign || name.empty()) {
+    throw Error(
+        ErrorCode::invalid_argument,
+        fmt::format("{} is not a condition; write k=a, k=a..b, k=a,b, k!=a, k^=a, k>a, k>=a, k<b or k<=b",
+                    excerpt(text)));
+  }
+  return {text, name, *sign, operand};
+}
+
+/// The length of a first condition that has quotes around all of it, as a shell would take them; else 0.
+/// Those of
+/// `"a b"=1` are not such.
+std::size_t quoted_length(std::string_view line) {
+  const std::size_t closing = starts_with_quote(line) ? line.find(line[0], 1) : nowhere;
+  if (closing == nowhere || find_sign(line) > closing) return 0;
+  std::string_view rest = line.substr(closing + 1);
+  return (rest.empty() || cells::is_space(rest[0])) && !take_operator(rest) ? closing + 1 : 0;
+}
+
+/// Where the word that starts at `from` ends. In text, quotes hold spaces.
+std::size_t end_of_word(std::string_view operand, std::size_t from, Type type) {
+  if (type != Type::text) return from + find_space(operand.substr(from));
+  bool is_quoted = false;
+  for (; from < operand.size() && (is_quoted || !cells::is_space(operand[from])); ++from)
+    is_quoted = is_quoted != (operand[from] == '"');
+  return from;
+}
+
+/// Where an operand ends, and the next condition of a line begins. Times, texts and names may all hold
+/// spaces, so of the words before the next sign, the next name is the longest run that names a key, or else
+/// the last word.
+std::size_t operand_length(const Schema& schema, std::string_view operand, Type type) {
+  std::size_t sign = 0;
+  for (std::size_t end = end_of_word(operand, 0, type); end < operand.size();) {
+    const std::string_view rest = without_spaces(operand.substr(end));
+    const std::size_t start = operand.size() - rest.size();
+    if (sign < start) sign = find_sign(operand, start);
+    if (sign == operand.size()) break;
+    const std::size_t next_end = end_of_word(operand, start, type);
+    if (starts_with_quote(rest)) {
+      if (operand[end - 1] != ',') return end;
+    } else {
+      const std::size_t name_end = std::max(start, operator_start(operand, sign));
+      if (next_end >= name_end || without_spaces(operand.substr(next_end, name_end - next_end)).empty() ||
+          exact_name_length(schema, rest) > 0 ||
+          names_a_key(schema, operand.substr(start, name_end - start))) {
+        return end;
+      }
+    }
+    end = next_end;
+  }
+  return operand.size();
 }
 
 }  // namespace
 
 Box& Box::where(std::string_view condition) {
   condition = cells::trim(condition);
-  // Quotes around all of it, as a shell would take them; not those of "a b"="2020-02-29".
-  const std::string_view unquoted = cells::unquote(condition);
-  const bool is_quoted =
-      unquoted.size() != condition.size() && unquoted.find(condition.front()) == std::string_view::npos;
-  add_condition(*this, is_quoted ? unquoted : condition);
+  if (quoted_length(condition) == condition.size()) condition = cells::unquote(condition);
+  const WrittenCondition written = split_condition(schema(), condition);
+  add_written(*this, written, type_of(written.name));
   return *this;
 }
 
@@ -158,10 +201,22 @@ Box& Box::where_all(std::string_view line) {
     throw Error(ErrorCode::invalid_argument, "a blank is not a condition; * matches every row");
   }
   while (!line.empty()) {
-    const std::size_t end = first_condition_end(schema(), line);
-    // Plain spaces are dropped here, as trimming every kind of padding takes much longer.
-    where(line.substr(0, line.find_last_not_of(' ', end - 1) + 1));
-    line.remove_prefix(end);
+    std::size_t length = quoted_length(line);
+    if (length > 0) {
+      where(line.substr(0, length));
+    } else {
+      WrittenCondition written = split_condition(schema(), line);
+      const Type type = type_of(written.name);
+      const std::size_t start = line.size() - written.operand.size();
+      // `k= x>1` is an empty operand, as an unset variable leaves it, and not the text `x>1`.
+      const bool is_empty =
+          cells::is_space(line[start - 1]) && exact_name_length(schema(), written.operand) > 0;
+      length = start + (is_empty ? 0 : operand_length(schema(), written.operand, type));
+      written.whole = line.substr(0, length);
+      written.operand = cells::trim(written.whole.substr(start));
+      add_written(*this, written, type);
+    }
+    line = without_spaces(line.substr(length));
   }
   return *this;
 }

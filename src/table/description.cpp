@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "rangefold/error.hpp"
 #include "storage/bytes.hpp"
 #include "table/table.hpp"
@@ -8,8 +10,9 @@ namespace {
 
 using Count = std::uint32_t;
 constexpr Count no_column = 0xffffffff;
-/// A column's spelling is stored behind its annotation and this.
-constexpr std::string_view spelling_mark = "\x1E\x1Espelling:";
+
+/// What a description may have after its layout, each with its length. One of version 1 has none.
+enum class Section : std::uint32_t { keeps_missing = 1, spellings = 2 };
 
 template <class Items, class Put>
 void put_list(storage::ByteWriter& out, const Items& items, Put&& put) {
@@ -32,17 +35,19 @@ std::vector<std::string> get_names(storage::ByteReader& in) {
   return names;
 }
 
-Schema get_schema(storage::ByteReader& in) {
-  Schema schema;
+std::vector<Column> get_columns(storage::ByteReader& in) {
+  std::vector<Column> columns;
   get_list(in, [&] {
-    Column column{std::string(in.get_text()), in.get<Type>(), std::string(in.get_text()),
-                  std::string(in.get_text())};
-    if (const std::size_t mark = column.annotation.rfind(spelling_mark); mark != std::string::npos) {
-      column.spelling = column.annotation.substr(mark + spelling_mark.size());
-      column.annotation.resize(mark);
-    }
-    schema.column(std::move(column));
+    if (columns.size() == max_columns) in.fail("it has too many columns");
+    columns.push_back(
+        {std::string(in.get_text()), in.get<Type>(), std::string(in.get_text()), std::string(in.get_text())});
   });
+  return columns;
+}
+
+Schema get_roles(storage::ByteReader& in, std::vector<Column> columns) {
+  Schema schema;
+  for (Column& column : columns) schema.column(std::move(column));
   const auto column_at = [&](Count index) {
     if (index >= schema.columns().size()) in.fail("it names a column that does not exist");
     return schema.columns()[index];
@@ -59,7 +64,7 @@ Schema get_schema(storage::ByteReader& in) {
     const Column value = column_at(in.get<Count>());
     schema.value(value.name, value.type);
   });
-  if (const auto id = in.get<Count>(); id != no_column) schema.id(column_at(id).name);
+  if (const auto id = in.get<Count>(); id != no_column) schema.id(column_at(id).name, column_at(id).type);
   return schema;
 }
 
@@ -83,8 +88,7 @@ std::vector<std::byte> Table::describe() const {
     out.put_text(column.name);
     out.put(column.type);
     out.put_text(column.source_name);
-    out.put_text(column.spelling.empty() ? column.annotation
-                                         : column.annotation + std::string(spelling_mark) + column.spelling);
+    out.put_text(column.annotation);
   });
   put_list(out, schema_->dimensions(), [&](const Dimension& dimension) {
     out.put_text(dimension.name);
@@ -102,16 +106,44 @@ std::vector<std::byte> Table::describe() const {
   out.put<Count>(layout_.node_size);
   put_list(out, *layout_.trees, [&](const std::vector<std::string>& keys) { put_names(out, keys); });
   put_names(out, *layout_.sums);
+
+  const auto put_section = [&](Section section, std::span<const std::byte> bytes) {
+    out.put(section);
+    out.put_bytes(bytes);
+  };
+  if (schema_->keeps_missing()) put_section(Section::keeps_missing, {});
+  if (!std::ranges::all_of(schema_->columns(), &std::string::empty, &Column::spelling)) {
+    storage::ByteWriter spellings;
+    for (const Column& column : schema_->columns()) spellings.put_text(column.spelling);
+    put_section(Section::spellings, spellings.bytes());
+  }
   return std::move(out.bytes());
 }
 
 std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> description) {
   storage::ByteReader in(description, "the schema");
   try {
-    Schema schema = get_schema(in);
+    std::vector<Column> columns = get_columns(in);
+    // The sections come last and say more of the columns, so the roles are read once to pass over them.
+    storage::ByteReader roles = in;
+    get_roles(in, columns);
     const Layout layout = get_layout(in);
-    if (!in.at_end()) in.fail("it is too long");
-    return std::make_shared<const Table>(std::move(schema), layout);
+    bool keeps_missing = false;
+    while (!in.at_end()) {
+      const auto section = in.get<Section>();
+      storage::ByteReader content(in.get_bytes(), "the schema");
+      if (section == Section::keeps_missing) {
+        keeps_missing = true;
+      } else if (section == Section::spellings) {
+        for (Column& column : columns) column.spelling = content.get_text();
+      } else {
+        throw Error(ErrorCode::newer_format,
+                    "the index has a part that only a later version of rangefold reads");
+      }
+      if (!content.at_end()) content.fail("it is too long");
+    }
+    return std::make_shared<const Table>(get_roles(roles, std::move(columns)).keep_missing(keeps_missing),
+                                         layout);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::invalid_argument) throw;
     in.fail(error.what());

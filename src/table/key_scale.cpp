@@ -24,15 +24,19 @@ Cut cut_at(long double number, Type type) {
 }
 
 void require_bound_fits(std::string_view key, Type type, Bound bound) {
-  std::string_view fault;
-  if (std::isnan(bound.number())) {
-    fault = "is NaN";
-  } else if (bound.is_time() != (type == Type::time) && !std::isinf(bound.number())) {
-    fault = bound.is_time() ? "is a time, but the key holds numbers" : "is a number, but the key holds times";
-  } else {
+  if (std::isnan(bound.number()))
+    throw Error(ErrorCode::invalid_argument, fmt::format("a bound on {} is NaN", excerpt(key)));
+  if ((bound.is_time() == (type == Type::time) && bound.is_text() == (type == Type::text)) ||
+      std::isinf(bound.number()))
     return;
-  }
-  throw Error(ErrorCode::invalid_argument, fmt::format("a bound on {} {}", excerpt(key), fault));
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("a bound on {} is {}, but the key holds {}", excerpt(key),
+                          bound.is_text()   ? "text"
+                          : bound.is_time() ? "a time"
+                                            : "a number",
+                          type == Type::text   ? "text"
+                          : type == Type::time ? "times"
+                                               : "numbers"));
 }
 
 }  // namespace rangefold

@@ -44,7 +44,7 @@ struct CutRange {
   return type == Type::floating ? static_cast<long double>(decode_float(word)) : decode_integer(word);
 }
 
-/// Refuses NaN, a time on a numeric key, and a finite number on a time key.
+/// Refuses NaN, and a bound of another kind than the key: number, time or text. An infinity fits any.
 void require_bound_fits(std::string_view key, Type type, Bound bound);
 
 }  // namespace rangefold

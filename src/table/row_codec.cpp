@@ -79,7 +79,25 @@ void RowEncoder::add_text(const Cell& cell, std::size_t column) {
   put_field(text_, bits ? TextField(std::as_bytes(std::span(&*bits, 1))) : std::nullopt);
 }
 
+void RowEncoder::note_coded_text(const Cell& cell, std::size_t column) {
+  const ColumnSlot& slot = table_.slots()[column];
+  const auto* given = std::get_if<std::string_view>(&cell);
+  // A NaN is a blank, and any other cell is refused.
+  if (given == nullptr) static_cast<void>(word_of(cell, column));
+  const std::string_view text = given == nullptr ? "" : *given;
+  if (text.empty() && slot.is_id) refuse(column, {}, "cannot be an id");
+  if (text.size() > max_key_text_bytes) {
+    refuse(column, cell,
+           fmt::format("has {} bytes, and the limit for a text key or id is {}", text.size(),
+                       max_key_text_bytes));
+  }
+  texts_[*slot.dictionary] = text;
+  if (slot.key) record_[*slot.key] = missing_value;
+  if (slot.is_id) record_[table_.shape().id_word()] = missing_value;
+}
+
 void RowEncoder::check_dimensions() {
+  const auto lacks = [&](unsigned key) { return table_.shape().lacks_number(record_.data(), key); };
   const std::vector<Dimension>& dimensions = table_.schema().dimensions();
   const auto cell_at = [&](std::size_t column) {
     return cell_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
@@ -87,6 +105,7 @@ void RowEncoder::check_dimensions() {
   for (const Dimension& dimension : dimensions) {
     if (!dimension.circle) continue;
     for (const std::size_t column : {dimension.low_column, dimension.high_column}) {
+      if (lacks(*table_.slots()[column].key)) continue;
       const long double number = number_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
       if (number >= dimension.circle->start && number <= dimension.circle->end) continue;
       refuse(column, cell_at(column),
@@ -94,7 +113,8 @@ void RowEncoder::check_dimensions() {
     }
   }
   for (const IntervalKeys& interval : table_.intervals()) {
-    const bool is_reversed = record_[interval.low] > record_[interval.high];
+    const bool is_reversed =
+        !lacks(interval.low) && !lacks(interval.high) && record_[interval.low] > record_[interval.high];
     if (interval.wraps) {
       record_[*interval.wraps] = is_reversed ? 1 : 0;
     } else if (is_reversed) {
@@ -111,6 +131,7 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
   const RowShape& shape = table_.shape();
   const std::span<const ColumnSlot> slots = table_.slots();
   Word missing = 0;
+  Word greatest = 0;
   text_.clear();
   record_[shape.id_word()] = encode_integer(id);
   for (std::size_t column = 0; column < slots.size(); ++column) {
@@ -126,10 +147,16 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
       record_[*slot.key] = encode_float(*number);
       continue;
     }
+    if (slot.dictionary) {
+      note_coded_text(cell, column);
+      continue;
+    }
     const std::optional<Word> word = word_of(cell, column);
-    if (!word && (slot.key || slot.is_id))
-      refuse(column, cell, slot.key ? "cannot be a key" : "cannot be an id");
-    if (slot.key) record_[*slot.key] = *word;
+    if (!word && slot.is_id) refuse(column, cell, "cannot be an id");
+    if (!word && slot.key && !shape.is_optional_number(*slot.key))
+      refuse(column, cell, "cannot be a key, except with " + mention_switch("keep_missing"));
+    if (slot.key) record_[*slot.key] = word.value_or(missing_number);
+    if (slot.key && word == missing_number) greatest |= Word{1} << *slot.key;
     if (slot.is_id) record_[shape.id_word()] = *word;
     if (!slot.value) continue;
     if (word && slot.type == Type::floating && std::isinf(decode_float(*word)))
@@ -138,6 +165,7 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
     missing |= word ? 0 : Word{1} << *slot.value;
   }
   if (shape.values > 0) record_[shape.missing_word()] = missing;
+  if (shape.greatest_key) record_[*shape.greatest_key] = greatest;
   if (table_.has_circles() || !table_.intervals().empty()) check_dimensions();
   if (shape.has_text) {
     record_.resize(shape.format().words_for(text_.size()));
@@ -177,20 +205,30 @@ const Word* RowEncoder::encode(std::span<const ColumnData> columns, std::size_t 
       id, [&](std::size_t column) { return cell_in(columns[column], row, table_.slots()[column].type); });
 }
 
-void decode_row(const Table& table, const Word* record, std::vector<Cell>& cells) {
+namespace {
+
+std::string_view string_in(std::span<const std::byte> field) {
+  return {reinterpret_cast<const char*>(field.data()), field.size()};
+}
+
+/// `text` holds the columns that have no role.
+void decode_cells(const Table& table, const Word* record, const CodedTexts& coded,
+                  std::span<const std::byte> text, std::vector<Cell>& cells) {
   const RowShape& shape = table.shape();
-  std::span<const std::byte> text = shape.format().text_of(record);
   cells.clear();
   for (const ColumnSlot& slot : table.slots()) {
     Cell& cell = cells.emplace_back();
-    if (slot.key || slot.is_id) {
-      cell = cell_of(record[slot.key.value_or(shape.id_word())], slot.type);
+    if (slot.dictionary) {
+      if (!coded[*slot.dictionary].empty()) cell = coded[*slot.dictionary];
+    } else if (slot.key || slot.is_id) {
+      if (!slot.key || !shape.lacks_number(record, *slot.key))
+        cell = cell_of(record[slot.key.value_or(shape.id_word())], slot.type);
     } else if (slot.value) {
       if (!shape.is_missing(record, *slot.value))
         cell = cell_of(record[shape.value_word(*slot.value)], slot.type);
     } else if (const TextField field = take_field(text, slot.type != Type::text)) {
       if (slot.type == Type::text) {
-        cell = std::string_view(reinterpret_cast<const char*>(field->data()), field->size());
+        cell = string_in(*field);
       } else if (slot.type == Type::floating) {
         cell = load<double>(field->data());
       } else if (slot.type == Type::boolean) {
@@ -200,6 +238,40 @@ void decode_row(const Table& table, const Word* record, std::vector<Cell>& cells
       }
     }
   }
+}
+
+}  // namespace
+
+void decode_row(const Table& table, const Word* record, Texts& texts, std::vector<Cell>& cells) {
+  CodedTexts coded;
+  for (unsigned at = 0; at < table.coded_columns().size(); ++at)
+    coded[at] = texts.of(at, record[table.coded_columns()[at].word]);
+  decode_cells(table, record, coded, table.shape().format().text_of(record), cells);
+}
+
+void append_spelled(const Table& table, const Word* record, Texts& texts, std::vector<Word>& into) {
+  const RecordFormat format = table.shape().format();
+  if (table.coded_columns().empty())
+    return void(into.insert(into.end(), record, record + format.words_of(record)));
+  std::vector<std::byte> text;
+  for (unsigned at = 0; at < table.coded_columns().size(); ++at) {
+    const std::string_view own = texts.of(at, record[table.coded_columns()[at].word]);
+    put_field(text, std::as_bytes(std::span(own)));
+  }
+  text.insert(text.end(), format.text_of(record).begin(), format.text_of(record).end());
+  const std::size_t start = into.size();
+  into.resize(start + spelled_format(table).words_for(text.size()));
+  std::copy_n(record, format.width, &into[start]);
+  spelled_format(table).set_text(&into[start], text);
+}
+
+void decode_spelled_row(const Table& table, const Word* record, std::vector<Cell>& cells) {
+  std::span<const std::byte> text = spelled_format(table).text_of(record);
+  CodedTexts coded;
+  for (unsigned at = 0; at < table.coded_columns().size(); ++at) {
+    if (const TextField field = take_field(text, false)) coded[at] = string_in(*field);
+  }
+  decode_cells(table, record, coded, text, cells);
 }
 
 }  // namespace rangefold

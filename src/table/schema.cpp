@@ -75,8 +75,9 @@ std::size_t Schema::declare(std::string_view name, Type type) {
 }
 
 std::size_t Schema::declare_key(std::string_view name, Type type) {
-  if (type != Type::integer && type != Type::floating && type != Type::time) {
-    refuse_schema(fmt::format("the key {} must be int, float or time, not {}", excerpt(name), name_of(type)));
+  if (type == Type::boolean) {
+    refuse_schema(
+        fmt::format("the key {} must be int, float, time or text, not {}", excerpt(name), name_of(type)));
   }
   if (keys_.size() == max_keys) {
     refuse_schema(fmt::format("the limit is {} keys, and each side of a box takes two", max_keys));
@@ -112,13 +113,17 @@ Schema& Schema::value(std::string_view name, Type type) {
   return *this;
 }
 
-Schema& Schema::id(std::string_view name) {
+Schema& Schema::id(std::string_view name, Type type) {
+  if (type != Type::integer && type != Type::text) {
+    refuse_schema(fmt::format("the id {} must be int or text, not {}", excerpt(name), name_of(type)));
+  }
   if (id_column_) refuse_schema("only one column can be the id");
-  id_column_ = declare(name, Type::integer);
+  id_column_ = declare(name, type);
   return *this;
 }
 
 Schema& Schema::interval(std::string_view name, std::string_view low, std::string_view high, Type type) {
+  if (type == Type::text) refuse_schema(fmt::format("the side {} of a box cannot be text", excerpt(name)));
   const std::size_t low_column = declare_key(low, type);
   add_dimension({std::string(name), low_column, declare_key(high, type)});
   return *this;
@@ -126,8 +131,8 @@ Schema& Schema::interval(std::string_view name, std::string_view low, std::strin
 
 Schema& Schema::wrap(std::string_view dimension, Circle circle) {
   Dimension& wrapped = dimensions_[dimension_index(dimension)];
-  if (columns_[wrapped.low_column].type == Type::time) {
-    refuse_schema(fmt::format("{} holds times, which cannot wrap", excerpt(dimension)));
+  if (const Type type = columns_[wrapped.low_column].type; type == Type::time || type == Type::text) {
+    refuse_schema(fmt::format("{} holds {}s, which cannot wrap", excerpt(dimension), name_of(type)));
   }
   if (!std::isfinite(circle.start) || !std::isfinite(circle.end) || circle.start >= circle.end) {
     refuse_schema(fmt::format("the circle of {} must run from a finite number up to a greater one",

@@ -35,6 +35,8 @@ void Table::place_columns() {
   for (const Column& column : schema_->columns()) slots_.push_back({column.type});
   for (const std::size_t column : schema_->keys()) {
     shape.float_keys |= slots_[column].type == Type::floating ? 1U << shape.keys : 0;
+    if (schema_->keeps_missing() && slots_[column].type != Type::text)
+      shape.optional_numbers |= 1U << shape.keys;
     slots_[column].key = shape.keys++;
   }
   for (const std::size_t column : schema_->values()) {
@@ -56,6 +58,14 @@ void Table::place_columns() {
     if (dimension.circle) intervals_.back().wraps = shape.keys++;
   }
   rows_.split_keys = static_cast<std::uint32_t>(low_bits(shape.keys));
+  if ((shape.optional_numbers & ~shape.float_keys) != 0) shape.greatest_key = shape.keys++;
+
+  for (std::size_t column = 0; column < slots_.size(); ++column) {
+    ColumnSlot& slot = slots_[column];
+    if (slot.type != Type::text || slot.text_field) continue;
+    slot.dictionary = coded_columns_.size();
+    coded_columns_.push_back({column, slot.key.value_or(shape.id_word()), slot.is_id});
+  }
 }
 
 Layout Table::layout_for(const Schema& schema) const {

@@ -19,6 +19,15 @@ struct ColumnSlot {
   std::optional<unsigned> value;
   bool is_id = false;
   std::optional<unsigned> text_field;
+  /// For a text key or id, whose word is a code: the position in Table::coded_columns().
+  std::optional<unsigned> dictionary;
+};
+
+/// A text key or id. Each has a dictionary.
+struct CodedColumn {
+  std::size_t column;
+  unsigned word;  ///< The key's, or if it is no key the id's.
+  bool is_id;
 };
 
 /// The keys of one side of the stored boxes.
@@ -53,6 +62,14 @@ class Table {
   [[nodiscard]] Type key_type(unsigned key) const { return slots_[schema_->keys()[key]].type; }
   [[nodiscard]] Type value_type(unsigned value) const { return slots_[schema_->values()[value]].type; }
   [[nodiscard]] bool has_circles() const { return has_circles_; }
+  [[nodiscard]] const std::vector<CodedColumn>& coded_columns() const { return coded_columns_; }
+  /// Nothing unless the key, or the id, is text.
+  [[nodiscard]] std::optional<unsigned> key_dictionary(unsigned key) const {
+    return slots_[schema_->keys()[key]].dictionary;
+  }
+  [[nodiscard]] std::optional<unsigned> id_dictionary() const {
+    return schema_->id_column() ? slots_[*schema_->id_column()].dictionary : std::nullopt;
+  }
 
   [[nodiscard]] const RowShape& shape() const { return rows_.shape; }
   [[nodiscard]] const RowTreeSpec& rows() const { return rows_; }
@@ -67,6 +84,7 @@ class Table {
   Layout layout_;
   std::vector<ColumnSlot> slots_;
   std::vector<IntervalKeys> intervals_;
+  std::vector<CodedColumn> coded_columns_;
   bool has_circles_ = false;
   RowTreeSpec rows_;
   std::vector<RangeTreeSpec> trees_;

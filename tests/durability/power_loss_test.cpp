@@ -14,16 +14,20 @@ namespace {
 /// A workload that was run once, with all that it asked of the disk.
 class Rehearsal {
  public:
-  explicit Rehearsal(const Workload& workload) : steps_(workload.steps()) {
+  explicit Rehearsal(const Workload& workload, const Schema& schema = parcel_schema())
+      : steps_(workload.steps()) {
     const Scratch live(memory_folder());
     DiskRecorder recorder(live.path());
     {
       const Watching watching(recorder);
-      Performer performer{live / "index.rf"};
+      Performer performer{.path = live / "index.rf", .schema = schema};
       for (const Step& step : steps_) {
         const WriteCost step_cost = performer.perform(step);
         cost.pages_reused += step_cost.pages_reused;
         cost.runs_merged += step_cost.runs_merged;
+        for (const Info::Part& part : performer.index->read().info().parts) {
+          if (part.name == "texts") text_bytes.push_back(part.bytes);
+        }
         acknowledged_at_.push_back(recorder.trace().events.size());
       }
     }
@@ -60,6 +64,7 @@ class Rehearsal {
 
   DiskTrace trace;
   WriteCost cost;
+  std::vector<std::uint64_t> text_bytes;  ///< After each step, if there is a text key.
   std::size_t states_tried = 0;
 
  private:
@@ -104,6 +109,15 @@ TEST(PowerLoss, InsertsAndDeletesAreWholeOrAbsent) {
     EXPECT_GT(rehearsal.cost.runs_merged, 0U);
     expect_to_survive(rehearsal, 2);
   }
+}
+
+TEST(PowerLoss, TextsComeAndAreSweptWithTheirRows) {
+  Workload workload(5);
+  workload.build(80).change(1, 0).change(9, 3).change(2, 75).change(5, 0).rebuild();
+  Rehearsal rehearsal(workload, parcel_schema().key<std::string_view>("label").keep_missing());
+  // Only a sweep makes the texts take less room.
+  EXPECT_LT(rehearsal.text_bytes[3], rehearsal.text_bytes[2] / 2);
+  expect_to_survive(rehearsal, 2);
 }
 
 TEST(PowerLoss, BuildsAndRebuildsAreWholeOrAbsent) {

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <climits>
 #include <random>
 #include <set>
 
@@ -24,15 +25,18 @@ fs::path folder_of(unsigned version) {
 Bound bound_of(const Cell& key) {
   if (const Time* time = std::get_if<Time>(&key)) return *time;
   if (const double* number = std::get_if<double>(&key)) return *number;
+  if (const auto* text = std::get_if<std::string_view>(&key)) return *text;
   return std::get<std::int64_t>(key);
 }
 
 void expect_rows(Rows found, Table expected) {
   for (const RowView row : found) {
-    ASSERT_TRUE(expected.contains(row.id())) << row.id();
+    const bool has_text_id = found.columns().back().name == "code";
+    const RowId id = has_text_id ? std::stoll(to_text(row["code"])) : row.id();
+    ASSERT_TRUE(expected.contains(id)) << id;
     for (std::size_t column = 0; column < row.size(); ++column)
-      ASSERT_TRUE(row[column] == expected[row.id()][column]) << row.id() << ", column " << column;
-    expected.erase(row.id());
+      ASSERT_TRUE(row[column] == expected[id][column]) << id << ", column " << column;
+    expected.erase(id);
   }
   EXPECT_EQ(expected.size(), 0U);
 }
@@ -46,8 +50,13 @@ void expect_box(const Snapshot& snapshot, Table rows, std::mt19937_64& random) {
   Box box = snapshot.box();
   for (const std::size_t column : schema.keys()) {
     if (random() % 3 == 0) continue;
-    const std::pair<Cell, Cell> ends = std::minmax(any_key(column), any_key(column));
-    box.between(schema.columns()[column].name, bound_of(ends.first), bound_of(ends.second));
+    std::pair<Cell, Cell> ends = std::minmax(any_key(column), any_key(column));
+    if (ends.first == Cell()) {
+      ends.second = {};
+      box.missing(schema.columns()[column].name);
+    } else {
+      box.between(schema.columns()[column].name, bound_of(ends.first), bound_of(ends.second));
+    }
     std::erase_if(rows, [&](const auto& row) {
       return row.second[column] < ends.first || ends.second < row.second[column];
     });
@@ -68,7 +77,7 @@ void expect_table(const Index& index, const Sample& sample, const Table& rows) {
   snapshot.check();
   ASSERT_TRUE(snapshot.schema() == sample.schema);
   expect_rows(snapshot.query(snapshot.box()), rows);
-  expect_rows(snapshot.fetch(40), {*rows.find(40)});
+  expect_rows(sample.schema.has_text_id() ? snapshot.fetch("40") : snapshot.fetch(40), {*rows.find(40)});
   std::mt19937_64 random(1);
   for (int tried = 0; tried < 15; ++tried) expect_box(snapshot, rows, random);
 }
@@ -84,30 +93,37 @@ class Released : public ::testing::TestWithParam<unsigned> {
 };
 
 TEST_P(Released, IndexesAnswerAsTheirRowsDo) {
-  for (const Sample& sample : samples()) {
+  for (const Sample& sample : samples(GetParam())) {
     SCOPED_TRACE(sample.name);
-    expect_table(Index::open(copy_of(sample), {.frozen = true}), sample, sample.rows());
+    const fs::path copy = copy_of(sample);
+    expect_table(Index::open(copy, {.frozen = true}), sample, sample.rows());
+    EXPECT_EQ(Index::open(copy).read().info().format_version, GetParam());
+    for (const char* file : {"pages-1", "data.mdb"})
+      EXPECT_TRUE(read_whole(copy / file) == read_whole(folder_of(GetParam()) / sample.name / file)) << file;
   }
 }
 
 TEST_P(Released, IndexesTakeUpdatesAndARebuild) {
-  for (const Sample& sample : samples()) {
+  for (const Sample& sample : samples(GetParam())) {
     SCOPED_TRACE(sample.name);
     const Index index = Index::open(copy_of(sample));
     Table rows = sample.rows();
     Transaction transaction = index.write();
-    for (RowId id = 1; id < sample.last_id(); id += 4) EXPECT_EQ(transaction.erase(id), rows.erase(id) == 1);
+    for (RowId id = 1; id < sample.last_id(); id += 4)
+      EXPECT_EQ(sample.erase(transaction, id), rows.erase(id) == 1);
     for (RowId id = sample.last_id() + 1; id < sample.last_id() + sample.built_rows / 8; ++id)
-      EXPECT_EQ(transaction.insert(rows[id] = sample.row(id)), id);
+      EXPECT_EQ(transaction.insert(rows[id] = sample.row(id)), sample.schema.has_text_id() ? 0 : id);
     transaction.commit();
     expect_table(index, sample, rows);
+    EXPECT_EQ(index.read().info().format_version, GetParam());
     index.rebuild();
+    EXPECT_GE(index.read().info().format_version, 2U);
     expect_table(index, sample, rows);
   }
 }
 
 TEST_P(Released, BackupsAreRestoredAndIndexesSalvaged) {
-  for (const Sample& sample : samples()) {
+  for (const Sample& sample : samples(GetParam())) {
     SCOPED_TRACE(sample.name);
     const fs::path backup = folder_of(GetParam()) / (sample.name + ".backup");
     const Index restored = restore(backup, scratch_ / (sample.name + "-restored"));
@@ -120,11 +136,11 @@ TEST_P(Released, BackupsAreRestoredAndIndexesSalvaged) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Version, Released, ::testing::Values(1));
+INSTANTIATE_TEST_SUITE_P(Version, Released, ::testing::Values(1, 2));
 
 TEST(Samples, OfVersionOneHaveEveryKindOfPage) {
   std::set<int> kinds;
-  for (const Sample& sample : samples()) {
+  for (const Sample& sample : samples(1)) {
     const std::string pages = read_whole(folder_of(1) / sample.name / "pages-1");
     for (std::size_t page = 0; page < pages.size(); page += 4096) kinds.insert(pages[page + 4]);
   }
@@ -138,7 +154,7 @@ TEST(Samples, OfVersionOneHaveEveryKindOfPage) {
 TEST(Samples, AreKeptForTheCurrentVersion) {
   const Scratch scratch(memory_folder());
   bool were_missing = false;
-  for (const Sample& sample : samples()) {
+  for (const Sample& sample : samples(UINT_MAX)) {
     const Index index = sample.make(scratch / sample.name);
     expect_table(index, sample, sample.rows());
     const fs::path kept = folder_of(index.read().info().format_version) / sample.name;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -33,12 +34,24 @@ inline std::string_view long_note() {
   return note;
 }
 
+/// A view that stays valid.
+inline std::string_view lasting(const std::string& text) {
+  static std::set<std::string> texts;
+  return *texts.insert(text).first;
+}
+
 struct Sample {
   std::string name;
   Schema schema;
   Layout layout;
   RowId built_rows;
   std::function<std::vector<Cell>(RowId)> row;
+  unsigned first_version = 1;
+
+  /// A text id is a row's number in digits.
+  bool erase(Transaction& transaction, RowId id) const {
+    return schema.has_text_id() ? transaction.erase(std::to_string(id)) : transaction.erase(id);
+  }
 
   /// After the build, a twelfth as many rows are inserted, every eleventh of the first 100 is deleted, and
   /// two more are inserted: that leaves newest rows, free pages and, in the largest sample, two runs.
@@ -59,7 +72,7 @@ struct Sample {
     Index index = builder.finish();
     Transaction transaction = index.write({.threads = 1});
     for (RowId id = built_rows + 1; id <= last_id() - 2; ++id) transaction.insert(row(id));
-    for (RowId id = 11; is_deleted(id); id += 11) transaction.erase(id);
+    for (RowId id = 11; is_deleted(id); id += 11) erase(transaction, id);
     transaction.commit();
     transaction = index.write();
     for (const RowId id : {last_id() - 1, last_id()}) transaction.insert(row(id));
@@ -68,8 +81,8 @@ struct Sample {
   }
 };
 
-/// Each has its keys first, and then the value `w`.
-inline std::vector<Sample> samples() {
+/// Those of one format version. Each has its keys first, and then the value `w`.
+inline std::vector<Sample> samples(unsigned version) {
   using Trees = std::vector<std::vector<std::string>>;
   const auto full_pages = [](RowId id) -> std::vector<Cell> {
     return {static_cast<double>(scatter(id, 0, 30000) - 10000) / 7, scatter(id, 1, 5000) - 2500,
@@ -96,7 +109,14 @@ inline std::vector<Sample> samples() {
     return {quarters(id, 0, 90), quarters(id, 1, 900), quarters(id, 2, 9000), quarters(id, 3, 500),
             scatter(id, 4, 9)};
   };
-  return {
+  const auto real_table = [](RowId id) -> std::vector<Cell> {
+    const std::string street =
+        "A street whose name is longer than a link keeps, " + std::to_string(scatter(id, 0, 70));
+    return {id % 6 == 0 ? Cell() : Cell(lasting(street)),
+            id % 5 == 0 ? Cell() : Cell(id % 9 == 0 ? INT64_MAX : scatter(id, 1, 50)),
+            id % 4 == 0 ? Cell() : Cell(quarters(id, 2, 90)), scatter(id, 3, 9), lasting(std::to_string(id))};
+  };
+  std::vector<Sample> all{
       {"full-pages",
        Schema().key<double>("x").key<std::int64_t>("y").value<std::int64_t>("w"),
        {},
@@ -131,7 +151,21 @@ inline std::vector<Sample> samples() {
        Schema().key<double>("a").key<double>("b").key<double>("c").key<double>("d").value<std::int64_t>("w"),
        {.trees = Trees{{"d", "a", "c", "b"}}, .fanout = 2, .node_size = 12},
        120,
-       four_keys}};
+       four_keys},
+      {"real-table",
+       Schema()
+           .key<std::string>("street")
+           .key<std::int64_t>("n")
+           .key<double>("x")
+           .value<std::int64_t>("w")
+           .id("code", Type::text)
+           .keep_missing(),
+       {.trees = Trees{{"street", "x"}}, .node_size = 24},
+       96,
+       real_table,
+       2}};
+  std::erase_if(all, [&](const Sample& sample) { return sample.first_version > version; });
+  return all;
 }
 
 }  // namespace rangefold::testing

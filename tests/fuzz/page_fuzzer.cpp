@@ -25,7 +25,7 @@ void drain(Rows rows) {
 void change_and_roll_back(const Index& index, unsigned change) {
   Transaction transaction = index.write({.threads = 1});
   for (int row = 0; change == 0 && row < 12; ++row)
-    transaction.insert({9.0 + row, 4.0 * row, 3.0, 1.0, std::string_view("new")});
+    transaction.insert({9.0 + row, 4.0 * row, 3.0, 1.0, std::string_view("new"), std::string(row, 'l')});
   if (change == 1) transaction.erase(17);
   // This also stores the changes before it.
   transaction.erase(transaction.box().between("z", 50, change == 2 ? 60 : 50));
@@ -34,12 +34,13 @@ void change_and_roll_back(const Index& index, unsigned change) {
 void act(const Index& index, unsigned action) {
   const Snapshot now = index.read();
   const Box plane = now.box().between("x", 20, 110).between("y", 5, 40);
-  const std::array boxes{plane, Box(plane).above("z", 30), now.box().below("y", 9)};
+  const std::array boxes{plane, Box(plane).above("z", 30),
+                         now.box().where_all("y<9 kind=k,kk..kkkkkkkk,null")};
   constexpr std::array plans{Plan::rows, Plan::tree, Plan::automatic};
   const std::array<std::function<void()>, 9> actions{
       [&] { static_cast<void>(now.stats(boxes, {}, {plans[action / 9 % 3]})); },
       [&] { drain(now.query(boxes[action / 9 % 3])); },
-      [&] { drain(now.fetch(33)); },
+      [&] { drain(action / 9 % 2 == 0 ? now.fetch(33) : now.group(plane, {"kind", "x:2.5"})); },
       [&] { drain(action / 9 % 2 == 0 ? now.top(plane, "f", 5) : now.maxima(plane)); },
       [&] { drain(now.nearest(plane, {{{"x", 50}, {"y", 20}}, 5})); },
       [&] { static_cast<void>(now.grid(action / 9 % 2 == 0 ? plane : now.box(), {{"x", 25}, {"z", 9}})); },

@@ -14,7 +14,9 @@ inline Index sample_index(const std::filesystem::path& path, RowId rows, unsigne
                             .key<std::int64_t>("y")
                             .key<double>("z")
                             .value<double>("f")
-                            .column<std::string>("note");
+                            .column<std::string>("note")
+                            .key<std::string>("kind")
+                            .keep_missing();
   const Layout layout{.trees = {{{"x", "y"}, {"z", "x", "y"}, {"y"}}}, .fanout = 2, .node_size = node_size};
   std::mt19937_64 random(1);
   const auto add_rows = [&](RowId count, const auto& add) {
@@ -23,7 +25,7 @@ inline Index sample_index(const std::filesystem::path& path, RowId rows, unsigne
       for (char& letter : note) letter = static_cast<char>(random());
       const auto number = [&] { return static_cast<double>(random() % 1000) / 7; };
       add(std::vector<Cell>{number(), static_cast<std::int64_t>(random() % 50), number(),
-                            row % 9 == 0 ? Cell() : number(), note});
+                            row % 9 == 0 ? Cell() : number(), note, std::string(random() % 30, 'k')});
     }
   };
   Builder builder(path, schema, {layout, {.threads = 1}});

@@ -80,8 +80,8 @@ TEST_F(Conditions, NamesAndTimesMayHoldSpaces) {
 
 TEST_F(Conditions, BadOnesAreBadUsage) {
   for (const char* line :
-       {"n",    "=1",   "n=",    "n=..",  "n=2..1", "n=nan",        "n=1..2..3", "n=1...5",      "n>1..2",
-        "n=>1", "n!=1", "1<n<5", "n=1 *", "n=1,5",  "n=2020-01-01", "t=5",       "t=01/02/2020", "height=1",
+       {"n",    "=1",  "n=",    "n=..",  "n=2..1",  "n=nan",        "n=1..2..3", "n=1...5",      "n>1..2",
+        "n=>1", "n!1", "1<n<5", "n=1 *", "n=1,000", "n=2020-01-01", "t=5",       "t=01/02/2020", "height=1",
         "",     " \n"}) {
     EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {}, [&] { return matches(line); })) << line;
   }

@@ -81,18 +81,22 @@ class Workload {
   std::vector<Step> steps_;
 };
 
+inline Schema parcel_schema() {
+  return Schema()
+      .id("n")
+      .key<std::int64_t>("x")
+      .key<std::int64_t>("y")
+      .value<std::int64_t>("weight")
+      .column<std::string_view>("label");
+}
+
 /// Performs steps on the index at one path, through one handle.
 struct Performer {
   std::filesystem::path path;
   /// Tiny nodes, so that a few dozen rows make deep trees, several runs and merges.
   BuildOptions options = {.layout = {.node_size = 4}, .resources = {.threads = 1}, .force = true};
   std::optional<Index> index = {};
-  Schema schema = Schema()
-                      .id("n")
-                      .key<std::int64_t>("x")
-                      .key<std::int64_t>("y")
-                      .value<std::int64_t>("weight")
-                      .column<std::string_view>("label");
+  Schema schema = parcel_schema();
 
   /// Allocates nothing outside the library.
   WriteCost perform(const Step& step) {
@@ -124,6 +128,11 @@ inline Parcels parcels_in(const Snapshot& snapshot) {
   }
   require(snapshot.size() == parcels.size());
   require(parcels.empty() || snapshot.fetch(parcels.begin()->first).next_batch() != nullptr);
+  if (snapshot.schema().keys().size() > 2) {
+    const auto late =
+        std::ranges::count_if(parcels, [](const auto& entry) { return entry.second.label >= "M"; });
+    require(snapshot.count(snapshot.box().at_least("label", "M")) == static_cast<std::uint64_t>(late));
+  }
   for (const std::int64_t low : {10, 30, 55}) {
     const std::int64_t high = low + 40;
     const auto inside = std::ranges::count_if(parcels, [&](const auto& entry) {

@@ -1,1 +1,1 @@
-rangefold_test(table USES rangefold_index)
+rangefold_test(table USES rangefold_analysis)

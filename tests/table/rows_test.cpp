@@ -70,7 +70,7 @@ TEST(Schemas, AndLayoutsThatCannotBeAreRefused) {
       [&] { build(Schema().value<double>("v")); },
       [&] { Schema().key<double>("x").key<double>("x"); },
       [&] { Schema().key<double>("x").value<std::int64_t>("x"); },
-      [&] { Schema().key<std::string>("x"); },
+      [&] { Schema().key<bool>("x"); },
       [&] { Schema().key<Time>("t").wrap("t"); },
       [&] { plain_schema(max_keys + 1); },
       [&] { build(Schema().key<double>("x").column<double>("_id")); },

@@ -8,6 +8,11 @@
 
 namespace rangefold::cli {
 
+inline constexpr Flag batch_flag{
+    "--batch", "FILE",
+    "Answer a box for each line of FILE (- is standard input): conditions with spaces "
+    "between, or * for none"};
+
 /// Prints the answers to some boxes. Called in the order of the file, one at a time.
 using PrintAnswers = std::function<void()>;
 /// Called on many threads at once.

@@ -13,9 +13,12 @@ constexpr std::size_t help_columns = 80;
 constexpr std::size_t flag_columns = 24;
 
 constexpr std::string_view conditions_help = R"(
-Conditions (all must hold; quote those with < or > for the shell):
+Conditions (all must hold; quote those with <, > or ! for the shell):
   k=a..b   k=a..   k=..b   k=a   'k>a'   'k>=a'   'k<b'   'k<=b'
-  Ranges include both ends. On a time key, a bare date is that whole UTC day.
+  k=a,b,c..d   any of these      k=null      the key is missing
+  'k!=a,b'     none of these     k^=ab,cd    text that starts so
+  Ranges include both ends. A bare date or month is all of it, in UTC or --zone.
+  Text with a comma, a quote or .. goes in double quotes: 'city="St. Louis, MO"'
 )";
 
 /// `text` after `lead`, broken between words, with every line indented to the end of `lead`.
@@ -54,6 +57,7 @@ std::string overview_help(const std::vector<CommandFamily>& families) {
 Examples:
   rangefold build cities.rf cities.csv --keys lat,lon --values population
   rangefold count cities.rf lat=37..41 lon=-109..-102
+  rangefold group cities.rf --by lat:10
 
 Exit status: 0 done, 1 bad input or I/O failure, 2 bad usage, 3 damaged index.
 )";

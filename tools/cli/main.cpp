@@ -17,7 +17,7 @@ enum class ExitStatus : std::uint8_t { done = 0, failed = 1, bad_usage = 2, dama
 std::vector<CommandFamily> command_families() {
   return {
       {"Writing", {build_command(), insert_command(), delete_command()}},
-      {"Reading", {count_command(), stats_command(), query_command(), info_command()}},
+      {"Reading", {count_command(), stats_command(), group_command(), query_command(), info_command()}},
       {"Analysis",
        {top_command(), quantile_command(), ecdf_command(), maxima_command(), nearest_command(),
         grid_command()}},

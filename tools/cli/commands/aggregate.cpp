@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "cli/batch.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/flags/reading.hpp"
@@ -9,11 +7,7 @@
 namespace rangefold::cli {
 namespace {
 
-constexpr Flag batch_flag{"--batch", "FILE",
-                          "Answer a box for each line of FILE (- is standard input): conditions with spaces "
-                          "between, or * for none"};
 constexpr Flag batch_threads_flag{"--threads", "N", "Threads for a batch (default 1; 0 is every core)"};
-constexpr Flag only_flag{"--only", "FIGURES", "Compute just these, of count, sum, min, max and mean"};
 constexpr Flag stats_format_flag{"--format", "FORMAT",
                                  "table (default), json (default for a batch), csv or excel"};
 constexpr Flag at_flag{"--at", "POINT", "KEY=NUMBER for one or more keys, with commas between"};
@@ -49,20 +43,7 @@ void run_count(const Arguments& arguments, Console& console) {
     }
     return print_later(output, std::move(lines));
   });
-  question.explain(console);
-}
-
-std::vector<Figure> figures_from(const Arguments& arguments) {
-  std::vector<Figure> figures{Figure::count, Figure::sum, Figure::min, Figure::max, Figure::mean};
-  if (!arguments.has(only_flag)) return figures;
-
-  std::vector<std::string_view> names(figures.size());
-  std::ranges::transform(figures, names.begin(), [](Figure figure) { return name_of(figure); });
-  std::vector<Figure> chosen;
-  for (const std::string& name : arguments.items(only_flag))
-    chosen.push_back(figures[choose("figure", name, names)]);
-  std::erase_if(figures, [&](Figure figure) { return std::ranges::count(chosen, figure) == 0; });
-  return figures;
+  question.conclude(console);
 }
 
 RowFormat stats_format_from(const Arguments& arguments) {
@@ -110,7 +91,7 @@ void run_stats(const Arguments& arguments, Console& console) {
   } else {
     print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output));
   }
-  question.explain(console);
+  question.conclude(console);
 }
 
 /// A blank answer is an empty line, so that a script reads one line either way.
@@ -124,7 +105,7 @@ void run_quantile(const Arguments& arguments, Console& console) {
   Question question(arguments, 3);
   print_statistic(console, question.snapshot().quantile(question.box(), arguments.operand(1), share,
                                                         question.read_options()));
-  question.explain(console);
+  question.conclude(console);
 }
 
 void run_ecdf(const Arguments& arguments, Console& console) {
@@ -132,7 +113,7 @@ void run_ecdf(const Arguments& arguments, Console& console) {
   const std::optional<double> share = question.snapshot().ecdf(
       question.box(), question.point(arguments, at_flag, DayEnd::last), question.read_options());
   print_statistic(console, share ? Cell(*share) : Cell());
-  question.explain(console);
+  question.conclude(console);
 }
 
 }  // namespace

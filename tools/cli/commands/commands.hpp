@@ -32,6 +32,7 @@ Command salvage_command();
 
 // Each in a file of its name.
 Command info_command();
+Command group_command();
 Command grid_command();
 Command advise_command();
 

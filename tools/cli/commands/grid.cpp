@@ -9,6 +9,8 @@ namespace rangefold::cli {
 namespace {
 
 constexpr Flag bins_flag{"--bins", "BINS", "KEY:N for each axis, with commas between"};
+constexpr Flag value_flag{"--value", "VALUE",
+                          "Add this value's sum and mean in each cell, and draw the mean"};
 constexpr Flag png_flag{"--png", "FILE",
                         "Also save the heat map as a picture; with -, print only the picture"};
 constexpr Flag grid_format_flag{
@@ -49,7 +51,9 @@ void run_grid(const Arguments& arguments, Console& console) {
   if (picture == "-" && output.terminal()) throw usage_error("a picture cannot be printed on a terminal");
 
   Question question(arguments, 1);
-  const Grid grid = question.snapshot().grid(question.box(), bins, question.read_options());
+  const std::optional<std::string> value = arguments.text(value_flag);
+  const Grid grid = value ? question.snapshot().grid_of(*value, question.box(), bins, question.read_options())
+                          : question.snapshot().grid(question.box(), bins, question.read_options());
   if (picture && picture != "-") write_file(*picture, draw_as_png(HeatMap(grid)));
 
   if (picture == "-") {
@@ -59,7 +63,7 @@ void run_grid(const Arguments& arguments, Console& console) {
   } else {
     output.write(draw_on_terminal(HeatMap(grid), output.terminal().value_or(Terminal())));
   }
-  question.explain(console);
+  question.conclude(console);
 }
 
 }  // namespace
@@ -74,7 +78,7 @@ Command grid_command() {
               "bounds, or else the data's. A cell owns its lower edges, and the last cell its upper one too. "
               "In a "
               "heat map the first key runs across and the second up.",
-          .flags = {{"Options", {bins_flag, png_flag, grid_format_flag}}, question_flags()},
+          .flags = {{"Options", {bins_flag, value_flag, png_flag, grid_format_flag}}, question_flags()},
           .examples = {"cities.rf --bins lon:72,lat:36", "cities.rf --bins lon:360,lat:180 --png cities.png"},
           .run = run_grid};
 }

@@ -42,11 +42,13 @@ void write_columns(JsonWriter& json, const Schema& schema, const Info& info) {
   json.end_array().key("keys").begin_array();
   for (std::size_t key = 0; key < schema.keys().size(); ++key) {
     begin_column(json, columns[schema.keys()[key]]);
-    json.key("min").cell(info.bounds[key].min).key("max").cell(info.bounds[key].max).end_object();
+    json.key("min").cell(info.bounds[key].min).key("max").cell(info.bounds[key].max);
+    json.key("missing").integer(info.bounds[key].missing).end_object();
   }
   json.end_array().key("values").begin_array();
   for (const std::size_t value : schema.values()) begin_column(json, columns[value]).end_object();
   json.end_array().key("id").text(schema.id_column() ? columns[*schema.id_column()].name : id_name);
+  json.key("keep_missing").cell(schema.keeps_missing());
 }
 
 void write_dimensions(JsonWriter& json, const Schema& schema) {

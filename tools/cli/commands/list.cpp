@@ -12,7 +12,7 @@ constexpr Flag limit_flag{"--limit", "N", "Print at most N rows", "-n"};
 constexpr Flag best_flag{"--limit", "N", "How many rows (default 10)", "-n"};
 constexpr Flag fetch_flag{"--id", "ID", "Print the row with this id, instead of those in a box"};
 constexpr Flag smallest_flag{"--smallest", "", "The smallest values instead"};
-constexpr Flag of_flag{"--of", "KEYS", "The keys to compare (default: all)"};
+constexpr Flag of_flag{"--of", "KEYS", "The keys to compare (default: all but text keys)"};
 constexpr Flag to_flag{"--to", "POINT", "KEY=NUMBER for one or more keys, with commas between"};
 constexpr Flag radius_flag{"--radius", "R",
                            "Only rows within this distance; all of them, unless -n is given"};
@@ -23,30 +23,12 @@ constexpr std::uint64_t default_top_rows = 10;
 constexpr std::uint64_t all_rows = std::numeric_limits<std::uint64_t>::max();
 constexpr std::string_view distance_name = "_distance";
 
-/// Puts together again the column names that hold commas, and so were split.
-std::vector<std::string> column_names(const std::vector<std::string>& pieces, const Schema& schema) {
-  std::vector<std::string> names;
-  for (auto piece = pieces.begin(); piece != pieces.end(); ++piece) {
-    std::string name = *piece;
-    auto last = piece;
-    while (!schema.find_column(name) && ++last != pieces.end()) name += ',' + *last;
-    if (last == pieces.end()) {
-      names.push_back(*piece);
-    } else {
-      names.push_back(name);
-      piece = last;
-    }
-  }
-  return names;
-}
-
 /// A question whose answer is rows, and how they are printed.
 class Listing {
  public:
   Listing(const Arguments& arguments, std::size_t first_condition)
       : format_(row_format_from(arguments)), question_(arguments, first_condition) {
-    if (arguments.has(columns_flag))
-      columns_ = column_names(arguments.items(columns_flag), snapshot().schema());
+    if (arguments.has(columns_flag)) columns_ = names_from(arguments, columns_flag, snapshot().schema());
   }
 
   [[nodiscard]] const Question& question() const { return question_; }
@@ -85,7 +67,7 @@ class Listing {
     writer->finish();
     output.flush();
     if (writer->shortened_text()) console.tell("Long text was cut to fit; --format csv prints all of it.");
-    question_.explain(console);
+    question_.conclude(console);
   }
 
  private:
@@ -108,7 +90,10 @@ void run_query(const Arguments& arguments, Console& console) {
   const QueryOptions options = listing.options(arguments.number(limit_flag, 0).value_or(all_rows));
   if (const auto id = arguments.text(fetch_flag)) {
     if (!arguments.operands_from(1).empty()) throw usage_error("--id takes the place of conditions");
-    listing.print(listing.snapshot().fetch(id_named(*id), options), console);
+    const Snapshot& snapshot = listing.snapshot();
+    listing.print(snapshot.schema().has_text_id() ? snapshot.fetch(*id, options)
+                                                  : snapshot.fetch(id_named(*id), options),
+                  console);
   } else {
     listing.print(listing.snapshot().query(listing.box(), options), console);
   }

@@ -49,6 +49,13 @@ void refuse_if_interrupted() {
 
 std::uint64_t erase_listed(Transaction& transaction, LineReader& list) {
   std::uint64_t deleted = 0;
+  if (transaction.schema().has_text_id()) {
+    while (const std::optional<std::string_view> id = list.next_text_id()) {
+      refuse_if_interrupted();
+      deleted += transaction.erase(*id) ? 1 : 0;
+    }
+    return deleted;
+  }
   std::vector<RowId> ids;
   while (const std::optional<RowId> id = list.next_id()) {
     refuse_if_interrupted();
@@ -69,6 +76,7 @@ void run_delete(const Arguments& arguments, Console& console) {
   // Mistakes show before any wait for another writer.
   const Index index = Index::open(arguments.operand(0));
   const Box box = box_from(arguments, index.read().box(), conditions);
+  tell_hints(console, index.read(), box);
   const Resources resources = resources_from(arguments, console);
   std::optional<LineReader> list;
   if (const auto file = arguments.text(ids_flag)) list.emplace(*file, "", resources.progress);
@@ -107,7 +115,8 @@ Command delete_command() {
               "Deletes rows in one transaction, and prints how many. Later inserts reuse the space; rebuild "
               "gives "
               "it back to the file system.",
-          .flags = {{"Options", {ids_flag, all_flag, relation_flag, explain_writes_flag}}, resource_flags()},
+          .flags = {{"Options", {ids_flag, all_flag, zone_flag, relation_flag, explain_writes_flag}},
+                    resource_flags()},
           .examples = {"cities.rf 'lat<-50'", "cities.rf --ids ids.txt"},
           .run = run_delete};
 }

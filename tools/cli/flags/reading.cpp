@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include "cli/output/wording.hpp"
@@ -23,6 +24,27 @@ std::string_view plan_that_ran(const ReadCost& cost) {
   return cost.row_tree_searches == 0 ? "tree" : "rows and tree";
 }
 
+/// An argument may hold several conditions, or one whose text has spaces and signs in it.
+void add_argument(Box& box, const std::string& argument) {
+  const Box before = box;
+  try {
+    box.where_all(argument);
+  } catch (const Error&) {
+    const std::string name = argument.substr(0, argument.find_first_of("!^=<>"));
+    const std::optional<std::size_t> column = box.schema().find_column(name);
+    // What goes on to name a column was meant as a second condition.
+    const auto is_named = [&](const Column& other) {
+      const std::size_t at = argument.find(' ' + other.name, name.size());
+      return at != std::string::npos && argument.find_first_of("!^=<>", at) == at + 1 + other.name.size();
+    };
+    if (!column || box.schema().columns()[*column].type != Type::text ||
+        std::ranges::any_of(box.schema().columns(), is_named))
+      throw;
+    box = before;
+    box.where(argument);
+  }
+}
+
 }  // namespace
 
 Snapshot read_index(const Arguments& arguments) {
@@ -31,15 +53,53 @@ Snapshot read_index(const Arguments& arguments) {
 
 Box box_from(const Arguments& arguments, Box box, std::span<const std::string> conditions) {
   if (const auto name = arguments.text(relation_flag)) box.relation(relation_named(*name));
+  if (const auto name = arguments.text(zone_flag)) box.zone(Zone::named(*name));
   for (const std::string& condition : conditions) {
     if (condition != "*" && condition.find_first_of("=<>") == std::string::npos) {
       throw usage_error(excerpt(condition) +
                         " is not a condition, such as k=1..2 or 'k>1'; without the quotes, a shell takes < "
                         "and > for redirections");
     }
-    box.where_all(condition);
+    add_argument(box, condition);
   }
   return box;
+}
+
+void tell_hints(Console& console, const Snapshot& snapshot, const Box& box) {
+  for (const std::string& hint : snapshot.hints(box)) {
+    console.results().flush();
+    console.tell("rangefold: hint: " + hint);
+  }
+}
+
+std::vector<std::string> names_from(const Arguments& arguments, const Flag& flag, const Schema& schema) {
+  const std::vector<std::string> pieces = arguments.items(flag);
+  // In --by, a step may follow the name.
+  const auto is_whole = [&](std::string_view name) {
+    return schema.find_column(name) || schema.find_column(name.substr(0, name.rfind(':')));
+  };
+  std::vector<std::string> names;
+  for (auto piece = pieces.begin(); piece != pieces.end(); ++piece) {
+    std::string name = *piece;
+    auto last = piece;
+    while (!is_whole(name) && ++last != pieces.end()) name += ',' + *last;
+    if (last == pieces.end()) {
+      names.push_back(*piece);
+    } else {
+      names.push_back(name);
+      piece = last;
+    }
+  }
+  return names;
+}
+
+std::vector<Figure> figures_from(const Arguments& arguments) {
+  std::vector<Figure> figures{Figure::count, Figure::sum, Figure::min, Figure::max, Figure::mean};
+  if (!arguments.has(only_flag)) return figures;
+  std::vector<Figure> chosen;
+  for (const std::string& name : arguments.items(only_flag)) chosen.push_back(figure_named(name));
+  std::erase_if(figures, [&](Figure figure) { return std::ranges::count(chosen, figure) == 0; });
+  return figures;
 }
 
 std::optional<RowFormat> row_format_from(const Arguments& arguments) {
@@ -53,7 +113,7 @@ RowFormat default_row_format(const Output& output) {
 }
 
 FlagGroup question_flags() {
-  return {"Reading", {relation_flag, plan_flag, explain_reads_flag, frozen_flag}};
+  return {"Reading", {zone_flag, relation_flag, plan_flag, explain_reads_flag, frozen_flag}};
 }
 
 Question::Question(const Arguments& arguments, std::size_t first_condition)
@@ -81,12 +141,17 @@ std::vector<Coordinate> Question::point(const Arguments& arguments, const Flag& 
       throw usage_error(fmt::format("{} takes KEY=NUMBER, as in x=1,y=2, not {}", flag.name, excerpt(item)));
     }
     const std::string key = item.substr(0, sign);
-    coordinates.push_back({key, parse_bound(item.substr(sign + 1), box_.type_of(key), day_end)});
+    const Type type = box_.type_of(key);
+    // The question itself refuses a text key, and says why.
+    coordinates.push_back({key, type == Type::text
+                                    ? Bound("")
+                                    : parse_bound(item.substr(sign + 1), type, day_end, box_.zone())});
   }
   return coordinates;
 }
 
-void Question::explain(Console& console) const {
+void Question::conclude(Console& console) const {
+  tell_hints(console, snapshot_, box_);
   if (!explains_) return;
   console.results().flush();
   console.tell(fmt::format("plan: {}; read {} (searches: {} in row trees, {} in range trees)",

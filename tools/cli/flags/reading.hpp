@@ -14,14 +14,26 @@ inline constexpr Flag frozen_flag{"--frozen", "",
 inline constexpr Flag relation_flag{"--relation", "NAME",
                                     "How a stored box must relate to the conditions: intersects (default), "
                                     "overlaps, within or contains"};
+inline constexpr Flag zone_flag{"--zone", "NAME",
+                                "The zone of times that name none, such as Europe/Berlin (default UTC)"};
+inline constexpr Flag only_flag{"--only", "FIGURES", "Compute just these, of count, sum, min, max and mean"};
 inline constexpr Flag row_format_flag{
     "--format", "FORMAT", "csv (default when piped), table (default on a terminal), jsonl or excel"};
 
 /// The newest commit of the index that the first operand names.
 [[nodiscard]] Snapshot read_index(const Arguments& arguments);
 
-/// `box` with --relation and these conditions.
+/// `box` with --relation, --zone and these conditions.
 [[nodiscard]] Box box_from(const Arguments& arguments, Box box, std::span<const std::string> conditions);
+
+/// Tells of texts in the box that no row has, though a row has nearly the same.
+void tell_hints(Console& console, const Snapshot& snapshot, const Box& box);
+
+/// The items of a flag, with the names of columns put together again that hold commas, and so were split.
+[[nodiscard]] std::vector<std::string> names_from(const Arguments& arguments, const Flag& flag,
+                                                  const Schema& schema);
+/// In the order of Figure; all of them without --only.
+[[nodiscard]] std::vector<Figure> figures_from(const Arguments& arguments);
 
 [[nodiscard]] std::optional<RowFormat> row_format_from(const Arguments& arguments);
 [[nodiscard]] RowFormat default_row_format(const Output& output);
@@ -45,8 +57,8 @@ class Question {
   [[nodiscard]] std::vector<Coordinate> point(const Arguments& arguments, const Flag& flag,
                                               DayEnd day_end) const;
 
-  /// Under --explain, tells which plans ran and how many pages they read.
-  void explain(Console& console) const;
+  /// Tells any hints, and under --explain which plans ran and how many pages they read.
+  void conclude(Console& console) const;
 
  private:
   Plan plan_;

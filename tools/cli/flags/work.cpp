@@ -11,7 +11,6 @@ namespace {
 
 constexpr Flag memory_flag{"--memory", "SIZE",
                            "Most memory to use, such as 64M or 2G (default 1G, at least 32M)"};
-constexpr Flag threads_flag{"--threads", "N", "Most threads to use (default: every core)"};
 constexpr Flag temp_flag{"--temp", "DIR", "Where temporary files go (default: beside the index)"};
 
 }  // namespace
@@ -24,6 +23,12 @@ FlagGroup resource_flags_without_index() {
   constexpr Flag system_temp_flag{temp_flag.name, temp_flag.value,
                                   "Where temporary files go (default: the system's folder for them)"};
   return {"Resources", {memory_flag, threads_flag, system_temp_flag}};
+}
+
+FlagGroup resource_flags_of_reads() {
+  constexpr Flag one_thread_flag{threads_flag.name, threads_flag.value,
+                                 "Threads to use (default 1; 0 is every core)"};
+  return {"Resources", {memory_flag, one_thread_flag, temp_flag}};
 }
 
 Resources resources_from(const Arguments& arguments, Console& console) {

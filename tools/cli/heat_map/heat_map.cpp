@@ -8,11 +8,13 @@
 #include <utility>
 
 #include "cli/output/grid_writer.hpp"
+#include "cli/output/wording.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
 namespace {
 
+constexpr std::uint64_t mean_steps = 1000;
 constexpr std::size_t max_legend_entries = 6;
 /// A side takes at least this fraction of its room.
 constexpr std::size_t sliver_divisor = 6;
@@ -58,7 +60,20 @@ Colour colour_of_heat(double heat) {
 HeatMap::HeatMap(const Grid& grid)
     : grid_(&grid),
       cells_{grid.axes.front().edges.size() - 1, grid.axes.size() > 1 ? grid.axes[1].edges.size() - 1 : 1},
-      fullest_(std::ranges::max(grid.counts)) {}
+      highest_(grid.value ? 0 : std::ranges::max(grid.counts)) {
+  for (const Summary& summary : grid.summaries) {
+    if (!summary.mean) continue;
+    least_mean_ = highest_ == 0 ? *summary.mean : std::min(least_mean_, *summary.mean);
+    greatest_mean_ = highest_ == 0 ? *summary.mean : std::max(greatest_mean_, *summary.mean);
+    highest_ = least_mean_ < greatest_mean_ ? 1 + mean_steps : 1;
+  }
+  // Halves, so that no difference overflows.
+  const double span = greatest_mean_ / 2 - least_mean_ / 2;
+  for (const Summary& summary : grid.summaries) {
+    const double share = summary.mean && span > 0 ? (*summary.mean / 2 - least_mean_ / 2) / span : 0;
+    mean_levels_.push_back(summary.mean ? 1 + std::lround(share * mean_steps) : 0);
+  }
+}
 
 Extent HeatMap::fitted(Extent room) const {
   double scale = std::min(static_cast<double>(room.width) / static_cast<double>(cells_.width),
@@ -67,28 +82,31 @@ Extent HeatMap::fitted(Extent room) const {
   return {fitted_side(cells_.width, scale, room.width), fitted_side(cells_.height, scale, room.height)};
 }
 
-std::uint64_t HeatMap::count_at(Extent size, std::size_t column, std::size_t line) const {
+std::uint64_t HeatMap::level_at(Extent size, std::size_t column, std::size_t line) const {
   const auto [left, right] = cells_under(column, size.width, cells_.width);
   const auto [bottom, top] = cells_under(size.height - 1 - line, size.height, cells_.height);
   std::uint64_t fullest = 0;
   for (std::size_t x = left; x < right; ++x) {
     for (std::size_t y = bottom; y < top; ++y)
-      fullest = std::max(fullest, grid_->counts[x * cells_.height + y]);
+      fullest = std::max(fullest, (grid_->value ? mean_levels_ : grid_->counts)[x * cells_.height + y]);
   }
   return fullest;
 }
 
-double HeatMap::heat(std::uint64_t count) const {
-  return fullest_ <= 1 ? 1 : std::log(static_cast<double>(count)) / std::log(static_cast<double>(fullest_));
+double HeatMap::heat(std::uint64_t level) const {
+  if (highest_ <= 1) return 1;
+  return grid_->value ? static_cast<double>(level - 1) / mean_steps
+                      : std::log(static_cast<double>(level)) / std::log(static_cast<double>(highest_));
 }
 
 std::vector<std::uint64_t> HeatMap::legend() const {
   std::vector<std::uint64_t> entries;
-  if (fullest_ == 0) return entries;
+  if (highest_ == 0) return entries;
+  if (grid_->value && highest_ > 1) return {1, 1 + mean_steps / 2, highest_};
 
   constexpr double min_gap = 0.95 / (max_legend_entries - 1);
   // 1, 3, 10, 30... while there is room for them, else powers of ten alone.
-  const bool has_threes = fullest_ < 300;
+  const bool has_threes = highest_ < 300;
   for (std::uint64_t count = 1; heat(count) <= 1 - min_gap;) {
     if (entries.empty() || heat(count) - heat(entries.back()) >= min_gap) entries.push_back(count);
     if (!has_threes) {
@@ -97,12 +115,18 @@ std::vector<std::uint64_t> HeatMap::legend() const {
       count = count % 3 == 0 ? count / 3 * 10 : count * 3;
     }
   }
-  entries.push_back(fullest_);
+  entries.push_back(highest_);
   return entries;
 }
 
 std::string HeatMap::legend_title() const {
-  return fullest_ == 0 ? "no rows" : "rows per cell (log scale)";
+  if (!grid_->value) return highest_ == 0 ? "no rows" : "rows per cell (log scale)";
+  return (highest_ == 0 ? "no rows with " : "mean ") + printable(grid_->value->name);
+}
+
+std::string HeatMap::legend_label(std::uint64_t level) const {
+  return grid_->value ? fmt::format("{:.4g}", std::lerp(least_mean_, greatest_mean_, heat(level)))
+                      : grouped(level);
 }
 
 HeatMap::Labels HeatMap::labels(std::size_t axis) const {

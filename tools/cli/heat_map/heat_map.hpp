@@ -27,6 +27,9 @@ struct Extent {
 };
 
 /// A grid of one or two axes as a picture: the first key runs across and the second up. It views the grid.
+///
+/// It shows each cell's *level*, which is 0 for a blank one: its count, or in a grid with a value its mean,
+/// as one of a thousand equal steps from the least mean to the greatest.
 class HeatMap {
  public:
   struct Labels {
@@ -45,21 +48,25 @@ class HeatMap {
   /// The size to draw at: square cells of whole dots that come near to filling `room`, or the grid shrunk
   /// into it. A side that would be a sliver is stretched.
   [[nodiscard]] Extent fitted(Extent room) const;
-  /// The fullest of the cells under a dot of a picture of `size`. Line 0 is the top.
-  [[nodiscard]] std::uint64_t count_at(Extent size, std::size_t column, std::size_t line) const;
+  /// The highest level under a dot of a picture of `size`. Line 0 is the top.
+  [[nodiscard]] std::uint64_t level_at(Extent size, std::size_t column, std::size_t line) const;
 
-  /// Where a count of 1 or more lies on the logarithmic scale: 0 for one row, 1 for the fullest cell.
-  [[nodiscard]] double heat(std::uint64_t count) const;
-  /// Up to six round counts from 1 to the fullest cell's, ascending. None if no cell has a row.
+  /// Where a level lies from 0 to 1. The scale of counts is logarithmic.
+  [[nodiscard]] double heat(std::uint64_t level) const;
+  /// Up to six levels from the lowest to the highest, round ones for counts. None if all cells are blank.
   [[nodiscard]] std::vector<std::uint64_t> legend() const;
   [[nodiscard]] std::string legend_title() const;
+  [[nodiscard]] std::string legend_label(std::uint64_t level) const;
 
  private:
   [[nodiscard]] Labels labels(std::size_t axis) const;
 
   const Grid* grid_;
   Extent cells_;
-  std::uint64_t fullest_;
+  std::vector<std::uint64_t> mean_levels_;
+  double least_mean_ = 0;
+  double greatest_mean_ = 0;
+  std::uint64_t highest_;
 };
 
 /// Coloured half blocks, two dots to a character; without colours, ASCII characters of rising weight.

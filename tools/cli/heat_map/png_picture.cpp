@@ -4,7 +4,6 @@
 #include "cli/heat_map/canvas.hpp"
 #include "cli/heat_map/heat_map.hpp"
 #include "cli/output/unicode.hpp"
-#include "cli/output/wording.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -49,29 +48,30 @@ void draw_cells(Canvas& canvas, const HeatMap& map, Pixel corner, Extent size) {
   canvas.fill({corner.x - 1, corner.y - 1}, {size.width + 2, size.height + 2}, frame_ink);
   for (std::size_t y = 0; y < size.height; ++y) {
     for (std::size_t x = 0; x < size.width; ++x) {
-      const std::uint64_t count = map.count_at(size, x, y);
+      const std::uint64_t level = map.level_at(size, x, y);
       canvas.fill({corner.x + x, corner.y + y}, {1, 1},
-                  count == 0 ? empty_ink : ink_of_heat(map.heat(count)));
+                  level == 0 ? empty_ink : ink_of_heat(map.heat(level)));
     }
   }
 }
 
-/// The title, the bar under it, and the counts under the bar.
+/// The title, the bar under it, and the levels under the bar.
 void draw_legend(Canvas& canvas, const HeatMap& map, Pixel corner, std::size_t line_height) {
   canvas.write(corner, map.legend_title(), text_ink);
-  const std::vector<std::uint64_t> counts = map.legend();
-  if (counts.empty()) return;
+  const std::vector<std::uint64_t> levels = map.legend();
+  if (levels.empty()) return;
 
   const std::size_t bar_top = corner.y + line_height;
   for (std::size_t x = 0; x < legend_bar.width; ++x) {
     const double heat = static_cast<double>(x) / (legend_bar.width - 1);
     canvas.fill({corner.x + x, bar_top}, {1, legend_bar.height}, ink_of_heat(heat));
   }
-  for (const std::uint64_t count : counts) {
-    const auto x = corner.x + static_cast<std::size_t>(map.heat(count) * (legend_bar.width - 2));
-    const std::string label = grouped(count);
+  for (const std::uint64_t level : levels) {
+    const auto x = corner.x + static_cast<std::size_t>(map.heat(level) * (legend_bar.width - 2));
+    const std::string label = map.legend_label(level);
     canvas.fill({x, bar_top + legend_bar.height}, {2, gap_pixels / 2}, text_ink);
-    canvas.write({x - text_width(label) / 2, bar_top + legend_bar.height + gap_pixels}, label, text_ink);
+    canvas.write({x - std::min(x, text_width(label) / 2), bar_top + legend_bar.height + gap_pixels}, label,
+                 text_ink);
   }
 }
 
@@ -92,7 +92,7 @@ std::string draw_as_png(const HeatMap& map) {
   const std::size_t axis_width = std::max(size.width, labels_width + 4 * gap_pixels);
   const std::size_t labels_top = corner.y + size.height + gap_pixels;
   const std::size_t legend_top = labels_top + line_height + gap_pixels;
-  // The last count of the legend is centred on the end of its bar.
+  // The last level of the legend is centred on the end of its bar.
   const std::size_t legend_width = legend_bar.width + 10 * gap_pixels;
 
   Canvas canvas({corner.x + std::max(axis_width, legend_width) + border_pixels,

@@ -6,7 +6,6 @@
 
 #include "cli/heat_map/heat_map.hpp"
 #include "cli/output/unicode.hpp"
-#include "cli/output/wording.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -17,7 +16,7 @@ constexpr std::size_t max_name_width = 16;
 
 enum class Layer : std::uint8_t { foreground = 38, background = 48 };
 
-/// Paints characters by the counts that they show.
+/// Paints characters by the levels that they show.
 class Brush {
  public:
   Brush(const HeatMap& map, Colours colours) : map_(&map), colours_(colours) {}
@@ -33,18 +32,18 @@ class Brush {
   }
 
  private:
-  [[nodiscard]] char weight_of(std::uint64_t count) const {
+  [[nodiscard]] char weight_of(std::uint64_t level) const {
     constexpr std::string_view weights = ".:-=+*#%@";
-    return weights[static_cast<std::size_t>(std::lround(map_->heat(count) * (weights.size() - 1)))];
+    return weights[static_cast<std::size_t>(std::lround(map_->heat(level) * (weights.size() - 1)))];
   }
 
-  [[nodiscard]] std::string colour(Layer layer, std::uint64_t count) const {
-    const auto [red, green, blue] = colour_of_heat(map_->heat(count));
+  [[nodiscard]] std::string colour(Layer layer, std::uint64_t level) const {
+    const auto [red, green, blue] = colour_of_heat(map_->heat(level));
     const auto code = static_cast<int>(layer);
     if (colours_ == Colours::direct) return fmt::format("\x1b[{};2;{};{};{}m", code, red, green, blue);
     // The 256-colour palette has a cube from 16 on, with levels 0, 95, 135, 175, 215 and 255.
-    const auto level = [](int channel) { return channel < 48 ? 0 : std::max(1, (channel - 35) / 40); };
-    return fmt::format("\x1b[{};5;{}m", code, 16 + 36 * level(red) + 6 * level(green) + level(blue));
+    const auto shade = [](int channel) { return channel < 48 ? 0 : std::max(1, (channel - 35) / 40); };
+    return fmt::format("\x1b[{};5;{}m", code, 16 + 36 * shade(red) + 6 * shade(green) + shade(blue));
   }
 
   const HeatMap* map_;
@@ -65,8 +64,8 @@ std::string labels_across(const HeatMap::Labels& labels, std::size_t width) {
 
 std::string legend_line(const HeatMap& map, const Brush& brush) {
   std::string line = map.legend_title();
-  for (const std::uint64_t count : map.legend()) {
-    line += fmt::format("  {0}{0} {1}", brush.character(count, count), grouped(count));
+  for (const std::uint64_t level : map.legend()) {
+    line += fmt::format("  {0}{0} {1}", brush.character(level, level), map.legend_label(level));
   }
   return line;
 }
@@ -91,8 +90,8 @@ std::string draw_on_terminal(const HeatMap& map, const Terminal& terminal) {
     if (line == 0) label = up.high;
     out += aligned_right(label, margin) + " |";
     for (std::size_t column = 0; column < size.width; ++column) {
-      const std::uint64_t lower = 2 * line + 1 < size.height ? map.count_at(size, column, 2 * line + 1) : 0;
-      out += brush.character(map.count_at(size, column, 2 * line), lower);
+      const std::uint64_t lower = 2 * line + 1 < size.height ? map.level_at(size, column, 2 * line + 1) : 0;
+      out += brush.character(map.level_at(size, column, 2 * line), lower);
     }
     out += '\n';
   }

@@ -14,6 +14,7 @@ class JsonLinesWriter final : public RowWriter {
       std::string prefix = prefixes_.empty() ? "" : ",";
       append_json_string(prefix, column.name);
       prefixes_.push_back(prefix + ':');
+      holds_integers_.push_back(column.type == Type::integer);
     }
   }
 
@@ -22,7 +23,8 @@ class JsonLinesWriter final : public RowWriter {
     out += '{';
     for (std::size_t column = 0; column < row.size(); ++column) {
       out += prefixes_[column];
-      append_json_cell(out, row[column]);
+      const bool is_digits = holds_integers_[column] && std::holds_alternative<std::string_view>(row[column]);
+      is_digits ? append_cell(out, row[column]) : append_json_cell(out, row[column]);
     }
     output_->write("}\n");
   }
@@ -31,6 +33,7 @@ class JsonLinesWriter final : public RowWriter {
   Output* output_;
   /// What comes before each cell: a comma, its name and a colon.
   std::vector<std::string> prefixes_;
+  std::vector<bool> holds_integers_;
 };
 
 }  // namespace

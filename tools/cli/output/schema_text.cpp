@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cli/output/unicode.hpp"
+#include "cli/output/wording.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::cli {
@@ -16,11 +17,17 @@ struct Role {
   std::string detail;
 };
 
+std::string shown(const Cell& cell) {
+  const auto* text = std::get_if<std::string_view>(&cell);
+  return text == nullptr ? to_text(cell) : excerpt(*text);
+}
+
 Role column_role(std::string_view role, const Column& column, const Info::Range& range = {}) {
   std::string detail(name_of(column.type));
   if (!std::holds_alternative<std::monostate>(range.min)) {
-    detail = fmt::format("{:<5}  {} .. {}", detail, to_text(range.min), to_text(range.max));
+    detail = fmt::format("{:<5}  {} .. {}", detail, shown(range.min), shown(range.max));
   }
+  if (range.missing > 0) detail += fmt::format(", missing in {}", counted(range.missing, "row"));
   return {role, printable(column.name), detail};
 }
 

@@ -1,7 +1,6 @@
 #include "cli/output/stats_writer.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "cli/output/json.hpp"
@@ -16,19 +15,6 @@ const Int128* integer_sum(const Summary& summary, Figure figure) {
   return figure == Figure::sum ? std::get_if<Int128>(&summary.sum) : nullptr;
 }
 
-/// An integer sum is spelt into `digits`, and the cell views that.
-Cell figure_cell(const Summary& summary, Figure figure, std::string& digits) {
-  if (const Int128* sum = integer_sum(summary, figure)) {
-    append_integer(digits, *sum);
-    return std::string_view(digits);
-  }
-  if (figure == Figure::count) return static_cast<std::int64_t>(summary.count);
-  if (figure == Figure::sum) return std::get<double>(summary.sum);
-  if (figure == Figure::min) return summary.min;
-  if (figure == Figure::max) return summary.max;
-  return summary.mean ? Cell(*summary.mean) : Cell();
-}
-
 void write_figures(RowWriter& writer, const Cell& first, std::span<const Summary> summaries,
                    const std::vector<Figure>& figures) {
   std::vector<std::string> digits(summaries.size());
@@ -41,9 +27,16 @@ void write_figures(RowWriter& writer, const Cell& first, std::span<const Summary
 
 }  // namespace
 
-std::string_view name_of(Figure figure) {
-  constexpr std::array names{"count", "sum", "min", "max", "mean"};
-  return names.at(static_cast<std::size_t>(figure));
+Cell figure_cell(const Summary& summary, Figure figure, std::string& digits) {
+  if (const Int128* sum = integer_sum(summary, figure)) {
+    append_integer(digits, *sum);
+    return std::string_view(digits);
+  }
+  if (figure == Figure::count) return static_cast<std::int64_t>(summary.count);
+  if (figure == Figure::sum) return std::get<double>(summary.sum);
+  if (figure == Figure::min) return summary.min;
+  if (figure == Figure::max) return summary.max;
+  return summary.mean ? Cell(*summary.mean) : Cell();
 }
 
 StatsWriter::StatsWriter(const Schema& schema, std::vector<Figure> figures)

@@ -11,9 +11,8 @@
 
 namespace rangefold::cli {
 
-enum class Figure : std::uint8_t { count, sum, min, max, mean };
-
-[[nodiscard]] std::string_view name_of(Figure figure);
+/// An integer sum is spelt into `digits`, and the cell views that.
+[[nodiscard]] Cell figure_cell(const Summary& summary, Figure figure, std::string& digits);
 
 /// The three shapes in which `stats` prints the chosen figures of every value.
 class StatsWriter {

@@ -1,6 +1,7 @@
 #include "cli/output/table_writer.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "cli/output/unicode.hpp"
 #include "rangefold/text.hpp"
@@ -11,6 +12,7 @@ namespace {
 constexpr std::size_t max_held_lines = 1000;
 constexpr std::size_t max_held_bytes = std::size_t{1} << 20;
 constexpr std::size_t gap_columns = 2;
+constexpr std::int64_t full_bar_columns = 16;
 /// One very long cell does not make every other row as long.
 constexpr std::size_t max_padded_width = 80;
 constexpr std::size_t min_text_limit = 12;
@@ -19,23 +21,34 @@ constexpr std::size_t wrapping_text_limit = 32;
 
 }  // namespace
 
-TableWriter::TableWriter(const std::vector<Column>& columns, Output& output)
-    : output_(&output), held_lines_(1), current_line_(columns.size()) {
+TableWriter::TableWriter(const std::vector<Column>& columns, Output& output,
+                         std::optional<std::size_t> counts)
+    : output_(&output), held_lines_(1), count_column_(counts) {
   for (const Column& column : columns) {
     fields_.push_back({.type = column.type, .width = 0});
     held_lines_.front().push_back(printable(column.name));
+    if (count_column_ != fields_.size() - 1) continue;
+    // Like a boolean, a bar is aligned to the left and never cut.
+    fields_.push_back({.type = Type::boolean, .width = 0});
+    held_lines_.front().emplace_back();
   }
+  current_line_.resize(fields_.size());
 }
 
 void TableWriter::write(std::span<const Cell> row) {
   for (std::size_t column = 0; column < row.size(); ++column) {
-    std::string& shown = current_line_[column];
+    std::string& shown = current_line_[count_column_ && column > *count_column_ ? column + 1 : column];
     shown.clear();
     if (const auto* text = std::get_if<std::string_view>(&row[column])) {
       append_printable(shown, *text);
     } else {
       append_cell(shown, row[column]);
     }
+  }
+  if (count_column_) {
+    const auto count = std::get<std::int64_t>(row[*count_column_]);
+    held_lines_.empty() ? void(current_line_[*count_column_ + 1] = bar_for(count))
+                        : held_counts_.push_back(count);
   }
   if (held_lines_.empty()) {
     print(current_line_);
@@ -48,6 +61,15 @@ void TableWriter::write(std::span<const Cell> row) {
 
 void TableWriter::finish() {
   if (!held_lines_.empty()) print_held_lines();
+}
+
+std::string TableWriter::bar_for(std::int64_t count) const {
+  constexpr std::array<std::string_view, 8> eighths{"▏", "▎", "▍", "▌", "▋", "▊", "▉", "█"};
+  const std::int64_t length =
+      std::max<std::int64_t>(8 * full_bar_columns * std::min(count, full_bar_count_) / full_bar_count_, 1);
+  std::string bar;
+  for (std::int64_t left = length; left > 0; left -= 8) bar += eighths[std::min<std::int64_t>(left, 8) - 1];
+  return count > full_bar_count_ ? bar + '+' : bar;
 }
 
 std::size_t TableWriter::line_width(std::size_t text_limit) const {
@@ -67,6 +89,9 @@ void TableWriter::choose_text_limit() {
 }
 
 void TableWriter::print_held_lines() {
+  for (const std::int64_t count : held_counts_) full_bar_count_ = std::max(full_bar_count_, count);
+  for (std::size_t row = 0; count_column_ && row < held_counts_.size(); ++row)
+    held_lines_[1 + row][*count_column_ + 1] = bar_for(held_counts_[row]);
   for (const Line& line : held_lines_) {
     for (std::size_t column = 0; column < line.size(); ++column) {
       fields_[column].width = std::max(fields_[column].width, display_width(line[column]));
@@ -79,6 +104,7 @@ void TableWriter::print_held_lines() {
     if (field.type == Type::text) field.width = std::min({field.width, text_limit_, max_padded_width});
     rule.emplace_back(field.width, '-');
   }
+  if (count_column_) rule[*count_column_ + 1].clear();
   held_lines_.insert(held_lines_.begin() + 1, rule);
   for (const Line& line : held_lines_) print(line);
   held_lines_.clear();

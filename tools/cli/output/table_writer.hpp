@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <optional>
 #include <string>
 
 #include "cli/output/row_writer.hpp"
@@ -13,7 +14,8 @@ namespace rangefold::cli {
 /// cut short so that a row fits on a line. Numbers and times never are.
 class TableWriter final : public RowWriter {
  public:
-  TableWriter(const std::vector<Column>& columns, Output& output);
+  /// A bar is drawn beside each count of the column `counts`, to the scale of the largest in the first rows.
+  TableWriter(const std::vector<Column>& columns, Output& output, std::optional<std::size_t> counts = {});
 
   void write(std::span<const Cell> row) override;
   void finish() override;
@@ -27,6 +29,7 @@ class TableWriter final : public RowWriter {
   using Line = std::vector<std::string>;
 
   [[nodiscard]] std::size_t line_width(std::size_t text_limit) const;
+  [[nodiscard]] std::string bar_for(std::int64_t count) const;
   void choose_text_limit();
   void print_held_lines();
   void print(const Line& line);
@@ -37,6 +40,10 @@ class TableWriter final : public RowWriter {
   std::vector<Line> held_lines_;
   std::size_t held_bytes_ = 0;
   Line current_line_;
+  /// The bars are a field of their own, after this column.
+  std::optional<std::size_t> count_column_;
+  std::vector<std::int64_t> held_counts_;
+  std::int64_t full_bar_count_ = 1;
   std::size_t text_limit_ = std::numeric_limits<std::size_t>::max();
   bool shortened_text_ = false;
 };

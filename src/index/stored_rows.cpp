@@ -1,4 +1,4 @@
-#include "index/row_stream.hpp"
+#include "index/stored_rows.hpp"
 
 #include <numeric>
 #include <utility>
@@ -7,16 +7,11 @@ namespace rangefold {
 
 namespace {
 
-const Pages& no_pages() {
-  static const Pages pages;
-  return pages;
-}
-
-class BoxStream final : public detail::RowStream {
+class BoxStream final : public StoredRows {
  public:
-  template <class Source>
-  BoxStream(Source source, std::span<const KeyBox> boxes, const QueryOptions& options)
-      : RowStream(std::move(source), options), boxes_(boxes.begin(), boxes.end()) {}
+  BoxStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Box& box,
+            const QueryOptions& options)
+      : StoredRows(std::move(snapshot), options), region_(forest().region(box)) {}
 
  private:
   bool advance() override {
@@ -29,8 +24,8 @@ class BoxStream final : public detail::RowStream {
     // Each box is looked for in each run, and then among the newest rows.
     const std::size_t places = forest().runs().size() + 1;
     cursor_.reset();
-    if (next_search_ == boxes_.size() * places) return false;
-    const KeyBox& box = boxes_[next_search_ / places];
+    if (next_search_ == region_.boxes().size() * places) return false;
+    const KeyBox& box = region_.boxes()[next_search_ / places];
     const std::size_t place = next_search_++ % places;
     if (place + 1 == places) {
       if (forest().loose_leaf() != nullptr) cursor_.emplace(tree(), forest().loose_leaf(), box, false);
@@ -40,49 +35,40 @@ class BoxStream final : public detail::RowStream {
     return true;
   }
 
-  std::vector<KeyBox> boxes_;
+  Region region_;
   std::size_t next_search_ = 0;
   std::optional<LeafCursor> cursor_;
 };
 
-class IdStream final : public detail::RowStream {
+class IdStream final : public StoredRows {
  public:
-  IdStream(std::shared_ptr<const detail::SnapshotState> snapshot, RowId id, const QueryOptions& options)
-      : RowStream(std::move(snapshot), options), id_(id) {}
+  IdStream(std::shared_ptr<const detail::SnapshotState> snapshot, std::optional<RowId> id,
+           const QueryOptions& options)
+      : StoredRows(std::move(snapshot), options), id_(id) {}
 
  private:
   bool advance() override {
-    if (const std::optional<RowPlace> place = forest().find(tree(), id_)) emit(*place);
+    if (const std::optional<RowPlace> place = id_ ? forest().find(tree(), *id_) : std::nullopt) emit(*place);
     return false;
   }
 
-  RowId id_;
+  std::optional<RowId> id_;
 };
 
 }  // namespace
 
-namespace detail {
-
-RowStream::RowStream(std::shared_ptr<const SnapshotState> snapshot, const QueryOptions& options)
+StoredRows::StoredRows(std::shared_ptr<const detail::SnapshotState> snapshot, const QueryOptions& options)
     : snapshot_(std::move(snapshot)),
       forest_(snapshot_->forest()),
       tree_(forest_.row_tree()),
-      builder_(forest_.table(), options.columns),
+      builder_(forest_.table(), forest_.texts(), options.columns),
       rows_left_(options.limit),
       cost_(options.read.cost) {
   if (cost_ != nullptr) ++cost_->row_tree_searches;
 }
 
-RowStream::RowStream(std::shared_ptr<const Contents> contents, const QueryOptions& options)
-    : copied_(std::move(contents)),
-      forest_{no_pages(), *copied_},
-      tree_(forest_.row_tree()),
-      builder_(forest_.table(), options.columns),
-      rows_left_(options.limit),
-      cost_(nullptr) {}
-
-const RowBatch* RowStream::next_batch() {
-  if (snapshot_) snapshot_->transaction.require_same_process();
+const RowBatch* StoredRows::next_batch() {
+  snapshot_->transaction.require_same_process();
   builder_.clear();
   while (rows_left_ > 0 && !builder_.is_full()) {
     if (!advance()) rows_left_ = 0;
@@ -92,7 +78,7 @@ const RowBatch* RowStream::next_batch() {
   return builder_.size() == 0 ? nullptr : &builder_.batch();
 }
 
-void RowStream::emit(const LeafRows& rows) {
+void StoredRows::emit(const LeafRows& rows) {
   std::array<std::uint16_t, max_packed_rows> chosen;
   const RowLeaf leaf = tree_.leaf(rows.leaf);
   std::size_t count = rows.selection.count();
@@ -106,32 +92,21 @@ void RowStream::emit(const LeafRows& rows) {
   rows_left_ -= count;
 }
 
-void RowStream::emit(RowPlace place, std::optional<double> distance) {
+void StoredRows::emit(RowPlace place, std::optional<double> distance) {
   const auto row = static_cast<std::uint16_t>(place.row);
   builder_.add(tree_.leaf(place.leaf), {&row, 1});
   if (distance) builder_.add_distance(*distance);
   --rows_left_;
 }
 
-}  // namespace detail
-
-Rows rows_in(std::shared_ptr<const detail::SnapshotState> snapshot, std::span<const KeyBox> boxes,
+Rows rows_in(std::shared_ptr<const detail::SnapshotState> snapshot, const Box& box,
              const QueryOptions& options) {
-  return Rows(std::make_unique<BoxStream>(std::move(snapshot), boxes, options));
+  return Rows(std::make_unique<BoxStream>(std::move(snapshot), box, options));
 }
 
-Rows row_with_id(std::shared_ptr<const detail::SnapshotState> snapshot, RowId id,
+Rows row_with_id(std::shared_ptr<const detail::SnapshotState> snapshot, std::optional<RowId> id,
                  const QueryOptions& options) {
   return Rows(std::make_unique<IdStream>(std::move(snapshot), id, options));
-}
-
-Rows copied_row(std::shared_ptr<const Table> table, const Word* record) {
-  Manifest manifest;
-  if (record != nullptr) manifest.newest.assign(record, record + table->shape().format().words_of(record));
-  const KeyBox everything;
-  return Rows(
-      std::make_unique<BoxStream>(std::make_shared<const Contents>(std::move(table), std::move(manifest)),
-                                  std::span(&everything, 1), QueryOptions{}));
 }
 
 }  // namespace rangefold

@@ -1,0 +1,1 @@
+rangefold_layer(dictionary USES rangefold_pages)

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dictionary/text_tree.hpp"
+
+namespace rangefold {
+
+inline constexpr Word first_code = missing_value + 1;
+
+/// The texts of one key or id. Rows hold a text's *code*, which it keeps as long as a row has it, and which
+/// no other text of the page file ever gets. The new texts of a batch get theirs in order.
+///
+/// Each of its two trees has all the texts, so either can answer for the other in a salvage.
+struct Dictionary {
+  PageRef by_code;
+  PageRef by_text;
+  RowCount size = 0;
+  Word next_code = first_code;
+  /// At most so many of its texts are in no row: each row that is deleted may leave one.
+  RowCount most_unused = 0;
+
+  /// Gives a code to each text that has none, and calls `coded` with each of `texts` and its code. A record
+  /// of `texts` is a word of the caller's and a text; they may repeat, and come in any order.
+  void add(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& texts,
+           const std::function<void(Word own, Word code)>& coded);
+  /// Writes both trees anew with the texts of `kept`, which are some of their own, in the order of codes.
+  void keep_only(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& kept);
+
+  void visit_pages(const Pages& pages, const PageVisitor& visit) const;
+  /// Verifies each tree, and that both hold the same.
+  void check(const Pages& pages, unsigned number) const;
+};
+static_assert(sizeof(Dictionary) == 40);
+
+/// Turns the codes of an index's rows into texts, which are views into the pages. One serves one thread.
+class Texts {
+ public:
+  Texts(const Pages& pages, std::span<const Dictionary> dictionaries);
+
+  /// Empty for a missing text. An unknown code is ErrorCode::damaged.
+  [[nodiscard]] std::string_view of(unsigned dictionary, Word code);
+
+ private:
+  std::vector<TextTree> trees_;
+};
+
+}  // namespace rangefold

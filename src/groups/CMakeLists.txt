@@ -1,0 +1,1 @@
+rangefold_layer(groups USES rangefold_index)

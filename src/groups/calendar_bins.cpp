@@ -1,0 +1,155 @@
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "cells/calendar.hpp"
+#include "cells/characters.hpp"
+#include "cells/number.hpp"
+#include "groups/binning.hpp"
+
+namespace rangefold {
+
+namespace {
+
+using cells::divide_down;
+
+constexpr std::int64_t seconds_per_day = 86'400;
+/// 1 January 1970 was a Thursday.
+constexpr std::int64_t days_after_monday = 3;
+
+/// One of the three is set.
+struct TimeStep {
+  std::int64_t seconds = 0;
+  std::int64_t days = 0;
+  std::int64_t months = 0;
+};
+
+constexpr std::array<std::pair<std::string_view, TimeStep>, 8> units{{{"second", {.seconds = 1}},
+                                                                      {"minute", {.seconds = 60}},
+                                                                      {"hour", {.seconds = 3600}},
+                                                                      {"day", {.days = 1}},
+                                                                      {"week", {.days = 7}},
+                                                                      {"month", {.months = 1}},
+                                                                      {"quarter", {.months = 3}},
+                                                                      {"year", {.months = 12}}}};
+
+/// Works in seconds since 1970, since every edge and every offset is a whole one.
+class CalendarBins {
+ public:
+  CalendarBins(TimeStep step, Zone zone)
+      : step_(step),
+        zone_(std::move(zone)),
+        stretch_bits_(std::bit_width(
+            static_cast<Word>(step.seconds + (step.days + 30 * step.months) * seconds_per_day) / 128)) {}
+
+  Word operator()(Word word) {
+    const std::int64_t second = divide_down(decode_integer(word), cells::microseconds_per_second);
+    const bool is_plain = zone_.is_utc() && step_.months == 0;
+    return encode_integer(
+        time_at(is_plain ? start_of(second) : remembered_start_of(second)).time_since_epoch().count());
+  }
+
+ private:
+  /// A stretch is about a hundredth of a bin. Most lie within one, and then say where that starts.
+  struct Stretch {
+    std::optional<std::int64_t> number;
+    std::optional<std::int64_t> start;
+  };
+
+  static Time time_at(std::int64_t second) {
+    const Int128 exact = Int128{second} * cells::microseconds_per_second;
+    return Time(std::chrono::microseconds(
+        static_cast<std::int64_t>(std::clamp<Int128>(exact, INT64_MIN, INT64_MAX))));
+  }
+
+  [[nodiscard]] std::int64_t offset_at(std::int64_t second) const {
+    return zone_.is_utc() ? 0 : zone_.offset_at(time_at(second)).count();
+  }
+
+  std::int64_t remembered_start_of(std::int64_t second) {
+    if (stretches_.empty()) stretches_.resize(4096);
+    const std::int64_t number = second >> stretch_bits_;
+    Stretch& stretch = stretches_[static_cast<Word>(number) % stretches_.size()];
+    if (stretch.number != number) {
+      const std::int64_t first = number << stretch_bits_;
+      const std::int64_t start = start_of(first + (std::int64_t{1} << stretch_bits_) - 1);
+      stretch = {number, start <= first ? std::optional(start) : std::nullopt};
+    }
+    return stretch.start ? *stretch.start : start_of(second);
+  }
+
+  [[nodiscard]] std::int64_t start_of(std::int64_t second) const {
+    return step_.seconds > 0 ? start_on_clock(second) : start_in_calendar(second);
+  }
+
+  /// The first second in (before, after] that has the offset of `after`, which `before` has not.
+  [[nodiscard]] std::int64_t change_between(std::int64_t before, std::int64_t after) const {
+    const std::int64_t offset = offset_at(after);
+    while (after - before > 1) {
+      const std::int64_t middle = before + (after - before) / 2;
+      (offset_at(middle) == offset ? after : before) = middle;
+    }
+    return after;
+  }
+
+  /// A bin begins whenever the clock shows a multiple of the step, or jumps over one.
+  [[nodiscard]] std::int64_t start_on_clock(std::int64_t second) const {
+    const std::int64_t offset = offset_at(second);
+    const std::int64_t shown = divide_down(second + offset, step_.seconds) * step_.seconds;
+    if (offset_at(shown - offset) == offset) return shown - offset;
+    const std::int64_t change = change_between(shown - offset, second);
+    return shown >= change + offset_at(change - 1) ? change : start_on_clock(change - 1);
+  }
+
+  /// When the clock first shows that day, or a later one.
+  [[nodiscard]] std::int64_t start_of_day(std::int64_t day) const {
+    const std::int64_t midnight = day * seconds_per_day;
+    if (zone_.is_utc()) return midnight;
+    const Time shown = time_at(midnight);
+    if (shown == Time::min() || shown == Time::max()) return midnight - offset_at(midnight);
+    const Zone::Instant instant = zone_.instant_of(shown);
+    const std::int64_t second =
+        divide_down(instant.time.time_since_epoch().count(), cells::microseconds_per_second);
+    return instant.is_skipped ? change_between(midnight - offset_at(second), second) : second;
+  }
+
+  [[nodiscard]] std::int64_t start_in_calendar(std::int64_t second) const {
+    const std::int64_t day = divide_down(second + offset_at(second), seconds_per_day);
+    std::int64_t first = 0;
+    std::int64_t next = 0;
+    if (step_.months > 0) {
+      const std::int64_t month = divide_down(cells::month_of(day), step_.months) * step_.months;
+      first = cells::first_day_of(month);
+      next = cells::first_day_of(month + step_.months);
+    } else {
+      first = divide_down(day + days_after_monday, step_.days) * step_.days - days_after_monday;
+      next = first + step_.days;
+    }
+    // Clocks that go back over midnight show a day again that has ended.
+    const std::int64_t next_start = start_of_day(next);
+    return second >= next_start ? next_start : start_of_day(first);
+  }
+
+  TimeStep step_;
+  Zone zone_;
+  unsigned stretch_bits_;
+  std::vector<Stretch> stretches_;
+};
+
+}  // namespace
+
+Binning calendar_binning(std::string_view step, const Zone& zone) {
+  step = cells::trim(step);
+  const std::string_view digits = cells::take_while(step, cells::is_digit);
+  const std::int64_t multiple = digits.empty() ? 1 : cells::parse_integer(digits).value_or(0);
+  if (step.ends_with('s') || step.ends_with('S')) step.remove_suffix(1);
+  for (auto [name, length] : units) {
+    if (!cells::spells(cells::trim(step), name) || multiple < 1 || multiple > seconds_per_day) continue;
+    length.seconds *= multiple;
+    if (length.seconds == 0 ? multiple == 1 : seconds_per_day % length.seconds == 0)
+      return CalendarBins(length, zone);
+  }
+  return {};
+}
+
+}  // namespace rangefold

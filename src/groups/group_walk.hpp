@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "groups/binning.hpp"
+#include "groups/group_table.hpp"
+#include "index/forest.hpp"
+#include "rangefold/snapshot.hpp"
+
+namespace rangefold {
+
+/// What rows are grouped by and what is added up of them.
+///
+/// A group has a label for each key: the key's word, or what its binning makes of that. A missing key keeps
+/// its word. If some row may hold the greatest integer, one more label is like RowShape::greatest_key.
+class Grouping {
+ public:
+  struct Key {
+    unsigned key;
+    Binning binning = {};
+  };
+  /// A value has a second, scaled one if its sum might overflow.
+  struct Measure {
+    unsigned value;
+    bool is_float;
+    bool is_scaled = false;
+  };
+
+  /// The measures start with one for each of `values`.
+  Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values);
+
+  [[nodiscard]] const std::vector<Key>& keys() const { return keys_; }
+  [[nodiscard]] const std::vector<Measure>& measures() const { return measures_; }
+  [[nodiscard]] bool marks_greatest() const { return marks_greatest_; }
+  [[nodiscard]] unsigned labels() const { return keys_.size() + (marks_greatest_ ? 1 : 0); }
+
+  /// Adds one part of a group to another.
+  void add(std::span<const ValueSummary> part, std::span<ValueSummary> to) const;
+  /// Of the value that is so far into those that were given.
+  [[nodiscard]] Summary summary(std::span<const ValueSummary> group, std::size_t position) const;
+
+ private:
+  std::vector<Key> keys_;
+  std::vector<Measure> measures_;
+  bool marks_greatest_;
+};
+
+/// Walks the row trees on the workspace's threads. A subtree that lies in the region and in one group adds
+/// its stored summaries, and other leaves are read column by column. `take` gets tables of groups, one at a
+/// time, whenever a thread's memory is full and at the end; so a group may come in several parts.
+void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
+                 ReadCost* cost, const std::function<void(GroupTable&)>& take);
+
+}  // namespace rangefold

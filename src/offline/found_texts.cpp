@@ -1,0 +1,69 @@
+#include "offline/found_texts.hpp"
+
+#include <utility>
+
+#include "table/row_codec.hpp"
+#include "table/text_fields.hpp"
+
+namespace rangefold {
+
+FoundTexts::FoundTexts(Workspace& workspace, const Table& table) : table_(table) {
+  while (found_.size() < table.coded_columns().size()) found_.emplace_back(workspace, RecordFormat{2, true});
+}
+
+void FoundTexts::add(const TextLeaf& leaf) {
+  if (leaf.dictionary() >= found_.size()) return;
+  const Word age = ~load<PageHeader>(leaf.bytes()).commit;
+  for (unsigned entry = 0; entry < leaf.size(); ++entry)
+    found_[leaf.dictionary()].append(std::array{leaf.code(entry), age}.data(), leaf.text(entry));
+}
+
+Spool FoundTexts::settled(unsigned dictionary) {
+  Spool& found = found_[dictionary];
+  Spool texts = found.empty_like(coded_text_format);
+  std::optional<Word> last;
+  visit_sorted(found, {0, 1}, [&](const Word* record) {
+    if (std::exchange(last, *record) != *record) texts.append(record, found.format().text_of(record));
+  });
+  found.clear();
+  if (!table_.coded_columns()[dictionary].is_id) return texts;
+
+  // An id that was swept away and came again has two codes, and the row with the earlier one was deleted.
+  Spool latest = texts.empty_like(coded_text_format);
+  std::string text;
+  Word code = 0;
+  visit_sorted_by_text(texts, [&](const Word* record) {
+    if (const std::string_view next = coded_text_format.string_of(record); next != text) {
+      if (!text.empty()) latest.append(&code, text);
+      text = next;
+      code = 0;
+    }
+    code = std::max(code, *record);
+  });
+  if (!text.empty()) latest.append(&code, text);
+  return sorted(latest, {0, 0});
+}
+
+Spool FoundTexts::spell(Spool rows) {
+  // Each text goes before those that the record has, so the last comes first.
+  for (unsigned dictionary = found_.size(); dictionary-- > 0;) {
+    const Spool texts = settled(dictionary);
+    Spool::Reader next(texts);
+    const unsigned word = table_.coded_columns()[dictionary].word;
+    Spool longer = rows.empty_like(spelled_format(table_));
+    std::vector<std::byte> text;
+    visit_sorted(rows, {word, table_.shape().id_word()}, [&](const Word* row) {
+      while (next.front() != nullptr && *next.front() < row[word]) next.pop();
+      const bool is_found = next.front() != nullptr && *next.front() == row[word];
+      if (!is_found && row[word] != missing_value) return;
+      text.clear();
+      put_field(text, is_found ? TextField(coded_text_format.text_of(next.front())) : std::nullopt);
+      text.insert(text.end(), rows.format().text_of(row).begin(), rows.format().text_of(row).end());
+      longer.append(row, text);
+    });
+    rows = std::move(longer);
+  }
+  return rows;
+}
+
+}  // namespace rangefold

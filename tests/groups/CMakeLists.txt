@@ -1,0 +1,1 @@
+rangefold_test(groups USES rangefold_groups rangefold)
