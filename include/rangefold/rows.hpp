@@ -13,8 +13,8 @@
 
 namespace rangefold {
 
-/// The Column::annotation of a group's integer sums that may pass 64 bits. It is Arrow's name for their type.
-inline constexpr std::string_view wide_integer_annotation = "d:38,0";
+/// The Column::annotation of a group's integer sums that may pass 64 bits.
+inline constexpr std::string_view wide_integer_annotation = "int128";
 
 /// Some rows of a result, column by column. The stream owns it, text included, until it moves on or is
 /// destroyed.

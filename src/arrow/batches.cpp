@@ -21,7 +21,9 @@ void append_column(const RowBatch& batch, std::size_t column, std::size_t first,
                    ColumnWriter& writer) {
   if (writer.append_plain(batch.columns[column], first, rows)) return;
   for (std::size_t row = first; row < first + rows; ++row) {
-    const Cell cell = RowView(batch, row)[column];
+    const RowBatch::Cells& cells = batch.columns[column];
+    // A decimal is written from its digits.
+    const Cell cell = cells.wide_integers.empty() ? RowView(batch, row)[column] : Cell(cells.texts[row]);
     if (writer.append(cell)) continue;
     throw Error(
         ErrorCode::bad_input,

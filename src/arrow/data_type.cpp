@@ -3,6 +3,8 @@
 #include <array>
 #include <charconv>
 
+#include "rangefold/rows.hpp"
+
 namespace rangefold::arrow {
 namespace {
 
@@ -101,6 +103,8 @@ std::optional<DataType> DataType::parse(std::string_view annotation) {
 }
 
 DataType DataType::stored_in(const Column& column) {
+  if (column.annotation == wide_integer_annotation && column.type == Type::integer)
+    return *plain_type("d:38,0");
   constexpr std::array<std::string_view, 5> formats{"l", "g", "tsu:UTC", "u", "b"};
   return *plain_type(formats.at(static_cast<std::size_t>(column.type)));
 }

@@ -23,7 +23,8 @@ TablePlan TablePlan::of(const Schema& schema, Purpose purpose) {
   TablePlan plan{.dimensions = schema.dimensions(),
                  .values = schema.values(),
                  .id = schema.id_column(),
-                 .purpose = purpose};
+                 .purpose = purpose,
+                 .keeps_missing = schema.keeps_missing()};
   for (const Column& column : schema.columns()) {
     plan.columns.push_back({column});
     plan.columns.back().note = ColumnNote::parse(column.spelling);
@@ -120,8 +121,8 @@ Schema TablePlan::to_schema() const {
     if (dimension.circle) schema.wrap(dimension.name, *dimension.circle);
   }
   for (const std::size_t column : values) schema.value(columns[column].name, columns[column].type);
-  if (id) schema.id(columns[*id].name);
-  return schema;
+  if (id) schema.id(columns[*id].name, columns[*id].type);
+  return schema.keep_missing(keeps_missing);
 }
 
 }  // namespace rangefold::import

@@ -56,6 +56,7 @@ struct TablePlan {
   bool keeps_others = true;
   /// Times in text that are finer than a microsecond are cut, with a warning.
   bool may_cut_text = true;
+  bool keeps_missing = false;
 
   [[nodiscard]] static TablePlan of(const Schema& schema, Purpose purpose);
 

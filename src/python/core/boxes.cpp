@@ -60,26 +60,41 @@ std::size_t size_of(const Boxes::Ends& ends) {
 
 using GivenRange = std::tuple<std::string, GivenBound, GivenBound>;
 
+/// Each item is a range, or None for a missing key.
+using GivenList = std::pair<std::string, std::vector<std::optional<std::pair<GivenBound, GivenBound>>>>;
+
 Box narrowed(Box box, const std::vector<std::string>& conditions, const std::vector<GivenRange>& ranges,
-             std::string_view relation) {
+             const std::vector<GivenList>& lists, std::string_view relation,
+             const std::optional<std::string>& zone) {
+  if (zone) box.zone(Zone::named(*zone));
+  const auto range_of = [&](const GivenBound& low, const GivenBound& high, Type type) {
+    return Item::between(bound_of(low, type, DayEnd::first, box.zone()),
+                         bound_of(high, type, DayEnd::last, box.zone()));
+  };
   for (const std::string& condition : conditions) box.where_all(condition);
-  for (const auto& [name, low, high] : ranges) {
+  for (const auto& [name, low, high] : ranges) box.one_of(name, {range_of(low, high, box.type_of(name))});
+  for (const auto& [name, given] : lists) {
     const Type type = box.type_of(name);
-    box.between(name, bound_of(low, type, DayEnd::first), bound_of(high, type, DayEnd::last));
+    std::vector<Item> items;
+    items.reserve(given.size());
+    for (const auto& ends : given)
+      items.push_back(ends ? range_of(ends->first, ends->second, type) : Item::missing());
+    box.one_of(name, items);
   }
   box.relation(relation_named(relation));
   return box;
 }
 
 /// A time is its microseconds.
-using GivenKey = std::variant<std::int64_t, double>;
-/// For each shard, each key's least and greatest.
-using GivenExtents = std::vector<std::vector<std::pair<GivenKey, GivenKey>>>;
+using GivenKey = std::optional<std::variant<std::int64_t, double, std::string>>;
+/// For each shard and key: the least, the greatest, and the rows that lack it.
+using GivenExtents = std::vector<std::vector<std::tuple<GivenKey, GivenKey, std::uint64_t>>>;
 
 Cell key_cell(const GivenKey& given, Type type) {
-  const auto* integer = std::get_if<std::int64_t>(&given);
-  if (integer == nullptr) return std::get<double>(given);
-  return type == Type::time ? Cell(Time(std::chrono::microseconds(*integer))) : Cell(*integer);
+  if (!given) return {};
+  const Cell cell = std::visit([](const auto& key) { return Cell(key); }, *given);
+  const auto* integer = std::get_if<std::int64_t>(&cell);
+  return integer != nullptr && type == Type::time ? Cell(Time(std::chrono::microseconds(*integer))) : cell;
 }
 
 /// A Placement for each box and shard; the shard varies fastest.
@@ -90,9 +105,9 @@ auto place_boxes(const Boxes& boxes, const GivenExtents& given) {
     if (keys.size() != schema.keys().size())
       throw Error(ErrorCode::damaged, "the bounds of a shard do not match its keys");
     std::vector<Extent>& extents = shards.emplace_back();
-    for (const auto& [min, max] : keys) {
+    for (const auto& [min, max, missing] : keys) {
       const Type type = schema.columns()[schema.keys()[extents.size()]].type;
-      extents.push_back({key_cell(min, type), key_cell(max, type)});
+      extents.push_back({key_cell(min, type), key_cell(max, type), missing});
     }
   }
   std::vector<std::uint8_t> placements;
@@ -126,7 +141,7 @@ Boxes::Boxes(Box shared, std::vector<Range> ranges, std::size_t size)
 }
 
 void Boxes::set_ends(Box& box, std::size_t number) const {
-  const Zone zone;
+  const Zone& zone = model_.zone();
   try {
     for (std::size_t range = 0; range < ranges_.size(); ++range) {
       const auto& [name, lows, highs] = ranges_[range];
@@ -163,6 +178,13 @@ void bind_boxes(nb::module_& module) {
       .value("months", Form::months);
   nb::class_<Box>(module, "Box")
       .def("narrowed", narrowed)
+      .def("has_key",
+           [](const Box& box, std::string_view name) {
+             const Schema& schema = box.schema();
+             const std::optional<std::size_t> column = schema.find_column(name);
+             return (column && std::ranges::count(schema.keys(), *column) > 0) ||
+                    std::ranges::count(schema.dimensions(), name, &Dimension::name) > 0;
+           })
       .def("type_of", [](const Box& box, std::string_view name) { return name_of(box.type_of(name)); })
       .def("place",
            [](const Box& box, const GivenExtents& shards) { return place_boxes({box, {}, 1}, shards); });

@@ -27,9 +27,10 @@ enum class Form : std::uint8_t {
 };
 
 /// Python has no type for a Bound, so one comes as the nearest double, what is left over, its form, and its
-/// number of days or months; or as a double that is exact; or as the command spells it.
+/// number of days or months; or as a double that is exact; or as the command spells it,
+/// which on a text key is the text itself, and is borrowed by the Bound.
 using GivenBound = std::variant<double, std::tuple<double, double, Form, std::int32_t>, std::string>;
-[[nodiscard]] Bound bound_of(const GivenBound& given, Type type, DayEnd day_end, const Zone& zone = {});
+[[nodiscard]] Bound bound_of(const GivenBound& given, Type type, DayEnd day_end, const Zone& zone);
 
 /// Many boxes: conditions that all share, and ranges whose ends come from arrays.
 class Boxes {

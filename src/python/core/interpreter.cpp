@@ -94,6 +94,8 @@ void raise_error(const Error& error) {
                               : errors.attr(exception_name(error.code()));
   const nb::object exception = type(spelled(error.message()));
   if (error.id()) exception.attr("id") = *error.id();
+  if (const std::optional<std::string> id = error.text_id())
+    exception.attr("id") = nb::steal(PyUnicode_DecodeUTF8(id->data(), std::ssize(*id), "replace"));
   PyErr_SetObject(type.ptr(), exception.ptr());
 }
 

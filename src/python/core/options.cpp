@@ -36,6 +36,7 @@ void bind_schema(nb::module_& module) {
       .def("keys", &Schema::keys)
       .def("value_names", value_names)
       .def("id_column", &Schema::id_column)
+      .def("keeps_missing", &Schema::keeps_missing)
       .def("dimensions", &Schema::dimensions);
 }
 

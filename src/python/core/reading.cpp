@@ -1,4 +1,5 @@
 #include "core/boxes.hpp"
+#include "core/interpreter.hpp"
 #include "core/streams.hpp"
 #include "rangefold/import.hpp"
 
@@ -9,10 +10,12 @@ using Columns = std::optional<std::vector<std::string>>;
 using Point = std::vector<std::pair<std::string, GivenBound>>;
 
 /// A key or a value. A time is its microseconds.
-nb::object number_of(const Cell& cell) {
+nb::object object_of(const Cell& cell) {
   if (const auto* integer = std::get_if<std::int64_t>(&cell)) return nb::cast(*integer);
   if (const auto* number = std::get_if<double>(&cell)) return nb::cast(*number);
   if (const auto* time = std::get_if<Time>(&cell)) return nb::cast(time->time_since_epoch().count());
+  if (const auto* text = std::get_if<std::string_view>(&cell))
+    return nb::steal(PyUnicode_DecodeUTF8(text->data(), std::ssize(*text), "replace"));
   return nb::none();
 }
 
@@ -27,14 +30,15 @@ nb::tuple tuple_of(const Stats& stats) {
   nb::list values;
   for (const Summary& value : stats.values) {
     values.append(
-        nb::make_tuple(value.count, sum_of(value), number_of(value.min), number_of(value.max), value.mean));
+        nb::make_tuple(value.count, sum_of(value), object_of(value.min), object_of(value.max), value.mean));
   }
   return nb::make_tuple(stats.count, values);
 }
 
 std::vector<Coordinate> coordinates_of(const Point& point, const Box& box, DayEnd day_end) {
   std::vector<Coordinate> coordinates;
-  for (const auto& [key, at] : point) coordinates.push_back({key, bound_of(at, box.type_of(key), day_end)});
+  for (const auto& [key, at] : point)
+    coordinates.push_back({key, bound_of(at, box.type_of(key), day_end, box.zone())});
   return coordinates;
 }
 
@@ -68,24 +72,47 @@ nb::tuple describe(const Snapshot& snapshot) {
   const Info info = without_gil([&] { return snapshot.info(); });
   nb::list bounds;
   for (const Info::Range& key : info.bounds)
-    bounds.append(nb::make_tuple(number_of(key.min), number_of(key.max)));
+    bounds.append(nb::make_tuple(object_of(key.min), object_of(key.max), key.missing));
   nb::list parts;
   for (const Info::Part& part : info.parts) parts.append(nb::make_tuple(part.name, part.bytes));
   return nb::make_tuple(info.format_version, info.commit, bounds, parts, info.file_bytes);
 }
 
 nb::tuple grid_of(const Snapshot& snapshot, const Box& box,
-                  const std::vector<std::pair<std::string, std::size_t>>& given, Plan plan) {
+                  const std::vector<std::pair<std::string, std::size_t>>& given,
+                  const std::optional<std::string>& value, Plan plan) {
   std::vector<Bins> bins;
   bins.reserve(given.size());
   for (const auto& [key, count] : given) bins.push_back({key, count});
-  const Grid grid = without_gil([&] { return snapshot.grid(box, bins, {plan}); });
+  const Grid grid = without_gil(
+      [&] { return value ? snapshot.grid_of(*value, box, bins, {plan}) : snapshot.grid(box, bins, {plan}); });
   nb::list axes;
   for (const Grid::Axis& axis : grid.axes) {
     axes.append(
         nb::make_tuple(axis.key, to_numpy(std::vector<double>(axis.edges.begin(), axis.edges.end()))));
   }
-  return nb::make_tuple(axes, to_numpy(std::vector<std::int64_t>(grid.counts.begin(), grid.counts.end())));
+  nb::list sums;
+  std::vector<double> means;
+  for (const Summary& summary : grid.summaries) {
+    sums.append(sum_of(summary));
+    means.push_back(summary.mean.value_or(std::numeric_limits<double>::quiet_NaN()));
+  }
+  return nb::make_tuple(axes, to_numpy(std::vector<std::int64_t>(grid.counts.begin(), grid.counts.end())),
+                        sums, to_numpy(std::move(means)));
+}
+
+Result group(const Snapshot& snapshot, const Box& box, const std::vector<std::string>& by,
+             const std::vector<std::string>& figure_names, const std::optional<std::string>& sort,
+             std::uint64_t limit, Resources resources) {
+  std::vector<Figure> figures;
+  figures.reserve(figure_names.size());
+  for (const std::string& name : figure_names) figures.push_back(figure_named(name));
+  // The work is done by whoever reads the stream, which may be a thread that must not wait for the GIL.
+  resources.progress = [check = interrupt_check()](const Progress&) {
+    check();
+    return true;
+  };
+  return {snapshot.group(box, by, {figures, sort, limit, {.threads = resources.threads}, resources})};
 }
 
 Result query(const Snapshot& snapshot, const Box& box, const Columns& columns, std::uint64_t limit,
@@ -93,8 +120,8 @@ Result query(const Snapshot& snapshot, const Box& box, const Columns& columns, s
   return {snapshot.query(box, {columns, limit, {plan}})};
 }
 
-Result fetch(const Snapshot& snapshot, RowId id, const Columns& columns) {
-  return {snapshot.fetch(id, {columns})};
+Result fetch(const Snapshot& snapshot, const std::variant<RowId, std::string>& id, const Columns& columns) {
+  return {std::visit([&](const auto& own) { return snapshot.fetch(own, {columns}); }, id)};
 }
 
 Result top(const Snapshot& snapshot, const Box& box, std::string_view value, std::uint64_t count,
@@ -116,7 +143,7 @@ Result nearest(const Snapshot& snapshot, const Box& box, const Point& centre,
 }
 
 nb::object quantile(const Snapshot& snapshot, const Box& box, std::string_view key, double share, Plan plan) {
-  return number_of(without_gil([&] { return snapshot.quantile(box, key, share, {plan}); }));
+  return object_of(without_gil([&] { return snapshot.quantile(box, key, share, {plan}); }));
 }
 
 std::optional<double> ecdf(const Snapshot& snapshot, const Box& box, const Point& point, Plan plan) {
@@ -145,6 +172,7 @@ void bind_reading(nb::module_& module) {
       .def("stats_many", stats_many)
       .def("explain", explain, WithoutGil())
       .def("query", query, WithoutGil())
+      .def("group", group)
       .def("fetch", fetch, WithoutGil())
       .def("top", top, WithoutGil())
       .def("maxima", maxima, WithoutGil())

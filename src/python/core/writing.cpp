@@ -62,6 +62,11 @@ void bind_transaction(nb::module_& module) {
              return shared.use(
                  [&](Writing& it) { return it.open().erase(std::span(ids.data(), ids.size())); });
            })
+      .def("erase_text_ids",
+           [](SharedWriting& shared, const std::vector<std::string>& ids) {
+             const std::vector<std::string_view> views(ids.begin(), ids.end());
+             return shared.use([&](Writing& it) { return it.open().erase(views); });
+           })
       .def("commit", [](SharedWriting& shared) { shared.use([](Writing& it) { it.open().commit(); }); })
       .def("rollback",
            [](SharedWriting& shared) { shared.use([](Writing& it) { it.transaction.rollback(); }); });

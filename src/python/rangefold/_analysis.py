@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from rangefold._bounds import bound_of
-from rangefold._conditions import Relation, Where
+from rangefold._conditions import Relation, Where, box_of
 from rangefold._options import Names, Plan, columns_of, count_of, limit_of, names_of, plan_of
 from rangefold._reader import Reader
 from rangefold._results import Grid, Key, key_of
@@ -70,7 +72,7 @@ class Analyst(Reader):
         plan: Plan = "automatic",
         **conditions: Any,
     ) -> Rows:
-        """The matching rows that no other dominates in the keys `of`, or in all keys."""
+        """The matching rows that no other dominates in the keys `of`, or in all but text keys."""
         snapshot, box = self._ask(where, relation, conditions)
         keys, names = names_of(of), columns_of(columns)
         return Rows(lambda: snapshot.maxima(box, keys, names, limit_of(limit), plan_of(plan)))
@@ -110,15 +112,25 @@ class Analyst(Reader):
         """A count for each cell: `grid({"x": 40, "y": 20})`.
 
         It spans the conditions' bounds, else the data's. A cell owns its lower edges, and the last cell its
-        upper one too.
+        upper one too. `value="w"` adds the sums and means of that value.
         """
-        snapshot, box = self._ask(where, relation, conditions)
+        # A key may be called `value` too, and the keyword is then a condition unless it names a value.
+        snapshot, value = self._snapshot(), conditions.pop("value", None)
+        names_a_value = isinstance(value, str) and value in snapshot.schema().value_names()
+        if value is not None and not names_a_value and snapshot.box().has_key("value"):
+            conditions["value"], value = value, None
+        box = box_of(snapshot.box(), where, relation, conditions)
         sizes = [(key, count_of("bins", count)) for key, count in bins.items()]
-        axes, counts = snapshot.grid(box, sizes, plan_of(plan))
+        axes, counts, sums, means = snapshot.grid(box, sizes, value, plan_of(plan))
         edges = {
             key.name: numbers.round().astype("int64").view("datetime64[us]")
             if key.type == "time"
             else numbers
             for key, numbers in axes
         }
-        return Grid(counts.reshape(tuple(bins.values())), edges)
+        shape = tuple(bins.values())
+        if value is None:
+            return Grid(counts.reshape(shape), edges)
+        is_wide = isinstance(sums[0], int) and not -(2**63) <= min(sums) <= max(sums) < 2**63
+        exact = np.array(sums, dtype=object if is_wide else None)
+        return Grid(counts.reshape(shape), edges, exact.reshape(shape), means.reshape(shape))

@@ -1,76 +1,122 @@
 """Conditions as users write them, turned into boxes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Set as AbstractSet
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangefold import _core
-from rangefold._bounds import Bounds, bound_of, bounds_of, is_many
+from rangefold._bounds import Bound, Bounds, bound_of, bounds_of, is_many
 from rangefold.errors import ArgumentError
 
 Where: TypeAlias = str | Mapping[str, Any]
 Relation: TypeAlias = Literal["intersects", "overlaps", "within", "contains"]
 
 
-def _sort_out(
-    where: tuple[Where, ...], conditions: Mapping[str, Any]
-) -> tuple[list[str], list[tuple[str, Any, Any]]]:
-    """The conditions that are text, and the rest as name, low and high."""
-    texts = []
-    named = list(conditions.items())
-    for item in where:
-        if isinstance(item, str):
-            texts.append(item)
-        elif isinstance(item, Mapping):
-            named.extend((str(name), ends) for name, ends in item.items())
+@dataclass
+class Conditions:
+    """Those of one box, in a form that pickles. `arrays` are ranges whose ends differ from box to box."""
+
+    relation: Relation
+    zone: str | None = None
+    texts: list[str] = field(default_factory=list)
+    ranges: list[tuple[str, Bound, Bound]] = field(default_factory=list)
+    lists: list[tuple[str, list[tuple[Bound, Bound] | None]]] = field(default_factory=list)
+    arrays: list[tuple[str, Any, Any]] = field(default_factory=list)
+
+    @staticmethod
+    def of(
+        empty: _core.Box, where: tuple[Where, ...], relation: Relation, keywords: Mapping[str, Any]
+    ) -> "Conditions":
+        """Among the keywords, `zone` is the time zone, unless a key has that name and it is no ZoneInfo."""
+        conditions = Conditions(relation)
+        for name, given in keywords.items():
+            if name != "zone" or (empty.has_key(name) and not isinstance(given, ZoneInfo)):
+                conditions._add(name, given)
+            elif given is not None:
+                conditions.zone = str(given)
+        for item in where:
+            if isinstance(item, str):
+                conditions.texts.append(item)
+            elif isinstance(item, Mapping):
+                for name, given in item.items():
+                    conditions._add(str(name), given)
+            else:
+                raise ArgumentError(
+                    f"a condition is a keyword, a dict or a string like 'x>1', and not {item!r}"
+                )
+        return conditions
+
+    def is_empty(self) -> bool:
+        return not (any(self.texts) or self.ranges or self.lists or self.arrays)
+
+    def on(self, empty: _core.Box) -> _core.Box:
+        for name, *_ in self.arrays:
+            raise ArgumentError(f"a bound is a number, a time, a string or None, and {name!r} has many")
+        return empty.narrowed(self.texts, self.ranges, self.lists, self.relation, self.zone)
+
+    def _add(self, name: str, given: object) -> None:
+        if given is None:
+            raise ArgumentError(
+                f"no key {name!r} equals None; (None, None) has no bounds, and {{None}} is a missing key"
+            )
+        if isinstance(given, AbstractSet):
+            items = [None if item is None else _bounds(*_ends(name, item)) for item in given]
+            self.lists.append((name, items))
+            return
+        low, high = _ends(name, given)
+        if is_many(low) or is_many(high):
+            self.arrays.append((name, low, high))
         else:
-            raise ArgumentError(f"a condition is a keyword, a dict or a string like 'x>1', and not {item!r}")
-    ranges = []
-    for name, ends in named:
-        if ends is None:
-            raise ArgumentError(f"no key {name!r} equals None; (None, None) is a range with no bounds")
-        if not isinstance(ends, (tuple, list)):
-            ranges.append((name, ends, ends))
-        elif len(ends) == 2:
-            ranges.append((name, ends[0], ends[1]))
-        else:
-            raise ArgumentError(f"the range on {name!r} must be (low, high), and has {len(ends)} items")
-    return texts, ranges
+            self.ranges.append((name, *_bounds(low, high)))
+
+
+def _ends(name: str, given: object) -> tuple[object, object]:
+    if not isinstance(given, (tuple, list)):
+        return given, given
+    if len(given) != 2:
+        raise ArgumentError(
+            f"the range on {name!r} must be (low, high), and has {len(given)} items; "
+            "for any one of several, give a set"
+        )
+    return given[0], given[1]
+
+
+def _bounds(low: object, high: object) -> tuple[Bound, Bound]:
+    return bound_of(low, False), bound_of(high, True)
 
 
 def box_of(
-    empty: _core.Box, where: tuple[Where, ...], relation: Relation, conditions: Mapping[str, Any]
+    empty: _core.Box, where: tuple[Where, ...], relation: Relation, keywords: Mapping[str, Any]
 ) -> _core.Box:
-    texts, ranges = _sort_out(where, conditions)
-    bounds = [(name, bound_of(low, False), bound_of(high, True)) for name, low, high in ranges]
-    return empty.narrowed(texts, bounds, relation)
+    return Conditions.of(empty, where, relation, keywords).on(empty)
 
 
 @dataclass(frozen=True)
 class BoxBatch:
     """Many boxes, in a form that pickles."""
 
-    texts: list[str]
+    shared: Conditions
     ranges: list[tuple[str, Bounds, Bounds]]
-    relation: Relation
     size: int
 
     @staticmethod
-    def of(where: tuple[Where, ...], relation: Relation, conditions: Mapping[str, Any]) -> "BoxBatch":
-        texts, ranges = _sort_out(where, conditions)
-        size = next((len(end) for _, *ends in ranges for end in ends if is_many(end)), None)
+    def of(conditions: Conditions) -> "BoxBatch":
+        arrays = conditions.arrays
+        size = next((len(end) for _, *ends in arrays for end in ends if is_many(end)), None)
         if size is None:
             raise ArgumentError("many boxes need an array of bounds, as in x=(lows, highs)")
         bounds = [
-            (name, bounds_of(low, False, size), bounds_of(high, True, size)) for name, low, high in ranges
+            (name, bounds_of(low, False, size), bounds_of(high, True, size)) for name, low, high in arrays
         ]
-        return BoxBatch(texts, bounds, relation, size)
+        return BoxBatch(replace(conditions, arrays=[]), bounds, size)
 
     def on(self, empty: _core.Box) -> _core.Boxes:
-        return _core.Boxes(empty.narrowed(self.texts, [], self.relation), self.ranges, self.size)
+        return _core.Boxes(self.shared.on(empty), self.ranges, self.size)
 
     def take(self, chosen: NDArray[np.intp]) -> "BoxBatch":
         def taken(bounds: Bounds) -> Bounds:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangefold import _core
-from rangefold._conditions import BoxBatch, Relation, Where, box_of
+from rangefold._conditions import BoxBatch, Conditions, Relation, Where, box_of
 from rangefold._options import (
     Names,
     Plan,
@@ -16,12 +16,13 @@ from rangefold._options import (
     columns_of,
     count_of,
     limit_of,
+    names_of,
     parts_of,
     plan_of,
     require_known,
     resources_of,
 )
-from rangefold._results import Explanation, Info, Layout, Schema, Stats, key_of
+from rangefold._results import FIGURES, Explanation, Info, Layout, Schema, Stats, key_of
 from rangefold._rows import Rows
 from rangefold.errors import ArgumentError
 
@@ -35,11 +36,13 @@ class Reader(ABC):
     Conditions must all hold, and come in three forms that mix freely:
 
     - keywords: `x=(low, high)` with both ends included and None for no bound, or `x=3` for equality;
+      a set, such as `{"JFK", "LGA", None}`, is any of its items: values, ranges, or None for missing;
     - a dict of the same, for any column name;
     - strings as the command takes them, which can be strict: `"x>3"`.
 
-    A bound is a number, a `datetime` (UTC if it has no zone), a `numpy.datetime64` or an ISO string. A date
-    stands for its whole day. `relation` says how a stored box must relate to the conditions on its sides.
+    A bound is a number, a `datetime`, a `numpy.datetime64` or an ISO string; on a text key, a string is
+    literal text. A date stands for its whole day. A time with no zone is UTC, or in that of the keyword
+    `zone`. `relation` says how a stored box must relate to the conditions on its sides.
     `plan` forces the row tree or the range trees, which changes the speed and never the answer.
     """
 
@@ -67,10 +70,13 @@ class Reader(ABC):
         schema = Schema._of(snapshot.schema())
         bounds = {
             key: (key_of(low, schema.columns[key]), key_of(high, schema.columns[key]))
-            for key, (low, high) in zip(schema.keys, extents, strict=True)
+            for key, (low, high, _) in zip(schema.keys, extents, strict=True)
         }
         layout = Layout._of(snapshot.layout())
-        return Info(snapshot.size(), schema, layout, bounds, dict(parts), file_bytes, commit, format_version)
+        missing = {key: rows for key, (_, _, rows) in zip(schema.keys, extents, strict=True)}
+        return Info(
+            snapshot.size(), schema, layout, bounds, dict(parts), file_bytes, commit, format_version, missing
+        )
 
     def count(
         self, /, *where: Where, relation: Relation = "intersects", plan: Plan = "automatic", **conditions: Any
@@ -113,7 +119,7 @@ class Reader(ABC):
         All are answered from one commit. `threads=0` uses every core.
         """
         snapshot = self._snapshot()
-        boxes = BoxBatch.of(where, relation, conditions).on(snapshot.box())
+        boxes = _boxes_of(snapshot.box(), where, relation, conditions)
         return snapshot.count_many(boxes, plan_of(plan), count_of("threads", threads, bits=32))
 
     def stats_many(
@@ -128,12 +134,37 @@ class Reader(ABC):
     ) -> list[Stats]:
         """`stats` for each box, with the boxes given as for `count_many`."""
         snapshot = self._snapshot()
-        boxes = BoxBatch.of(where, relation, conditions).on(snapshot.box())
+        boxes = _boxes_of(snapshot.box(), where, relation, conditions)
         found = snapshot.stats_many(
             boxes, parts_of(only), plan_of(plan), count_of("threads", threads, bits=32)
         )
         names = snapshot.schema().value_names()
         return [Stats._of(stats, names) for stats in found]
+
+    def group(
+        self,
+        by: Names,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        only: Names | None = None,
+        sort: str | None = None,
+        limit: int | None = None,
+        memory: int | str = "1G",
+        threads: int = 1,
+        temp: StrPath = "",
+        **conditions: Any,
+    ) -> Rows:
+        """A row for each group of matching rows: `group(["carrier", "t:month"], origin="JFK")`.
+
+        Each of `by` is a key, with a step after a colon to put it into bins. The columns are the keys,
+        `count`, and `VALUE_FIGURE` for each value and each figure of `only`. Groups ascend by their keys, or
+        with `sort` descend by that column; blanks are last. Those that outgrow `memory` spill into `temp`.
+        """
+        snapshot, box = self._ask(where, relation, conditions)
+        keys, figures = keys_to_group_by(by, snapshot.box()), figures_of(only)
+        resources = resources_of({"memory": memory, "threads": threads, "temp": temp})
+        return Rows(lambda: snapshot.group(box, keys, figures, sort, limit_of(limit), resources))
 
     def query(
         self,
@@ -150,9 +181,9 @@ class Reader(ABC):
         names = columns_of(columns)
         return Rows(lambda: snapshot.query(box, names, limit_of(limit), plan_of(plan)))
 
-    def fetch(self, id: int, *, columns: Names | None = None) -> dict[str, Any] | None:
+    def fetch(self, id: int | str, *, columns: Names | None = None) -> dict[str, Any] | None:
         """The row with this id, or None."""
-        if not -(2**63) <= id < 2**63:
+        if not isinstance(id, str) and not -(2**63) <= id < 2**63:
             raise ArgumentError(f"an id is a 64-bit integer, and not {id}")
         snapshot = self._snapshot()
         return next(iter(Rows(lambda: snapshot.fetch(id, columns_of(columns)))), None)
@@ -166,3 +197,20 @@ class Reader(ABC):
         """Writes a backup for `rangefold.restore`, while others go on writing."""
         require_known(options, ResourceOptions)
         self._snapshot().dump(file, resources_of(options))
+
+
+def _boxes_of(
+    empty: _core.Box, where: tuple[Where, ...], relation: Relation, keywords: dict[str, Any]
+) -> _core.Boxes:
+    return BoxBatch.of(Conditions.of(empty, where, relation, keywords)).on(empty)
+
+
+def keys_to_group_by(by: Names, empty: _core.Box) -> list[str]:
+    """One string may name several, with commas between, as the command takes them."""
+    if isinstance(by, str) and not empty.has_key(by) and not empty.has_key(by.rpartition(":")[0]):
+        return by.split(",")
+    return names_of(by)
+
+
+def figures_of(only: Names | None) -> list[str]:
+    return list(FIGURES) if only is None else [name for item in names_of(only) for name in item.split(",")]

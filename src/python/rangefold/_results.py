@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,11 +12,12 @@ from rangefold import _core
 from rangefold._bounds import EPOCH, MICROSECOND
 from rangefold.errors import ArgumentError
 
-Key: TypeAlias = int | float | datetime.datetime | np.datetime64
+FIGURES = ("count", "sum", "min", "max", "mean")
+Key: TypeAlias = int | float | str | datetime.datetime | np.datetime64
 ColumnType: TypeAlias = Literal["int", "float", "time", "text", "bool"]
 
 
-def key_of(number: float | None, column_type: str) -> Key | None:
+def key_of(number: float | str | None, column_type: str) -> Key | None:
     """A time becomes a datetime in UTC, or a datetime64 outside the years 1 to 9999."""
     if number is None or column_type != "time":
         return number
@@ -75,6 +76,7 @@ class Schema:
     id: str | None
     boxes: dict[str, tuple[str, str]]
     wrap: dict[str, tuple[float, float]]
+    keep_missing: bool = False
 
     @staticmethod
     def _of(schema: _core.Schema) -> "Schema":
@@ -91,6 +93,7 @@ class Schema:
                 if side.low_column != side.high_column
             },
             wrap={dimension.name: dimension.circle for dimension in dimensions if dimension.circle},
+            keep_missing=schema.keeps_missing(),
         )
 
 
@@ -111,7 +114,10 @@ class Layout:
 
 @dataclass(frozen=True)
 class Info:
-    """What an index holds. `bounds` has each key's least and greatest, or None if there are no rows."""
+    """What an index holds. `bounds` has each key's least and greatest, or None if no row has the key.
+
+    `missing` has the number of rows that lack each key.
+    """
 
     rows: int
     schema: Schema
@@ -121,6 +127,7 @@ class Info:
     file_bytes: int
     commit: int
     format_version: int
+    missing: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -135,10 +142,16 @@ class Explanation:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Counts with an axis for each key, and each key's edges: one more than its bins."""
+    """Counts with an axis for each key, and each key's edges: one more than its bins.
+
+    With a value there are its `sums`, of Python integers if int64 cannot hold them, and its `means`, which
+    are NaN where no row has it.
+    """
 
     counts: NDArray[np.int64]
     edges: dict[str, NDArray[Any]]
+    sums: NDArray[Any] | None = None
+    means: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rangefold import _core
-from rangefold._conditions import Relation, Where, box_of
+from rangefold._conditions import Conditions, Relation, Where
 from rangefold._data import Data, input_of, report_on
 from rangefold._options import InputOptions, input_options_of, require_known
 from rangefold.errors import ArgumentError
@@ -38,15 +38,22 @@ class Transaction:
 
     def delete(self, /, *where: Where, relation: Relation = "intersects", **conditions: Any) -> int:
         """Deletes the matching rows, and returns their number. `delete("*")` deletes all."""
-        if not conditions and not any(where):
+        empty = self._held.box()
+        given = Conditions.of(empty, where, relation, conditions)
+        if given.is_empty():
             raise ArgumentError("delete needs a condition; '*' matches every row")
-        return self._held.erase(box_of(self._held.box(), where, relation, conditions))
+        return self._held.erase(given.on(empty))
 
-    def delete_ids(self, ids: Iterable[int]) -> int:
+    def delete_ids(self, ids: Iterable[int] | Iterable[str]) -> int:
         """Deletes the rows with these ids, skips unknown ones, and returns the number deleted."""
         if isinstance(ids, np.ndarray) and ids.ndim == 1 and ids.dtype.kind == "i":
             return self._held.erase_ids(np.ascontiguousarray(ids, dtype=np.int64))
-        possible = [id for id in map(operator.index, ids) if -(2**63) <= id < 2**63]
+        if isinstance(ids, str):
+            raise ArgumentError(f"ids come in a list, as in [{ids!r}]")
+        given: list[Any] = list(ids)
+        if all(isinstance(id, str) for id in given):
+            return self._held.erase_text_ids(given)
+        possible = [id for id in map(operator.index, given) if -(2**63) <= id < 2**63]
         return self._held.erase_ids(np.array(possible, dtype=np.int64))
 
     def commit(self) -> None:

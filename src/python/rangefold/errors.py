@@ -16,7 +16,7 @@ class DataError(Error, ValueError):
 class DuplicateIdError(DataError):
     """Two rows have the same `id`."""
 
-    id: int | None = None
+    id: int | str | None = None
 
 
 class StateError(Error, ValueError):

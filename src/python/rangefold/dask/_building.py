@@ -156,10 +156,10 @@ def _manifest_of(job: Job, built: list[BuiltShard]) -> Manifest:
 
 def _require_unique_ids(shards: list[Path]) -> None:
     """Each shard has checked its own; an id may still be in two."""
-    ids = frame_of_rows(shards, shards[0], {"columns": ["_id"]}).shuffle("_id")
+    ids = frame_of_rows(shards, shards[0], ["_id"]).shuffle("_id")
     for id in ids.map_partitions(_first_repeated).compute()["_id"]:
         error = DuplicateIdError(f"two rows have the id {id}")
-        error.id = int(id)
+        error.id = id if isinstance(id, str) else int(id)
         raise error
 
 

@@ -10,21 +10,23 @@ from pathlib import Path
 from typing import Any
 
 from rangefold._index import Index
-from rangefold._results import Stats, Summary
+from rangefold._results import FIGURES, Stats, Summary
 from rangefold.errors import DamagedError, ExistsError, NotFoundError, StorageError
 
 FILE_NAME = "manifest.json"
 DRAFT_PREFIX = ".manifest-"
-_FORMAT_VERSION = 1
-_FIGURES = ("count", "sum", "min", "max", "mean")
+_FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
 class Shard:
-    """`folder` is relative to the manifest. `bounds` has each key's extremes, a time as its microseconds."""
+    """`folder` is relative to the manifest.
+
+    `bounds` has each key's extremes, a time as its microseconds, and the number of rows that lack the key.
+    """
 
     folder: str
-    bounds: list[tuple[int | float, int | float]]
+    bounds: list[tuple[Any, Any, int]]
     stats: Stats
 
     @staticmethod
@@ -81,15 +83,18 @@ class Manifest:
 
 
 def _encode_shard(shard: Shard) -> dict[str, Any]:
-    def encode(number: float | None) -> float | str | None:
+    def encode(number: float | str | None) -> object:
+        if isinstance(number, str):
+            return {"text": number}
         return str(number) if isinstance(number, float) and not math.isfinite(number) else number
 
     return {
         "folder": shard.folder,
         "rows": shard.stats.count,
-        "bounds": [[encode(low), encode(high)] for low, high in shard.bounds],
+        "bounds": [[encode(low), encode(high)] for low, high, _ in shard.bounds],
+        "missing": [rows for _, _, rows in shard.bounds],
         "values": {
-            name: {figure: encode(getattr(summary, figure)) for figure in _FIGURES}
+            name: {figure: encode(getattr(summary, figure)) for figure in FIGURES}
             for name, summary in shard.stats.values.items()
         },
     }
@@ -97,13 +102,18 @@ def _encode_shard(shard: Shard) -> dict[str, Any]:
 
 def _decode_shard(shard: dict[str, Any]) -> Shard:
     def decode(number: Any) -> Any:
+        if isinstance(number, dict):
+            return number["text"]
         return float(number) if isinstance(number, str) else number
 
     values = {
-        name: Summary(**{figure: decode(summary[figure]) for figure in _FIGURES})
+        name: Summary(**{figure: decode(summary[figure]) for figure in FIGURES})
         for name, summary in shard["values"].items()
     }
-    bounds = [(decode(low), decode(high)) for low, high in shard["bounds"]]
+    missing = shard.get("missing", [0] * len(shard["bounds"]))
+    bounds = [
+        (decode(low), decode(high), rows) for (low, high), rows in zip(shard["bounds"], missing, strict=True)
+    ]
     return Shard(shard["folder"], bounds, Stats(shard["rows"], values))
 
 

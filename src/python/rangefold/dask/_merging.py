@@ -8,11 +8,11 @@ from rangefold._results import Stats, Summary
 
 
 def merge(parts: Sequence[Stats]) -> Stats:
-    values = {name: _merge_value([part.values[name] for part in parts]) for name in parts[0].values}
+    values = {name: merge_value([part.values[name] for part in parts]) for name in parts[0].values}
     return Stats(sum(part.count for part in parts), values)
 
 
-def _merge_value(parts: list[Summary]) -> Summary:
+def merge_value(parts: list[Summary]) -> Summary:
     count = sum(part.count for part in parts)
     # A part whose sum overflowed still has a finite mean.
     exact = sum(

@@ -12,11 +12,14 @@ import pyarrow
 from dask.dataframe.utils import clear_known_categories
 from numpy.typing import NDArray
 
-from rangefold._conditions import BoxBatch, Relation, Where, box_of
+from rangefold import _core
+from rangefold._conditions import BoxBatch, Conditions, Relation, Where
 from rangefold._index import Index
-from rangefold._options import Names, StrPath, names_of, plan_of
-from rangefold._results import Schema, Stats, Summary
-from rangefold._rows import frame_of
+from rangefold._options import Names, StrPath, limit_of, names_of, parts_of, plan_of, resources_of
+from rangefold._reader import figures_of, keys_to_group_by
+from rangefold._results import FIGURES, Schema, Stats, Summary
+from rangefold._rows import Rows, frame_of
+from rangefold.dask._groups import merge_groups
 from rangefold.dask._manifest import Manifest, Shard
 from rangefold.dask._merging import merge
 
@@ -54,25 +57,63 @@ class ShardedIndex:
 
     def count(self, /, *where: Where, relation: Relation = "intersects", **conditions: Any) -> int:
         """The number of matching rows."""
-        inside, crossing = self._place(where, relation, conditions)
-        counts = self._ask_each(crossing, lambda index: index.count(*where, conditions, relation=relation))
+        given = Conditions.of(self._all, where, relation, conditions)
+        inside, crossing = self._place(given)
+        counts = self._ask_each(
+            crossing, lambda shard: shard.count(given.on(shard.box()), plan_of("automatic"))
+        )
         return sum(counts) + sum(shard.stats.count for shard in inside)
 
     def stats(self, /, *where: Where, relation: Relation = "intersects", **conditions: Any) -> Stats:
         """The count, and a summary of each value."""
-        inside, crossing = self._place(where, relation, conditions)
-        found = self._ask_each(crossing, lambda index: index.stats(*where, conditions, relation=relation))
+        given = Conditions.of(self._all, where, relation, conditions)
+        inside, crossing = self._place(given)
+        figures = self._ask_each(
+            crossing, lambda shard: shard.stats(given.on(shard.box()), parts_of(None), plan_of("automatic"))
+        )
+        found = [Stats._of(part, self.schema.values) for part in figures]
         nothing = {
             name: Summary(0, 0 if self.schema.columns[name] == "int" else 0.0, None, None, None)
             for name in self.schema.values
         }
         return merge([Stats(0, nothing), *found, *(shard.stats for shard in inside)])
 
+    def group(
+        self,
+        by: Names,
+        /,
+        *where: Where,
+        relation: Relation = "intersects",
+        only: Names | None = None,
+        sort: str | None = None,
+        limit: int | None = None,
+        **conditions: Any,
+    ) -> pyarrow.Table:
+        """The groups of `rangefold.Index.group`. Those of all shards are merged in the client's memory."""
+        given = Conditions.of(self._all, where, relation, conditions)
+        keys, figures = keys_to_group_by(by, self._all), figures_of(only)
+
+        def groups(shard: _core.Snapshot, asked: list[str], ranking: str | None = None) -> Rows:
+            box, resources = given.on(shard.box()), resources_of({"threads": 1})
+            return Rows(lambda: shard.group(box, keys, asked, ranking, limit_of(None), resources))
+
+        # Naming the columns reads no row, and refuses a bad question before any task runs.
+        model = _ask_shard(
+            self._first,
+            lambda shard: pyarrow.RecordBatchReader.from_stream(groups(shard, figures, sort)).schema,
+        )
+        inside, crossing = self._place(given)
+        parts = self._ask_each(
+            inside + crossing, lambda shard: pyarrow.table(groups(shard, list(FIGURES)).as_stored())
+        )
+        folded = [figure.strip().lower() for figure in figures]
+        return merge_groups(parts, model, len(keys), folded, sort, limit_of(limit))
+
     def count_many(
         self, /, *where: Where, relation: Relation = "intersects", **conditions: Any
     ) -> NDArray[np.int64]:
         """A count for each box, with one task a shard. It takes a byte for each pair of a box and a shard."""
-        batch = BoxBatch.of(where, relation, conditions)
+        batch = BoxBatch.of(Conditions.of(self._all, where, relation, conditions))
         placements = batch.on(self._all).place(self._extents).reshape(batch.size, len(self._shards))
         counts = np.zeros(batch.size, dtype=np.int64)
         asked, tasks = [], []
@@ -94,10 +135,12 @@ class ShardedIndex:
         **conditions: Any,
     ) -> Any:
         """The matching rows as a lazy Dask frame, with a partition for each shard that may have some."""
-        inside, crossing = self._place(where, relation, conditions)
+        given = Conditions.of(self._all, where, relation, conditions)
+        inside, crossing = self._place(given)
         paths = [self.path / shard.folder for shard in inside + crossing]
-        options = {"relation": relation, "columns": self._columns if columns is None else names_of(columns)}
-        return frame_of_rows(paths, self._first, options, (*where, conditions))
+        return frame_of_rows(
+            paths, self._first, self._columns if columns is None else names_of(columns), given
+        )
 
     def __reduce__(self) -> tuple[Callable[..., "ShardedIndex"], tuple[str]]:
         return ShardedIndex, (str(self.path),)
@@ -108,18 +151,16 @@ class ShardedIndex:
             f"in {len(self._shards)} shards, keys={self.schema.keys}, values={self.schema.values}>"
         )
 
-    def _place(
-        self, where: tuple[Where, ...], relation: Relation, conditions: dict[str, Any]
-    ) -> tuple[list[Shard], list[Shard]]:
+    def _place(self, conditions: Conditions) -> tuple[list[Shard], list[Shard]]:
         """The shards inside the box, and those that cross it."""
-        placements = box_of(self._all, where, relation, conditions).place(self._extents)
+        placements = conditions.on(self._all).place(self._extents)
         inside, crossing = np.flatnonzero(placements == _INSIDE), np.flatnonzero(placements == _CROSSING)
         return [self._shards[number] for number in inside], [self._shards[number] for number in crossing]
 
-    def _task(self, shard: Shard, question: Callable[[Index], object]) -> Any:
+    def _task(self, shard: Shard, question: Callable[[_core.Snapshot], object]) -> Any:
         return dask.delayed(_ask_shard, pure=False)(self.path / shard.folder, question)
 
-    def _ask_each(self, shards: list[Shard], question: Callable[[Index], Answer]) -> list[Answer]:
+    def _ask_each(self, shards: list[Shard], question: Callable[[_core.Snapshot], Answer]) -> list[Answer]:
         return list(dask.compute(*(self._task(shard, question) for shard in shards)))
 
 
@@ -129,15 +170,20 @@ def open(path: StrPath) -> ShardedIndex:
 
 
 def frame_of_rows(
-    shards: list[Path], model: Path, options: dict[str, Any], where: tuple[Where, ...] = ()
+    shards: list[Path], model: Path, columns: list[str], conditions: Conditions | None = None
 ) -> Any:
     """A Dask frame of what a query finds in the shards. Any shard can be the `model` for its columns."""
 
     def read(path: Path, limit: int | None = None) -> Any:
         with Index(path, frozen=True) as index:
-            table = pyarrow.table(index.query(*where, limit=limit, **options))
+            shard, schema = index._snapshot(), index.schema
+            box = conditions.on(shard.box()) if conditions else shard.box()
+            table = pyarrow.table(
+                Rows(lambda: shard.query(box, columns, limit_of(limit), plan_of("automatic")))
+            )
             # Every partition must have the same types, whether or not it has blanks.
-            return frame_of(table, set(table.column_names) - {"_id", index.schema.id, *index.schema.keys})
+            filled = {"_id", schema.id, *([] if schema.keep_missing else schema.keys)}
+            return frame_of(table, set(table.column_names) - filled)
 
     empty = read(model, limit=0)
     if not shards:
@@ -145,12 +191,11 @@ def frame_of_rows(
     return dask.dataframe.from_map(read, shards, meta=clear_known_categories(empty), enforce_metadata=False)
 
 
-def _ask_shard(path: Path, question: Callable[[Index], Answer]) -> Answer:
+def _ask_shard(path: Path, question: Callable[[_core.Snapshot], Answer]) -> Answer:
     # LMDB's locks do not work across hosts, and nobody writes to a shard.
     with Index(path, frozen=True) as index:
-        return question(index)
+        return question(index._snapshot())
 
 
-def _count_batch(batch: BoxBatch, index: Index) -> NDArray[np.int64]:
-    snapshot = index._snapshot()
+def _count_batch(batch: BoxBatch, snapshot: _core.Snapshot) -> NDArray[np.int64]:
     return snapshot.count_many(batch.on(snapshot.box()), plan_of("automatic"), 1)
