@@ -56,7 +56,7 @@ void require_known_format(const std::filesystem::path& file, unsigned version) {
   throw Error(ErrorCode::newer_format,
               fmt::format("{} has format version {}, and this rangefold reads up to version {}: use a newer "
                           "rangefold",
-                          file.parent_path().native(), version, format_version));
+                          file.native(), version, format_version));
 }
 
 }  // namespace rangefold::storage

@@ -89,7 +89,7 @@ class Box {
   explicit Box(std::shared_ptr<const Schema> schema) : schema_(std::move(schema)) {}
 
   /// Both ends included. `low` above `high` is an error, unless the dimension wraps.
-  Box& between(std::string_view name, Bound low, Bound high);
+  Box& between(std::string_view name, const Bound& low, const Bound& high);
   Box& equal(std::string_view name, Bound bound) { return between(name, bound, bound); }
   Box& at_least(std::string_view name, Bound bound);
   Box& at_most(std::string_view name, Bound bound);
@@ -144,7 +144,7 @@ class Box {
   /// Adds a range with no bounds yet.
   [[nodiscard]] Slot add_slot(std::string_view name);
   /// As between(), in place of the ends that the slot had.
-  Box& set(const Slot& slot, Bound low, Bound high);
+  Box& set(const Slot& slot, const Bound& low, const Bound& high);
 
   [[nodiscard]] Relation relation() const { return relation_; }
   [[nodiscard]] const Zone& zone() const { return zone_; }

@@ -27,6 +27,12 @@ struct Target {
 
 Target target_named(const Schema& schema, std::string_view name) {
   const std::vector<Dimension>& dimensions = schema.dimensions();
+  // Most names are a plain key's, spelt exactly, and up to the first side of a box those lie as the keys do.
+  for (std::uint8_t key = 0; key < dimensions.size() && !dimensions[key].is_interval(); ++key) {
+    const Dimension& plain = dimensions[key];
+    if (plain.name.size() == name.size() && starts_with_name(name, plain.name))
+      return {false, key, schema.columns()[plain.low_column].type, plain.circle.has_value()};
+  }
   // Dimensions first, and then the columns of intervals, which are keys in their own right.
   std::array<std::size_t, max_keys> ends;
   std::size_t end_count = 0;
@@ -47,7 +53,11 @@ Target target_named(const Schema& schema, std::string_view name) {
           schema.columns()[column].type, is_dimension && dimensions[found].circle.has_value()};
 }
 
-void require_range_fits(std::string_view name, Type type, bool wraps, Bound low, Bound high) {
+void require_range_fits(std::string_view name, Type type, bool wraps, const Bound& low, const Bound& high) {
+  const auto is_usual = [&](const Bound& end) {
+    return end.is_time() == (type == Type::time) && !end.is_text();
+  };
+  if (type != Type::text && is_usual(low) && is_usual(high) && low.number() <= high.number()) return;
   require_bound_fits(name, type, low);
   require_bound_fits(name, type, high);
   if (low.is_text() && high.is_text() && low.text() > high.text()) {
@@ -103,7 +113,7 @@ Relation relation_named(std::string_view name) {
       look_up("relation", name, relation_names.size(), [](std::size_t at) { return relation_names[at]; }));
 }
 
-Box& Box::between(std::string_view name, Bound low, Bound high) {
+Box& Box::between(std::string_view name, const Bound& low, const Bound& high) {
   if (conditions_.capacity() == 0) conditions_.reserve(2);
   const Target target = target_named(*schema_, name);
   require_range_fits(name, target.type, target.wraps, low, high);
@@ -139,14 +149,11 @@ Box::Slot Box::add_slot(std::string_view name) {
   return slot;
 }
 
-Box& Box::set(const Slot& slot, Bound low, Bound high) {
+Box& Box::set(const Slot& slot, const Bound& low, const Bound& high) {
   const bool takes_text = slot.type_ == Type::text;
   if (slot.position_ >= (takes_text ? lists_.size() : conditions_.size()))
     throw Error(ErrorCode::misuse, "the slot is not of this box");
-  const bool takes_times = slot.type_ == Type::time;
-  const auto is_usual = [&](Bound end) { return end.is_time() == takes_times && !end.is_text(); };
-  if (takes_text || !(low.number() <= high.number() && is_usual(low) && is_usual(high)))
-    require_range_fits(slot.name_, slot.type_, slot.wraps_, low, high);
+  require_range_fits(slot.name_, slot.type_, slot.wraps_, low, high);
   if (takes_text) {
     lists_[slot.position_] = text_list(slot.key_, low, high);
     return *this;

@@ -9,6 +9,7 @@
 #include "cells/names.hpp"
 #include "rangefold/box.hpp"
 #include "rangefold/error.hpp"
+#include "table/lookup.hpp"
 #include "table/operand.hpp"
 
 namespace rangefold {
@@ -82,8 +83,7 @@ void for_each_key_name(const Schema& schema, Visit&& visit) {
 std::size_t exact_name_length(const Schema& schema, std::string_view text) {
   std::size_t longest = 0;
   for_each_key_name(schema, [&](std::string_view name) {
-    if (name.size() <= longest || name.size() >= text.size() || name[0] != text[0] || !text.starts_with(name))
-      return;
+    if (name.size() <= longest || !starts_with_name(text, name)) return;
     if (std::string_view rest = text.substr(name.size()); take_operator(rest)) longest = name.size();
   });
   return longest;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <string_view>
 
 #include "kernels/word.hpp"
@@ -17,7 +18,16 @@ inline constexpr Cut highest_cut = 2 * Cut{max_word} + 1;
 [[nodiscard]] constexpr Cut cut_at(Word word) {
   return 2 * Cut{word};
 }
-[[nodiscard]] Cut cut_at(long double number, Type type);
+[[nodiscard]] inline Cut cut_at(long double number, Type type) {
+  if (type == Type::floating) {
+    const auto nearest = static_cast<double>(number);
+    return cut_at(encode_float(nearest)) + (number > nearest ? 1 : 0) - (number < nearest ? 1 : 0);
+  }
+  if (number < std::numeric_limits<std::int64_t>::min()) return lowest_cut;
+  if (number > std::numeric_limits<std::int64_t>::max()) return highest_cut;
+  const auto whole = static_cast<std::int64_t>(number);
+  return cut_at(encode_integer(whole)) + (number > whole ? 1 : 0) - (number < whole ? 1 : 0);
+}
 
 /// Both ends included.
 struct CutRange {

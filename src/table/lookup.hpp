@@ -17,6 +17,11 @@ namespace rangefold {
   return names;
 }
 
+/// Names are so short that this is faster than a call of memcmp.
+[[nodiscard]] inline bool starts_with_name(std::string_view text, std::string_view name) {
+  return std::ranges::mismatch(name, text).in1 == name.end();
+}
+
 /// The position of `wanted` among `count` names. An exact match allocates nothing.
 template <class NameAt>
 [[nodiscard]] std::size_t look_up(std::string_view what, std::string_view wanted, std::size_t count,

@@ -41,16 +41,14 @@ class OperandReader {
     }
   }
 
-  /// A value, a range or null.
-  [[nodiscard]] Item item(std::string_view text) {
-    if (text.empty())
-      refuse(fmt::format("an item is empty; write {0}=a,b for a list, and {0}=null for missing", name()));
-    if (written_.sign == Operator::starts_with) return Item::starting_with(bound(text, DayEnd::first).text());
-    if (is_null(text)) return Item::missing();
+  /// Calls `take` with the two ends of a value or a range. They go by reference, because copying a long
+  /// double that was just written stalls the processor, and a batch is mostly this.
+  template <class Take>
+  auto read_range(std::string_view text, Take&& take) {
     const std::size_t dots = find_outside_quotes(text, "..");
     if (dots == not_found) {
       const Bound low = bound(text, DayEnd::first);
-      return Item::between(low, type_ == Type::time ? bound(text, DayEnd::last) : low);
+      return take(low, type_ == Type::time ? bound(text, DayEnd::last) : low);
     }
     const std::string_view low = cells::trim(text.substr(0, dots));
     const std::string_view high = cells::trim(text.substr(dots + 2));
@@ -58,7 +56,15 @@ class OperandReader {
     if ((low.empty() && high.empty()) || (!low.empty() && text.substr(dots).starts_with("...")))
       refuse(fmt::format("a range is written {0}=a..b, {0}=a.. or {0}=..b", name()));
     const Bound from = low.empty() ? Bound(-HUGE_VAL) : bound(low, DayEnd::first);
-    return Item::between(from, high.empty() ? Bound(HUGE_VAL) : bound(high, DayEnd::last));
+    return take(from, high.empty() ? Bound(HUGE_VAL) : bound(high, DayEnd::last));
+  }
+
+  /// A value, a range or null.
+  [[nodiscard]] Item item(std::string_view text) {
+    if (text.empty())
+      refuse(fmt::format("an item is empty; write {0}=a,b for a list, and {0}=null for missing", name()));
+    if (written_.sign == Operator::starts_with) return Item::starting_with(bound(text, DayEnd::first).text());
+    return is_null(text) ? Item::missing() : read_range(text, Item::between);
   }
 
   [[nodiscard]] std::vector<Item> items(std::string_view list) {
@@ -77,11 +83,11 @@ class OperandReader {
     return all;
   }
 
- private:
   [[nodiscard]] bool is_null(std::string_view text) const {
     return type_ == Type::text ? text == "null" : cells::spells(text, "null");
   }
 
+ private:
   static bool looks_like_thousands(std::string_view text) {
     return text.starts_with('0') && cells::take_while(text, cells::is_digit).size() == 3;
   }
@@ -143,6 +149,7 @@ class OperandReader {
 
 /// Quotes round all of a number or a time are those of a shell, and mean nothing.
 std::string_view bare_operand(std::string_view operand) {
+  if (!operand.ends_with('"') && !operand.ends_with('\'')) return operand;
   const std::string_view inner = cells::unquote(operand);
   return inner.size() == operand.size() || inner.find(operand.front()) == not_found ? inner : operand;
 }
@@ -180,7 +187,9 @@ void add_written(Box& box, const WrittenCondition& written, Type type) {
         reader.refuse(fmt::format("^= is for text keys, and {0} is not one; write {0}=a..b", reader.name()));
       break;
     case Operator::is:
-      if (operand.find(',') == not_found) return void(box.one_of(name, {reader.item(operand)}));
+      if (operand.find(',') != not_found || reader.is_null(operand)) break;
+      return reader.read_range(operand,
+                               [&](const Bound& low, const Bound& high) { box.between(name, low, high); });
   }
   box.one_of(name, reader.items(operand));
 }
