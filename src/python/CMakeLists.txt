@@ -21,7 +21,7 @@ set_target_properties(nanobind-static PROPERTIES UNITY_BUILD OFF)
 target_compile_options(nanobind-static PRIVATE -w)
 
 set(package ${PROJECT_BINARY_DIR}/python/rangefold)
-set_target_properties(rangefold_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
+set_target_properties(rangefold_python PROPERTIES OUTPUT_NAME _core RANGEFOLD_LEAN ON LIBRARY_OUTPUT_DIRECTORY ${package})
 if(NOT SKBUILD)
   # With links to the Python files beside the module, PYTHONPATH=build/python runs the checkout.
   file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/rangefold rangefold/*)

@@ -13,7 +13,7 @@ target_link_libraries(rangefold_cli_output PUBLIC rangefold fmt::fmt PRIVATE PNG
 
 file(GLOB command_sources CONFIGURE_DEPENDS *.cpp commands/*.cpp flags/*.cpp)
 add_executable(rangefold_cli ${command_sources})
-set_target_properties(rangefold_cli PROPERTIES OUTPUT_NAME rangefold)
+set_target_properties(rangefold_cli PROPERTIES OUTPUT_NAME rangefold RANGEFOLD_LEAN ON)
 target_compile_definitions(rangefold_cli PRIVATE RANGEFOLD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(rangefold_cli PRIVATE rangefold_cli_output CLI11::CLI11 Threads::Threads)
 # CLI11 runs once and is slow to optimise.

@@ -147,7 +147,7 @@ class StartFinder {
   [[nodiscard]] bool is_title_above(const LineShape& line, const LineShape& next) const {
     if (next.typed != 0 || !is_of_table(next) || hints_.header == false) return false;
     if (!typed_columns_.empty() && !has_word_for_number(next)) return false;
-    if (line.fits_hints && !has_word_for_number(line)) return false;
+    if (line.fits_hints && line.cells >= width_ && !has_word_for_number(line)) return false;
     return next.filled > line.filled || next.record > line.record + 1;
   }
 
@@ -194,7 +194,7 @@ std::size_t count_unit_lines(const LineShape& header, Lines rows, const DialectH
   std::size_t count = 0;
   for (std::size_t line = 0; line < lines; ++line) {
     // Between spaces, a lone `#` is a cell of its own and moves the others.
-    if (rows[line].is_comment || has_in(rows[line], LineShape::Cell::word, columns)) count = line + 1;
+    if (rows[line].hides_name || has_in(rows[line], LineShape::Cell::word, columns)) count = line + 1;
   }
   return count <= max_unit_lines && !columns.empty() ? count : 0;
 }
