@@ -69,15 +69,18 @@ struct InputOptions {
 [[nodiscard]] DateOrder date_order_named(std::string_view name);
 
 /// The roles of columns, as users spell them. Each string is one item, or several with commas between.
-/// COLUMN is a header name or a number from 1; TYPE is int, float, time, unix, unix_ms or unix_us.
+/// COLUMN is a header name or a number from 1; TYPE is int, float, time, text, unix, unix_ms or unix_us.
+/// With neither keys nor boxes, a build chooses the keys from the data, and the values unless they are given.
 struct Roles {
   std::vector<std::string> keys = {};    ///< `[NAME=]COLUMN[:TYPE]`
   std::vector<std::string> values = {};  ///< `[NAME=]COLUMN[:TYPE]`
-  std::string id = {};                   ///< `[NAME=]COLUMN`
+  std::string id = {};                   ///< `[NAME=]COLUMN[:TYPE]`
   std::vector<std::string> boxes = {};   ///< `NAME=COLUMN..COLUMN[:TYPE]`
   std::vector<std::string> wrap = {};    ///< `NAME[=START..END]`
   /// The names of the columns without a role that a new index keeps. Unset: all.
   std::optional<std::vector<std::string>> others = {};
+  /// A row whose number or time key is blank is kept, with that key missing: also by later inserts.
+  bool keep_missing = false;
 };
 
 struct Warning {
@@ -98,6 +101,8 @@ struct ImportReport {
   WriteCost cost;
   /// `warnings` again, for a front end that spells options its own way.
   std::vector<Warning> warning_messages;
+  /// If the roles were chosen from the data: those that would give the same.
+  std::optional<Roles> chosen_roles;
 };
 
 /// Creates an index whose columns are those of the first file, in its order, and then those that only later

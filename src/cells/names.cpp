@@ -115,6 +115,12 @@ void require_short_name(std::string_view name) {
                                                 excerpt(name), max_name_bytes));
 }
 
+std::string spell_in_list(std::string_view name) {
+  const bool is_plain =
+      name.find_first_of(",:=") == std::string_view::npos && name.find("..") == std::string_view::npos;
+  return is_plain ? printable(name) : fmt::format("\"{}\"", printable(name));
+}
+
 std::string list_names(std::span<const std::string_view> names) {
   std::string list;
   for (const std::string_view name : names.first(std::min(names.size(), max_listed_names))) {

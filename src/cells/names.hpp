@@ -23,6 +23,9 @@ inline constexpr std::size_t max_name_bytes = 1024;
 /// Throws ErrorCode::bad_input if a file's name for a column is beyond the limit.
 void require_short_name(std::string_view name);
 
+/// As an item in a list of roles: printable, and in double quotes if it holds one of the list's marks.
+[[nodiscard]] std::string spell_in_list(std::string_view name);
+
 /// The first few names, quoted, and the number of the rest.
 [[nodiscard]] std::string list_names(std::span<const std::string_view> names);
 

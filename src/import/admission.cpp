@@ -53,6 +53,7 @@ void Admission::admit(const SurveyedInput& input, const TablePlan& plan, const W
                       const RowSink& sink) {
   if (input.input != input_) finish();
   input_ = input.input;
+  is_insert_ = plan.purpose == Purpose::insert;
   const Converted& converted = work.converted;
   const auto hand_over = [&](std::size_t rows) {
     has_kept_row_ = has_kept_row_ || rows != 0;
@@ -65,6 +66,16 @@ void Admission::admit(const SurveyedInput& input, const TablePlan& plan, const W
     const Converted::Failure failure = converted.failures[row];
     if (failure.fault == Fault::none) continue;
     const std::uint64_t line = work.batch.lines[row];
+    const bool is_of_cell = failure.fault != Fault::shape && failure.fault != Fault::too_long;
+    if (const Converter::Feed& feed = work.converter->feeds()[failure.feed];
+        is_of_cell && plan.columns[feed.column].is_chosen) {
+      const Fitness fitness = failure.fault == Fault::infinite_value ? Fitness::key
+                              : feed.rules.type != Type::text        ? Fitness::text
+                                                                     : Fitness::none;
+      throw UnfitColumn{
+          feed.column, fitness,
+          input_->place(line) + ", " + fault_of(input, plan, *work.converter, work.batch, row, failure)};
+    }
     const auto describe = [&] { return fault_of(input, plan, *work.converter, work.batch, row, failure); };
     if (!skips(input, failure.fault)) {
       hand_over(row - skipped);
@@ -129,7 +140,10 @@ void Admission::note(const SurveyedInput& input, const TablePlan& plan, const Wo
 
 ImportReport Admission::report() const {
   ImportReport report{.rows_kept = rows_kept_, .rows_skipped = blank_keys_.count() + bad_rows_.count()};
-  if (const auto warning = blank_keys_.describe("skipped for a blank key")) add_warning(report, *warning);
+  if (const auto warning =
+          blank_keys_.describe(fmt::format("skipped for a blank key ({} keeps such rows)",
+                                           Message::mention({"keep_missing", "true", is_insert_}))))
+    add_warning(report, *warning);
   if (const auto warning = bad_rows_.describe("skipped as bad"))
     add_warning(report, fmt::format("{}; in the first, {}", *warning, first_fault_));
   if (const auto warning = trimmed_rows_.describe("had extra cells dropped")) add_warning(report, *warning);

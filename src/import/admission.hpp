@@ -66,6 +66,7 @@ class Admission {
 
   bool is_strict_;
   bool skips_bad_;
+  bool is_insert_ = false;
 
   /// Of the current input.
   const Input* input_ = nullptr;

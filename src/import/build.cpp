@@ -43,10 +43,7 @@ class Build : public Survey::Follower {
       add_findings(survey_, report);
       report_progress(options_.resources, {"reading", survey_.rows(), survey_.rows()});
     } else {
-      start(survey_.plan());
-      Loader loader(survey_, {.input = survey_.options().input, .is_last = !survey_.plan().id});
-      loader.load(sink_);
-      report = loader.report();
+      report = load_new_table(survey_, [&] { start(survey_.plan()); }, sink_);
     }
     survey_.pipeline().release();
     builder_->finish();

@@ -8,6 +8,7 @@
 #include "arrow/column_writer.hpp"
 #include "cells/time.hpp"
 #include "import/evidence.hpp"
+#include "rangefold/schema.hpp"
 
 namespace rangefold::import {
 
@@ -62,7 +63,11 @@ class ColumnReader {
       const RawCell& cell = raw[row_];
       const bool is_typed = cell.kind != Kind::blank && !cell.has_text();
       cells_.texts[row_] = is_typed ? texts.keep(text_of(cell, scratch_)) : cell.text();
-      if (cell.kind == Kind::blank && !rules_.has_no_blanks) leave_blank();
+      if (rules_.has_role) {
+        check_key_text(cell);
+      } else if (cell.kind == Kind::blank && !rules_.has_no_blanks) {
+        leave_blank();
+      }
       if (rules_.has_other_notation && is_doubtful_number(cell.text())) remark(Remark::other_notation);
     }
   }
@@ -145,6 +150,16 @@ class ColumnReader {
   }
 
  private:
+  void check_key_text(const RawCell& cell) {
+    const std::string_view text = cells_.texts[row_];
+    const bool is_nan = cell.kind == Kind::floating && std::isnan(cell.number);
+    if (is_nan || cells::trim(text).empty() || rules_.missing.is_own_text(text)) {
+      leave_blank();
+    } else if (text.size() > max_key_text_bytes) {
+      outcome_.refusals.push_back({row_, Fault::long_key});
+    }
+  }
+
   [[nodiscard]] bool take_as_is(const RawCell& cell, double& number) const {
     number = cell.number;
     return !rules_.has_role || std::isfinite(number);

@@ -30,6 +30,7 @@ enum class Fault : std::uint8_t {
   other_currency,
   unfit,  ///< The Arrow type that the column comes back as cannot hold it.
   too_long,
+  long_key,
   off_circle,
   reversed,
   not_a_row_id,

@@ -68,21 +68,6 @@ void settle_kept_type(const Fields& fields, PlannedColumn& column) {
   column.annotation = common_annotation(fields);
 }
 
-std::vector<TypeTally> tallies_of(std::span<const SurveyedInput> inputs, const TablePlan& plan) {
-  std::vector<TypeTally> tallies(plan.columns.size());
-  for (const SurveyedInput& input : inputs) {
-    for (const ParsedColumn& parsed : input.parsed) tallies[parsed.column].add(parsed.tally());
-    for (std::size_t column = 0; column < plan.columns.size(); ++column) {
-      const Field* field = input.field_of(column);
-      if (field == nullptr || field->type == Type::text) continue;
-      tallies[column].add(field->type == Type::time
-                              ? TypeTally{.times = 1}
-                              : TypeTally{.numbers = 1, .has_floats = field->type == Type::floating});
-    }
-  }
-  return tallies;
-}
-
 void settle_currencies(std::span<const SurveyedInput> inputs, TablePlan& plan) {
   for (const SurveyedInput& input : inputs) {
     for (const ParsedColumn& parsed : input.parsed) {
@@ -93,6 +78,24 @@ void settle_currencies(std::span<const SurveyedInput> inputs, TablePlan& plan) {
 }
 
 }  // namespace
+
+std::vector<TypeTally> tallies_of(std::span<const SurveyedInput> inputs, const TablePlan& plan) {
+  std::vector<TypeTally> tallies(plan.columns.size());
+  for (const SurveyedInput& input : inputs) {
+    for (const ParsedColumn& parsed : input.parsed) tallies[parsed.column].add(parsed.tally());
+    for (std::size_t column = 0; column < plan.columns.size(); ++column) {
+      const Field* field = input.field_of(column);
+      // Strings are text, whatever the other inputs hold.
+      if (field != nullptr && field->is_string() && plan.is_key(column) && plan.may_be_text(column))
+        tallies[column].is_string = true;
+      if (field == nullptr || field->type == Type::text) continue;
+      tallies[column].add(field->type == Type::time
+                              ? TypeTally{.times = 1}
+                              : TypeTally{.numbers = 1, .has_floats = field->type == Type::floating});
+    }
+  }
+  return tallies;
+}
 
 TablePlan typed_plan(TablePlan plan, std::span<const SurveyedInput> inputs, const InputOptions& options) {
   settle_currencies(inputs, plan);

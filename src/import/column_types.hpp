@@ -6,6 +6,9 @@
 
 namespace rangefold::import {
 
+/// For each column, what its cells in all of the inputs say.
+[[nodiscard]] std::vector<TypeTally> tallies_of(std::span<const SurveyedInput> inputs, const TablePlan& plan);
+
 /// The plan with a type for every column that holds its cells in all of the inputs, whose notations are
 /// settled; and with its notes.
 [[nodiscard]] TablePlan typed_plan(TablePlan plan, std::span<const SurveyedInput> inputs,

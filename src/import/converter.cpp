@@ -25,8 +25,9 @@ CellRules rules_of(const SurveyedInput& input, const TablePlan& plan, std::size_
   static const Field absent;
   const PlannedColumn& planned = plan.columns[column];
   const Field& field = input.field_of(column) != nullptr ? *input.field_of(column) : absent;
+  const bool needs_key = plan.is_key(column) && planned.type != Type::text && !plan.keeps_missing;
   CellRules rules{.type = planned.type,
-                  .if_missing = plan.is_key(column) ? Fault::blank_key
+                  .if_missing = needs_key           ? Fault::blank_key
                                 : plan.id == column ? Fault::blank_id
                                                     : Fault::none,
                   .has_role = plan.has_role(column),
@@ -35,6 +36,10 @@ CellRules rules_of(const SurveyedInput& input, const TablePlan& plan, std::size_
                   .may_cut_text = plan.may_cut_text,
                   .has_no_blanks = !input.traits.is_typed};
   if (plan.purpose == Purpose::insert) rules.must_fit = type_to_fit(field, planned);
+  if (planned.type == Type::text && rules.has_role) {
+    rules.missing = missing_of(field, options);
+    return rules;
+  }
   if (planned.type == Type::text) {
     rules.has_other_notation = plan.purpose == Purpose::insert && field.type == Type::text &&
                                has_other_notation(input, planned.note, options);
@@ -169,13 +174,14 @@ void Converter::check_side(const Side& side, Converted& converted) const {
   };
   for (std::size_t row = 0; row < converted.failures.size(); ++row) {
     Converted::Failure& failure = converted.failures[row];
+    const auto has = [&](std::uint32_t end) { return converted.columns[end].blank[row] == 0; };
     if (!side.circle) {
-      if (number_at(side.low, row) > number_at(side.high, row))
+      if (has(side.low) && has(side.high) && number_at(side.low, row) > number_at(side.high, row))
         note_failure(failure, Fault::reversed, side.low);
       continue;
     }
     for (const std::uint32_t end : {side.low, side.high}) {
-      if (number_at(end, row) < side.circle->start || number_at(end, row) > side.circle->end)
+      if (has(end) && (number_at(end, row) < side.circle->start || number_at(end, row) > side.circle->end))
         note_failure(failure, Fault::off_circle, end);
     }
   }

@@ -4,6 +4,7 @@
 
 #include "cells/characters.hpp"
 #include "cells/time.hpp"
+#include "rangefold/schema.hpp"
 
 namespace rangefold::import {
 namespace {
@@ -60,6 +61,13 @@ Simple simple_form(std::string_view cell) {
   return is_point ? Simple::point : Simple::comma;
 }
 
+/// Every time has a digit, and so has every number but infinity.
+bool is_plainly_word(std::string_view cell) {
+  return std::ranges::none_of(cell, cells::is_digit) && !cell.ends_with("\u221E") &&
+         !cells::spells(cell.substr(cell.size() - std::min<std::size_t>(cell.size(), 3)), "inf") &&
+         !cells::spells(cell.substr(cell.size() - std::min<std::size_t>(cell.size(), 8)), "infinity");
+}
+
 }  // namespace
 
 void Occurrence::add(std::string_view cell, std::uint64_t cell_line) {
@@ -79,6 +87,11 @@ void Occurrence::add(const Occurrence& later) {
 void ColumnEvidence::add(const ColumnEvidence& later) {
   numbers += later.numbers;
   times += later.times;
+  words += later.words;
+  leading_zeros.add(later.leading_zeros);
+  texts += later.texts;
+  distinct.add(later.distinct);
+  has_long_text |= later.has_long_text;
   has_infinity |= later.has_infinity;
   if (currency.empty()) currency = later.currency;
   notations.add(later.notations);
@@ -94,11 +107,19 @@ void ColumnEvidence::add(const ColumnEvidence& later) {
   has_short_years |= later.has_short_years;
 }
 
+void ColumnEvidence::observe_as_text(std::string_view cell) {
+  if (cells::trim(cell).empty()) return;
+  ++texts;
+  distinct.add(cell);
+  has_long_text |= cell.size() > max_key_text_bytes;
+}
+
 bool ColumnEvidence::observe_literal(std::string_view cell) {
   const Simple form = simple_form(cell);
   bool is_float = form != Simple::whole;
   if (form == Simple::no) {
     const std::optional<cells::Number> number = cells::read_number(cell, cells::Notation::plain);
+    words += number ? 0 : 1;
     if (!number) return false;
     has_infinity |= number->is_infinity;
     is_float = !number->is_written_whole && !number->is_infinity;
@@ -112,11 +133,18 @@ bool ColumnEvidence::observe(std::string_view cell, std::uint64_t line, bool is_
   cell = cells::trim(cell);
   const Simple form = simple_form(cell);
   if (form == Simple::no) {
-    if (times > numbers) return observe_time(cell, line, is_year_first) || observe_number(cell, line);
-    return observe_number(cell, line) || observe_time(cell, line, is_year_first);
+    const auto is_time = [&] { return observe_time(cell, line, is_year_first); };
+    const bool is_read =
+        !is_plainly_word(cell) &&
+        (times > numbers ? is_time() || observe_number(cell, line) : observe_number(cell, line) || is_time());
+    words += is_read ? 0 : 1;
+    return is_read;
   }
   ++numbers;
-  if (form == Simple::whole) return true;
+  if (form == Simple::whole) {
+    if (cell.front() == '0' && cell.size() > 1) leading_zeros.add(cell, line);
+    return true;
+  }
   const cells::Notation mark = form == Simple::point || form == Simple::doubtful_point
                                    ? cells::Notation::point
                                    : cells::Notation::comma;

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "cells/number.hpp"
+#include "import/distinct_count.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::import {
@@ -56,7 +57,16 @@ struct ColumnEvidence {
 
   std::uint64_t numbers = 0;
   std::uint64_t times = 0;
+  /// Filled cells that are neither.
+  std::uint64_t words = 0;
   bool has_infinity = false;
+  /// Whole numbers such as 00501.
+  Occurrence leading_zeros;
+
+  // Of all filled cells as text, if they may become a key unasked.
+  std::uint64_t texts = 0;
+  DistinctCount distinct;
+  bool has_long_text = false;
 
   /// Of the first amount of money.
   std::string currency;
@@ -76,6 +86,7 @@ struct ColumnEvidence {
   bool observe(std::string_view cell, std::uint64_t line, bool is_year_first = false);
   /// The same for a number that a program wrote, which says nothing of how people write theirs.
   bool observe_literal(std::string_view cell);
+  void observe_as_text(std::string_view cell);
   /// Takes in what later cells said.
   void add(const ColumnEvidence& later);
 

@@ -53,7 +53,7 @@ std::string unreadable_fault(const TablePlan& plan, const Converter::Feed& feed,
                                     has_commas ? "comma" : "point", mention("decimal")));
     }
   }
-  return unreadable_cell_fault(column, cell, rules.type);
+  return unreadable_cell_fault(plan, feed.column, cell, rules.type);
 }
 
 std::string side_complaint(const TablePlan& plan, const Converter& converter, const Converter::Feed& feed,
@@ -77,13 +77,14 @@ std::string side_complaint(const TablePlan& plan, const Converter& converter, co
 
 std::string complaint_of(const TablePlan& plan, const Converter::Feed& feed, Fault fault) {
   const auto make_float = [&] {
-    return plan.id == feed.column ? "an id must be a 64-bit integer"
+    return plan.id == feed.column ? "for other ids, " + retyping(plan, feed.column, "text")
                                   : "to store floats, " + retyping(plan, feed.column, "float");
   };
   const bool may_ask = plan.purpose != Purpose::insert && feed.rules.has_role && plan.may_cut_text;
   switch (fault) {
     case Fault::blank_key:
-      return "leaves the row without a key";
+      return fmt::format("leaves the row without a key, which only {} allows",
+                         Message::mention({"keep_missing", "true", plan.purpose == Purpose::insert}));
     case Fault::blank_id:
       return "leaves the row without an id";
     case Fault::fraction:
@@ -101,6 +102,8 @@ std::string complaint_of(const TablePlan& plan, const Converter::Feed& feed, Fau
       return "is infinite, which a key may be but a value may not";
     case Fault::other_currency:
       return fmt::format("is not in {}, as the column's other amounts are", excerpt(feed.rules.currency));
+    case Fault::long_key:
+      return fmt::format("is longer than the limit of {} bytes for a text key or id", max_key_text_bytes);
     case Fault::too_long:
       return fmt::format("takes its row past the limit of {} MiB", max_typed_row_bytes >> 20);
     default:
@@ -110,23 +113,23 @@ std::string complaint_of(const TablePlan& plan, const Converter::Feed& feed, Fau
 
 }  // namespace
 
-std::string unreadable_cell_fault(const Column& column, std::string_view cell, std::optional<Type> type) {
+std::string unreadable_cell_fault(const TablePlan& plan, std::size_t number, std::string_view cell,
+                                  Type type) {
+  const Column& column = plan.columns[number];
   if (type == Type::boolean) return cell_fault(column, cell, "is neither true nor false");
-  if (type != Type::integer && type != Type::floating && cells::read_time(cell, DateOrder::year_first))
-    return cell_fault(
-        column, cell,
-        fmt::format("is a date only if its year is first; if so, pass {}", mention("date_order", "ymd")));
-  const std::string_view marker = cells::trim(cell);
+  if (type == Type::time && cells::read_time(cell, DateOrder::year_first))
+    return cell_fault(column, cell,
+                      "is a date only if its year is first; if so, pass " + mention("date_order", "ymd"));
+
   constexpr std::size_t max_marker_bytes = 24;
-  return cell_fault(column, cell,
-                    fmt::format("{}; if it stands for a missing cell, pass {}",
-                                !type                ? "is neither a number nor a time"
-                                : type == Type::time ? "is not a date or time"
-                                                     : "is not a number",
-                                mention("missing", marker.size() <= max_marker_bytes && marker != "true" &&
-                                                           marker != "false"
-                                                       ? printable(marker)
-                                                       : "")));
+  const std::string_view marker = cells::trim(cell);
+  // The last two would be spelt as a switch.
+  const bool is_marker = marker.size() <= max_marker_bytes && marker != "true" && marker != "false";
+  std::string complaint = fmt::format("is not a {}; if it stands for a missing cell, pass {}",
+                                      type == Type::time ? "date or time" : "number",
+                                      mention("missing", is_marker ? printable(marker) : ""));
+  if (plan.may_be_text(number)) complaint += "; if the column holds text, " + retyping(plan, number, "text");
+  return cell_fault(column, cell, complaint);
 }
 
 std::string shape_fault(const SurveyedInput& input, const Batch& batch, std::size_t row) {

@@ -3,7 +3,6 @@
 /// Why a row is bad, in words that both readings of the input use. All are marked messages.
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,9 +10,9 @@
 
 namespace rangefold::import {
 
-/// A cell that is not of the type; if there is none yet, neither a number nor a time.
-[[nodiscard]] std::string unreadable_cell_fault(const Column& column, std::string_view cell,
-                                                std::optional<Type> type);
+/// A cell that is not of the type.
+[[nodiscard]] std::string unreadable_cell_fault(const TablePlan& plan, std::size_t number,
+                                                std::string_view cell, Type type);
 
 /// Of a row that is malformed, or has an extra cell.
 [[nodiscard]] std::string shape_fault(const SurveyedInput& input, const Batch& batch, std::size_t row);

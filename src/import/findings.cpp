@@ -6,6 +6,8 @@
 #include <set>
 
 #include "cells/names.hpp"
+#include "import/column_types.hpp"
+#include "import/role_spelling.hpp"
 #include "import/row_tally.hpp"
 
 namespace rangefold::import {
@@ -35,7 +37,9 @@ class Findings {
       guess("repeated column names, numbered like x, x_2");
     if (!input.traits.is_in_memory) add_columns(input);
     for (const ParsedColumn& parsed : input.parsed) {
-      plan_.columns[parsed.column].type == Type::time ? add_times(parsed) : add_numbers(input, parsed);
+      const Type type = plan_.columns[parsed.column].type;
+      if (type == Type::time) add_times(parsed);
+      if (type == Type::integer || type == Type::floating) add_numbers(input, parsed);
     }
   }
 
@@ -77,6 +81,15 @@ class Findings {
     if (!evidence.currency.empty())
       guess(fmt::format("amounts of {} in {}", printable(evidence.currency),
                         excerpt(plan_.columns[parsed.column].name)));
+    const PlannedColumn& column = plan_.columns[parsed.column];
+    if (evidence.leading_zeros.count != 0 && column.is_inferred &&
+        (plan_.is_key(parsed.column) || plan_.id == parsed.column) && said_.insert(column.name).second) {
+      warn(input.input->place(evidence.leading_zeros.line),
+           fmt::format("column {} was read as numbers, so that {} lost its leading zeros; to keep them, "
+                       "write the column as {}:text",
+                       excerpt(column.name), evidence.leading_zeros.text, printable(column.name)),
+           true);
+    }
     if (options_.decimal) return;
     if (notation == cells::Notation::comma && evidence.read_as(notation).has_floats) guess("decimal commas");
     if (evidence.read_as(notation).has_groups) guess("thousands separators");
@@ -101,6 +114,27 @@ class Findings {
   std::set<std::string> said_;
 };
 
+void add_choice(const Survey& survey, ImportReport& report) {
+  const TablePlan& plan = survey.plan();
+  for (const UnfitColumn& unfit : survey.unfit_columns()) {
+    const char* outcome = unfit.fitness == Fitness::key    ? "is no value"
+                          : unfit.fitness == Fitness::text ? "was not read as numbers or times"
+                                                           : "is no key";
+    add_warning(
+        report,
+        fmt::format("the column {} {}: {}", excerpt(plan.columns[unfit.column].name), outcome, unfit.reason),
+        true);
+  }
+  const std::vector<TypeTally> tallies = tallies_of(survey.inputs(), plan);
+  std::vector<std::size_t> texts_by_choice;
+  for (std::size_t column = 0; column < tallies.size(); ++column) {
+    const bool has_typed_cells =
+        tallies[column].numbers + tallies[column].times != 0 && !tallies[column].is_string;
+    if (plan.columns[column].type == Type::text && has_typed_cells) texts_by_choice.push_back(column);
+  }
+  report.chosen_roles = roles_of(plan, texts_by_choice);
+}
+
 }  // namespace
 
 void add_findings(const Survey& survey, ImportReport& report) {
@@ -109,6 +143,7 @@ void add_findings(const Survey& survey, ImportReport& report) {
   Findings findings(survey, report);
   for (const SurveyedInput& input : survey.inputs()) findings.add_input(input);
   findings.add_renamings();
+  if (survey.plan().chooses_keys) add_choice(survey, report);
 }
 
 }  // namespace rangefold::import

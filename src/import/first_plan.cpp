@@ -6,7 +6,6 @@
 
 #include "cells/names.hpp"
 #include "import/column_map.hpp"
-#include "import/evidence.hpp"
 #include "import/roles.hpp"
 #include "rangefold/error.hpp"
 
@@ -14,30 +13,8 @@ namespace rangefold::import {
 
 namespace {
 
-constexpr std::size_t rows_to_suggest_keys = 1000;
 /// Of JSON, whose every row may bring a column.
 constexpr std::uint64_t rows_to_find_column = 1'000'000;
-
-[[noreturn]] void refuse_without_keys(Reader& reader, const TablePlan& plan) {
-  Batch batch;
-  const std::vector<Field> fields = reader.fields();
-  if (reader.next(batch, rows_to_suggest_keys, std::vector<bool>(fields.size(), true)) && batch.decode)
-    batch.decode(batch);
-  std::vector<std::string_view> candidates;
-  for (std::size_t column = 0; column < fields.size(); ++column) {
-    int balance = fields[column].type != Type::text ? 1 : 0;
-    for (std::size_t row = 0; row < batch.size(); ++row) {
-      const std::string_view cell = batch.cells(column)[row].text();
-      if (!cells::is_missing(cell)) balance += is_number_or_time(cell) ? 1 : -1;
-    }
-    if (balance > 0) candidates.emplace_back(plan.columns[column].name);
-  }
-  throw Error(ErrorCode::invalid_argument,
-              fmt::format("choose the keys with {}; {} {}", mention("keys"),
-                          candidates.empty() ? "no numbers or times were found, and the columns are"
-                                             : "these columns hold numbers or times:",
-                          cells::list_names(candidates.empty() ? plan.names() : candidates)));
-}
 
 /// Columns that grow until the roles find theirs.
 class ColumnSearch {
@@ -76,8 +53,6 @@ class ColumnSearch {
     return {};
   }
 
-  [[nodiscard]] const TablePlan& columns() const { return columns_; }
-
   std::optional<Error> failure;
 
  private:
@@ -100,7 +75,6 @@ FirstPlan plan_columns(Inputs& inputs, const Roles& roles, const InputOptions& o
   std::unique_ptr<Reader> reader = first.open(Input::Pass::survey);
   const Traits traits = reader->traits();
   ColumnSearch search(*reader, first, roles);
-  if (roles.keys.empty() && roles.boxes.empty()) refuse_without_keys(*reader, search.columns());
 
   std::optional<TablePlan> plan = search.attempt();
   for (std::size_t number = traits.has_open_columns ? 0 : 1; !plan && inputs.at(number) != nullptr;
@@ -115,6 +89,8 @@ FirstPlan plan_columns(Inputs& inputs, const Roles& roles, const InputOptions& o
     throw search.failure->within({}, hint.empty() ? "" : " (" + hint + ")");
   }
 
+  plan->chooses_keys = roles.keys.empty() && roles.boxes.empty();
+  plan->chooses_values = plan->chooses_keys && roles.values.empty();
   const std::vector<Field>& fields = reader->fields();
   for (std::size_t column = fields.size(); column-- > 0;) {
     if (!fields[column].name.empty() || plan->has_role(column)) break;

@@ -42,6 +42,9 @@ struct Field {
   bool has_local_times = false;
   /// What is known of its cells beforehand.
   ColumnNote note = {};
+
+  /// Its cells are text by their type, and not for want of one.
+  [[nodiscard]] bool is_string() const { return type == Type::text && !annotation.empty() && !is_void; }
 };
 
 /// A column that an input has from a folder named `name=value`.

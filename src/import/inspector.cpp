@@ -21,12 +21,19 @@ cells::Missing missing_of(const Field& field, const InputOptions& options) {
 }
 
 Inspector::Inspector(const SurveyedInput& input, const TablePlan& plan, const InputOptions& options)
-    : map_(input.map), drops_extra_(options.drop_extra), needs_other_notations_(lacks_notation(input)) {
+    : map_(input.map),
+      drops_extra_(options.drop_extra),
+      counts_texts_(plan.chooses_keys),
+      needs_other_notations_(lacks_notation(input)) {
   for (const ParsedColumn& parsed : input.parsed) {
     const Field& field = *input.field_of(parsed.column);
     const bool is_year_first =
         (options.date_order ? options.date_order : field.note.order) == DateOrder::year_first;
-    parsed_.push_back({parsed.source, plan.is_key(parsed.column), is_year_first, missing_of(field, options)});
+    const PlannedColumn& planned = plan.columns[parsed.column];
+    const bool may_be_text = !planned.is_parsed() || (planned.is_untyped && plan.may_be_text(parsed.column));
+    parsed_.push_back({parsed.source, plan.is_key(parsed.column) && !plan.keeps_missing, may_be_text,
+                       may_be_text && field.is_string() && plan.id != parsed.column, is_year_first,
+                       missing_of(field, options)});
   }
   for (std::size_t column = 0; column < plan.columns.size(); ++column) {
     if (plan.columns[column].is_phantom) phantoms_.push_back(column);
@@ -39,6 +46,7 @@ bool Inspector::has_needless_work(const SurveyedInput& input) const {
 
 ColumnEvidence Inspector::evidence_of(const Constant& constant, const InputOptions& options) {
   ColumnEvidence evidence;
+  evidence.observe_as_text(constant.value.value_or(""));
   if (constant.value && !cells::Missing(options.missing).matches(*constant.value))
     evidence.observe(*constant.value, 1, options.date_order == DateOrder::year_first);
   return evidence;
@@ -65,15 +73,20 @@ void Inspector::inspect(const Batch& batch, Observation& observation) const {
     for (std::size_t at = 0; at < parsed_.size(); ++at) {
       const RawCell& cell = columns[at][row];
       const Watched& watched = parsed_[at];
+      ColumnEvidence& evidence = observation.evidence[at];
+      if (counts_texts_) evidence.observe_as_text(cell.text());
       if (watched.missing.matches(cell.text())) {
         has_keys = has_keys && !watched.is_key;
         continue;
       }
-      ColumnEvidence& evidence = observation.evidence[at];
+      if (watched.is_string) {
+        ++evidence.words;
+        continue;
+      }
       const bool is_read = cell.kind == RawCell::Kind::text
                                ? evidence.observe(cell.text(), batch.lines[row], watched.is_year_first)
                                : evidence.observe_literal(cell.text());
-      if (!is_read && !unreadable) unreadable = at;
+      if (!is_read && !watched.may_be_text && !unreadable) unreadable = at;
     }
     if (has_keys && unreadable && !observation.first_bad_row) observation.first_bad_row = {row, unreadable};
     observation.rows_with_keys += has_keys && !unreadable ? 1 : 0;

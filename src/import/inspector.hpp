@@ -42,6 +42,9 @@ class Inspector {
   struct Watched {
     std::size_t source;
     bool is_key;
+    /// A word in it may be no fault, and one in a string is none.
+    bool may_be_text;
+    bool is_string;
     bool is_year_first;
     cells::Missing missing;
   };
@@ -52,6 +55,7 @@ class Inspector {
   std::vector<Watched> parsed_;
   std::vector<std::size_t> phantoms_;
   bool drops_extra_;
+  bool counts_texts_;
   /// The other columns may yet have to settle the decimal mark.
   bool needs_other_notations_;
 };

@@ -66,20 +66,36 @@ ImportReport Loader::report() const {
   return report;
 }
 
+ImportReport load_new_table(Survey& survey, const std::function<void()>& begin, const RowSink& sink) {
+  while (true) {
+    begin();
+    Loader loader(survey, {.input = survey.options().input,
+                           .is_last = !survey.plan().id && !survey.plan().chooses_keys});
+    try {
+      loader.load(sink);
+      return loader.report();
+    } catch (const UnfitColumn& unfit) {
+      survey.choose_again(unfit);
+    }
+  }
+}
+
 void rethrow_with_lines(const Error& error, Survey& survey) {
   const TablePlan& plan = survey.plan();
-  if (error.code() != ErrorCode::duplicate_id || !error.id() || !plan.id ||
+  if (error.code() != ErrorCode::duplicate_id || (!error.id() && !error.text_id()) || !plan.id ||
       survey.inputs().front().traits.is_in_memory)
     throw error;
   InputOptions lenient = survey.options().input;
   lenient.skip_bad = true;
   lenient.strict = false;
   const std::size_t column = *plan.to_schema().id_column();
+  const std::string text_id = error.text_id().value_or("");
+  const Cell duplicate = error.id() ? Cell(*error.id()) : Cell(text_id);
   std::vector<std::string> places;
   try {
     Loader(survey, {lenient}).load([&](const KeptRows& rows) {
       for (std::size_t row = 0; row < rows.size() && places.size() < 2; ++row) {
-        if (rows.cell(row, column) == Cell(*error.id())) places.push_back(rows.input().place(rows.line(row)));
+        if (rows.cell(row, column) == duplicate) places.push_back(rows.input().place(rows.line(row)));
       }
     });
   } catch (const Error& later) {
@@ -87,14 +103,14 @@ void rethrow_with_lines(const Error& error, Survey& survey) {
     if (later.code() != ErrorCode::bad_input) throw;
   }
   if (places.empty()) throw error;
-  const std::string id =
-      fmt::format("column {}: the id {}", excerpt(plan.columns[*plan.id].name), *error.id());
-  throw Error(error.code(),
-              places.size() == 2
-                  ? fmt::format("{}, {} is a duplicate of that in {}", places[1], id, places[0])
-                  : fmt::format("{}, {} is in the index already; pass {} to replace its row", places[0], id,
-                                mention_switch("replace")),
-              error.id());
+  const std::string id = fmt::format("column {}: the id {}", excerpt(plan.columns[*plan.id].name),
+                                     error.id() ? to_text(duplicate) : excerpt(text_id));
+  const std::string message =
+      places.size() == 2 ? fmt::format("{}, {} is a duplicate of that in {}", places[1], id, places[0])
+                         : fmt::format("{}, {} is in the index already; pass {} to replace its row",
+                                       places[0], id, mention_switch("replace"));
+  throw error.id() ? Error(error.code(), message, error.id())
+                   : Error::about_text_id(error.code(), message, text_id);
 }
 
 }  // namespace rangefold::import

@@ -42,6 +42,11 @@ class Loader {
   std::uint64_t rows_taken_ = 0;
 };
 
+/// All the rows of a new table, after its survey. If the roles were chosen and a cell rules one out, they are
+/// chosen again and the rows start again: `begin` is called before each attempt.
+[[nodiscard]] ImportReport load_new_table(Survey& survey, const std::function<void()>& begin,
+                                          const RowSink& sink);
+
 /// Throws `error` again; one about a duplicate id with the lines that hold it. That takes another reading.
 [[noreturn]] void rethrow_with_lines(const Error& error, Survey& survey);
 

@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "import/column_types.hpp"
+
 namespace rangefold::import {
 
 namespace {
@@ -108,11 +110,16 @@ std::string choice_of(std::string_view option, std::string_view one, std::string
 
 }  // namespace
 
-std::optional<std::string> settle_notations(std::span<SurveyedInput> inputs, const TablePlan& plan,
+std::optional<UnfitColumn> settle_notations(std::span<SurveyedInput> inputs, const TablePlan& plan,
                                             const InputOptions& options) {
   // Files with another separator come from another program, or another country.
   std::map<char, Pool> by_separator;
   for (const SurveyedInput& input : inputs) by_separator[input.traits.separator].add(input);
+
+  const std::vector<TypeTally> tallies = tallies_of(inputs, plan);
+  std::vector<Type> types(tallies.size());
+  for (std::size_t column = 0; column < types.size(); ++column)
+    types[column] = plan.type_by(column, tallies[column]);
 
   for (SurveyedInput& input : inputs) {
     Pool in_file;
@@ -121,10 +128,12 @@ std::optional<std::string> settle_notations(std::span<SurveyedInput> inputs, con
       const PlannedColumn& planned = plan.columns[parsed.column];
       const Witnesses witnesses{input, input.field_of(parsed.column)->note, in_file,
                                 by_separator[input.traits.separator]};
-      const bool is_time = plan.type_by(parsed.column, parsed.tally()) == Type::time;
+      if (types[parsed.column] == Type::text) continue;
+      const bool is_time = types[parsed.column] == Type::time;
       const auto in_doubt = [&](const Occurrence& cell, std::string_view doubt, const std::string& cure) {
-        return fmt::format("{}, column {}: {} may have {}; {}", input.input->place(cell.line),
-                           excerpt(planned.name), cell.text, doubt, cure);
+        return UnfitColumn{parsed.column, Fitness::text,
+                           fmt::format("{}, column {}: {} may have {}; {}", input.input->place(cell.line),
+                                       excerpt(planned.name), cell.text, doubt, cure)};
       };
       if (const Occurrence* cell = is_time ? settle_order(parsed, witnesses, options) : nullptr) {
         return in_doubt(*cell, "the day or the month first, and the other dates do not settle it",

@@ -11,8 +11,9 @@
 namespace rangefold::import {
 
 /// Sets the notation and date order of each column that has cells which depend on them. Where the evidence so
-/// far leaves a cell with two meanings, returns a message that names the option which would settle it.
-[[nodiscard]] std::optional<std::string> settle_notations(std::span<SurveyedInput> inputs,
+/// far leaves a cell with two meanings, returns its column, and a reason that names the option which would
+/// settle it.
+[[nodiscard]] std::optional<UnfitColumn> settle_notations(std::span<SurveyedInput> inputs,
                                                           const TablePlan& plan, const InputOptions& options);
 
 /// What a rebuild must know to read a column of these inputs, which stays text, as the build would have.

@@ -1,8 +1,10 @@
 #include "import/role_spelling.hpp"
 
 #include "cells/characters.hpp"
+#include "cells/names.hpp"
 #include "cells/number.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include <fmt/format.h>
@@ -18,6 +20,7 @@ std::optional<DeclaredType> type_named(std::string_view name) {
       {"double", {Type::floating}},
       {"time", {Type::time}},
       {"date", {Type::time}},
+      {"text", {Type::text}},
       {"unix", {Type::time, 1'000'000'000}},
       {"unix_ms", {Type::time, 1'000'000}},
       {"unix_us", {Type::time, 1'000}},
@@ -26,13 +29,6 @@ std::optional<DeclaredType> type_named(std::string_view name) {
     if (cells::spells(cells::trim(name), known)) return type;
   }
   return {};
-}
-
-/// As an item of a list, in which its marks must not count.
-std::string quoted_if_needed(const std::string& name) {
-  const bool is_plain =
-      name.find_first_of(",:=") == std::string::npos && name.find("..") == std::string::npos;
-  return is_plain ? printable(name) : '"' + printable(name) + '"';
 }
 
 void add_column_hint(std::string_view column, DialectHints& hints) {
@@ -91,7 +87,11 @@ void add_role_hints(const Roles& roles, DialectHints& hints) {
   for (const std::span<const std::string> lists : {std::span(roles.keys), std::span(roles.values), id}) {
     for (const std::string_view item : split_items(lists, is_unknown)) {
       const Spelling spelling = parse_spelling(item, is_unknown);
-      add_column_hint(spelling.body, hints);
+      if (spelling.type == DeclaredType{Type::text}) {
+        hints.other_names.push_back(hints.names.emplace_back(cells::unquote(spelling.body)));
+      } else {
+        add_column_hint(spelling.body, hints);
+      }
       if (spelling.body != item) hints.names.emplace_back(item);
     }
   }
@@ -103,11 +103,23 @@ void add_role_hints(const Roles& roles, DialectHints& hints) {
   }
 }
 
+Roles roles_of(const TablePlan& plan, std::span<const std::size_t> texts_by_choice) {
+  Roles roles{.keep_missing = plan.keeps_missing};
+  for (const Dimension& key : plan.dimensions) {
+    const bool needs_type = std::ranges::count(texts_by_choice, key.low_column) != 0;
+    roles.keys.push_back(cells::spell_in_list(key.name) + (needs_type ? ":text" : ""));
+  }
+  for (const std::size_t value : plan.values)
+    roles.values.push_back(cells::spell_in_list(plan.columns[value].name));
+  if (plan.id) roles.id = cells::spell_in_list(plan.columns[*plan.id].name);
+  return roles;
+}
+
 Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_view type) {
   std::vector<std::string> keys;
   std::vector<std::string> boxes;
   std::vector<std::string> values;
-  const auto name_of = [&](std::size_t one) { return quoted_if_needed(plan.columns[one].name); };
+  const auto name_of = [&](std::size_t one) { return cells::spell_in_list(plan.columns[one].name); };
   const auto type_if = [&](bool is_retyped) { return is_retyped ? fmt::format(":{}", type) : ""; };
   bool is_side = false;
   for (const Dimension& dimension : plan.dimensions) {
@@ -117,11 +129,12 @@ Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_vie
       continue;
     }
     is_side |= has_column;
-    boxes.push_back(fmt::format("{}={}..{}{}", quoted_if_needed(dimension.name),
+    boxes.push_back(fmt::format("{}={}..{}{}", cells::spell_in_list(dimension.name),
                                 name_of(dimension.low_column), name_of(dimension.high_column),
                                 type_if(has_column)));
   }
   for (const std::size_t value : plan.values) values.push_back(name_of(value) + type_if(value == column));
+  if (plan.id == column && !plan.is_key(column)) return {"id", name_of(column) + type_if(true), true};
   // Only a column with a role can be given a type.
   const bool needs_key = plan.is_key(column) || (!plan.has_role(column) && type != "float");
   if (!plan.has_role(column)) (needs_key ? keys : values).push_back(name_of(column) + type_if(true));

@@ -49,6 +49,9 @@ struct Ends {
 /// Adds what the roles reveal about a file's header and columns.
 void add_role_hints(const Roles& roles, DialectHints& hints);
 
+/// Those of a plan with plain keys. `texts_by_choice` are text keys that would not be inferred as such.
+[[nodiscard]] Roles roles_of(const TablePlan& plan, std::span<const std::size_t> texts_by_choice);
+
 /// The rebuild that gives a column another type, and keeps every role.
 [[nodiscard]] Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_view type);
 

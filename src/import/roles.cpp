@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "cells/characters.hpp"
@@ -24,7 +25,11 @@ namespace {
 class RoleAssigner {
  public:
   explicit RoleAssigner(TablePlan& plan)
-      : plan_(plan), names_(plan.names()), names_in_files_(plan.names_in_files()) {}
+      : plan_(plan), names_(plan.names()), names_in_files_(plan.names_in_files()) {
+    for (std::size_t column = 0; column < plan.columns.size(); ++column) {
+      if (plan.has_role(column) && plan.columns[column].type == Type::text) text_roles_.insert(column);
+    }
+  }
 
   void apply(const Roles& roles) {
     assign_dimensions(roles);
@@ -38,6 +43,11 @@ class RoleAssigner {
     }
     if (!roles.id.empty()) assign_id(roles.id);
     const std::vector<std::string_view> wrapped = items_of(roles.wrap);
+    for (const std::size_t column : plan_.values) {
+      if (!plan_.is_key(column) && plan_.id != column) text_roles_.erase(column);
+      set_type(column, {});
+    }
+    plan_.keeps_missing |= roles.keep_missing;
     if (roles.others) leave_out_all_but(*roles.others);
     rename_columns();
     if (!roles.wrap.empty()) assign_circles(wrapped);
@@ -62,8 +72,9 @@ class RoleAssigner {
     const std::size_t colon = wanted.rfind(':');
     if (colon != std::string_view::npos &&
         (find_by_name(wanted.substr(0, colon)) || cells::parse_integer(wanted.substr(0, colon)))) {
-      refuse_role(fmt::format("there is no type {}; choose from int, float, time, unix, unix_ms and unix_us",
-                              excerpt(wanted.substr(colon + 1))));
+      refuse_role(
+          fmt::format("there is no type {}; choose from int, float, time, text, unix, unix_ms and unix_us",
+                      excerpt(wanted.substr(colon + 1))));
     }
     throw UnknownColumn(unknown_name_message("column", wanted, names_));
   }
@@ -95,7 +106,8 @@ class RoleAssigner {
   void set_type(std::size_t column, std::optional<DeclaredType> declared) {
     PlannedColumn& planned = plan_.columns[column];
     if (!declared) {
-      if (planned.type == Type::text) planned.is_untyped = true;
+      planned.is_untyped =
+          planned.type == Type::text && !declared_types_.contains(column) && !text_roles_.contains(column);
       if (planned.type != Type::boolean) return;
       declared = {Type::integer};
     }
@@ -166,7 +178,8 @@ class RoleAssigner {
     plan_.id.reset();
     if (items.empty()) return;
     plan_.id = take_column(items.front());
-    set_type(*plan_.id, DeclaredType{Type::integer});
+    const PlannedColumn& planned = plan_.columns[*plan_.id];
+    if (planned.type != Type::text) set_type(*plan_.id, DeclaredType{Type::integer});
   }
 
   void leave_out_all_but(std::span<const std::string> others) {
@@ -229,6 +242,8 @@ class RoleAssigner {
   std::map<std::size_t, std::string_view> new_names_;
   std::map<std::string_view, std::size_t> columns_by_new_name_;
   std::map<std::size_t, DeclaredType> declared_types_;
+  /// Keys and an id that are text already, and stay so.
+  std::set<std::size_t> text_roles_;
 };
 
 }  // namespace

@@ -71,12 +71,15 @@ Sample sample_from(const Data& data, const Roles& roles, std::size_t max_rows, c
     import::Survey survey(data, alone, {input, resources, std::filesystem::temp_directory_path(ignored)});
     survey.finish();
 
-    Sample sample{.schema = survey.plan().to_schema()};
-    Reservoir reservoir(max_rows, sample.schema.columns().size());
-    import::Loader loader(survey, {input});
-    loader.load([&](const import::KeptRows& rows) { reservoir.offer(rows); });
-    reservoir.move_into(sample);
-    sample.report = loader.report();
+    Sample sample;
+    std::optional<Reservoir> reservoir;
+    const auto begin = [&] {
+      sample.schema = survey.plan().to_schema();
+      reservoir.emplace(max_rows, sample.schema.columns().size());
+    };
+    sample.report =
+        import::load_new_table(survey, begin, [&](const import::KeptRows& rows) { reservoir->offer(rows); });
+    reservoir->move_into(sample);
     return sample;
   });
 }

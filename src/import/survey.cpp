@@ -9,6 +9,7 @@
 #include "import/faults.hpp"
 #include "import/first_plan.hpp"
 #include "import/notations.hpp"
+#include "import/role_choice.hpp"
 #include "import/role_spelling.hpp"
 #include "import/stored/stored_input.hpp"
 #include "rangefold/error.hpp"
@@ -73,6 +74,7 @@ Survey::Survey(const Data& data, const Roles& roles, SurveyOptions options)
   inputs_ = std::make_unique<Inputs>(data, context_);
   FirstPlan first = plan_columns(*inputs_, roles, options_.input);
   plan_ = std::move(first.plan);
+  plan_.skips_bad = options_.input.skip_bad;
   reader_ = std::move(first.reader);
   surveyed_.push_back({inputs_->at(0), reader_->fields(), reader_->traits()});
   surveyed_.front().map.match_by_position(reader_->fields().size(), plan_, {}, true);
@@ -91,6 +93,7 @@ Survey::Survey(const Data& data, const Schema& schema, SurveyOptions options)
 Survey::Survey(const Snapshot& snapshot, const std::string& name, TablePlan plan, SurveyOptions options)
     : Survey(std::move(options), Strangers::refuse) {
   plan_ = std::move(plan);
+  plan_.skips_bad = options_.input.skip_bad;
   inputs_ = std::make_unique<Inputs>(stored_input(snapshot, name, context_), context_);
   open_next();
 }
@@ -125,7 +128,7 @@ void Survey::hint_at_table() {
     for (const std::string& name : {planned.name, planned.source_name}) {
       if (name.empty()) continue;
       hints.names.push_back(name);
-      if (!planned.is_parsed()) hints.other_names.push_back(name);
+      if (!planned.is_parsed() && !plan_.chooses_keys) hints.other_names.push_back(name);
     }
     if (plan_.is_key(column) && planned.is_parsed()) hints.typed_columns.push_back(column);
   }
@@ -169,21 +172,24 @@ void Survey::list_parsed_columns() {
   for (const ParsedColumn& parsed : input.parsed) is_listed[parsed.column] = true;
   for (std::size_t column = 0; column < plan_.columns.size(); ++column) {
     const Field* field = input.field_of(column);
-    if (field == nullptr || plan_.columns[column].is_left_out) continue;
-    refuse_unstorable(*field, plan_, column);
+    if (field == nullptr) continue;
+    if (!plan_.columns[column].is_left_out) refuse_unstorable(*field, plan_, column);
     if (input.traits.is_typed) plan_.columns[column].is_phantom = false;
-    if (is_listed[column] || !plan_.columns[column].is_parsed() || field->type != Type::text ||
-        field->is_void)
-      continue;
+    const bool has_text =
+        field->type == Type::text && !field->is_void && !field->is_nested && !field->is_unreadable;
+    const bool stays_text = field->is_string() && plan_.columns[column].is_untyped && plan_.is_key(column) &&
+                            plan_.may_be_text(column);
+    if (is_listed[column] || !plan_.is_surveyed(column) || !has_text || stays_text) continue;
     input.parsed.push_back({.source = input.map.source_of(column), .column = column});
   }
 }
 
 bool Survey::needs_reading() const {
   const SurveyedInput& input = surveyed_.back();
-  return !input.traits.is_typed || std::ranges::any_of(input.parsed, [](const ParsedColumn& parsed) {
-    return parsed.source < Batch::first_constant;
-  });
+  // Rows that come only once are kept, in case the roles have to be chosen again.
+  return !input.traits.is_typed || (plan_.chooses_keys && input.traits.is_in_memory) ||
+         std::ranges::any_of(
+             input.parsed, [](const ParsedColumn& parsed) { return parsed.source < Batch::first_constant; });
 }
 
 bool Survey::read_rows(std::uint64_t rows, std::uint64_t batches) {
@@ -233,14 +239,9 @@ void Survey::refuse_bad_row(const Work& work) const {
   const auto [row, at] = *work.observation.first_bad_row;
   if (!at) refuse_row(input, work.batch.lines[row], shape_fault(input, work.batch, row));
   const ParsedColumn& parsed = input.parsed[*at];
-  const PlannedColumn& column = plan_.columns[parsed.column];
-  const bool could_be_either = column.is_untyped && plan_.is_key(parsed.column) &&
-                               parsed.evidence.numbers + parsed.evidence.times == 0;
-  refuse_row(
-      input, work.batch.lines[row],
-      unreadable_cell_fault(
-          column, work.batch.cells(parsed.source)[row].text(),
-          could_be_either ? std::nullopt : std::optional(plan_.type_by(parsed.column, parsed.tally()))));
+  refuse_row(input, work.batch.lines[row],
+             unreadable_cell_fault(plan_, parsed.column, work.batch.cells(parsed.source)[row].text(),
+                                   plan_.type_by(parsed.column, parsed.tally())));
 }
 
 void Survey::note_traits() {
@@ -273,16 +274,31 @@ void Survey::close_input() {
 }
 
 bool Survey::finish(Follower* follower) {
-  follower_ = follower;
+  follower_ = plan_.chooses_keys ? nullptr : follower;
   is_reading_ = true;
   while (open_next()) close_input();
-  if (const auto doubt = settle_notations(surveyed_, plan_, options_.input))
-    throw Error(ErrorCode::bad_input, *doubt);
-  if (plan_.purpose == Purpose::build) find_long_integers();
-  plan_ = typed_plan(std::move(plan_), surveyed_, options_.input);
+  untyped_plan_ = plan_;
+  settle();
   is_reading_ = false;
   is_finished_ = true;
   return std::exchange(follower_, nullptr) != nullptr;
+}
+
+void Survey::settle() {
+  plan_ = untyped_plan_;
+  if (plan_.chooses_keys) choose_roles(plan_, surveyed_);
+  if (const std::optional<UnfitColumn> doubt = settle_notations(surveyed_, plan_, options_.input)) {
+    if (!plan_.columns[doubt->column].is_chosen) throw Error(ErrorCode::bad_input, doubt->reason);
+    return choose_again(*doubt);
+  }
+  if (plan_.purpose == Purpose::build) find_long_integers();
+  plan_ = typed_plan(std::move(plan_), surveyed_, options_.input);
+}
+
+void Survey::choose_again(const UnfitColumn& unfit) {
+  untyped_plan_.columns[unfit.column].fitness = unfit.fitness;
+  unfit_columns_.push_back(unfit);
+  settle();
 }
 
 /// Where some inputs have integers and others floats, only the integers themselves tell whether floats hold

@@ -53,6 +53,9 @@ class Survey {
   /// The same; but where there is a pipe, it stops once it has seen `rows` more rows with all their keys and
   /// no cell is in doubt. For a table that exists.
   void advance(std::uint64_t rows);
+  /// Once it is finished, if it has chosen the roles.
+  void choose_again(const UnfitColumn& unfit);
+  [[nodiscard]] const std::vector<UnfitColumn>& unfit_columns() const { return unfit_columns_; }
   [[nodiscard]] bool is_finished() const { return is_finished_; }
 
   [[nodiscard]] const TablePlan& plan() const { return plan_; }
@@ -81,6 +84,7 @@ class Survey {
   void refuse_bad_row(const Work& work) const;
   void note_traits();
   void close_input();
+  void settle();
   void find_long_integers();
 
   SurveyOptions options_;
@@ -89,6 +93,9 @@ class Survey {
   Pipeline pipeline_;
   std::unique_ptr<Inputs> inputs_;
   TablePlan plan_;
+  /// The plan as it was before it was settled.
+  TablePlan untyped_plan_;
+  std::vector<UnfitColumn> unfit_columns_;
   std::vector<SurveyedInput> surveyed_;
 
   // Of the last input, while it is open.

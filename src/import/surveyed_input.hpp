@@ -24,6 +24,14 @@ struct ParsedColumn {
   }
 };
 
+/// Thrown when a cell rules out the role that was chosen for its column, so that the roles are chosen again.
+struct UnfitColumn {
+  std::size_t column;
+  Fitness fitness;
+  /// A marked message.
+  std::string reason;
+};
+
 /// What the first reading of an input has found so far.
 struct SurveyedInput {
   Input* input = nullptr;
@@ -50,7 +58,9 @@ struct SurveyedInput {
       if (source < fields.size()) is_wanted[source] = true;
     };
     for (std::size_t column = 0; column < plan.columns.size(); ++column) {
-      if (!plan.columns[column].is_left_out) want(map.source_of(column));
+      if (!plan.columns[column].is_left_out ||
+          (plan.chooses_keys && field_of(column) != nullptr && !field_of(column)->is_unreadable))
+        want(map.source_of(column));
     }
     want(map.row_id_source());
     return is_wanted;

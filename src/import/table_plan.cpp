@@ -3,18 +3,21 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {
 
 TypeTally TypeTally::of(const ColumnEvidence& evidence, cells::Notation notation) {
-  return {evidence.numbers, evidence.times, evidence.read_as(notation).has_floats, evidence.has_infinity};
+  return {evidence.numbers, evidence.times, evidence.words, evidence.read_as(notation).has_floats,
+          evidence.has_infinity};
 }
 
 void TypeTally::add(const TypeTally& other) {
   numbers += other.numbers;
   times += other.times;
+  words += other.words;
   has_floats |= other.has_floats;
   has_infinity |= other.has_infinity;
 }
@@ -40,6 +43,15 @@ bool TablePlan::is_key(std::size_t column) const {
 
 bool TablePlan::is_value(std::size_t column) const {
   return std::ranges::find(values, column) != values.end();
+}
+
+bool TablePlan::may_be_text(std::size_t column) const {
+  const auto takes_numbers = [&](const Dimension& dimension) {
+    return (dimension.low_column == column || dimension.high_column == column) &&
+           (dimension.is_interval() || dimension.circle);
+  };
+  return has_role(column) && !is_value(column) && !columns[column].is_never_text &&
+         std::ranges::none_of(dimensions, takes_numbers);
 }
 
 std::vector<std::string_view> TablePlan::names() const {
@@ -82,6 +94,10 @@ std::string TablePlan::unused_name(const std::string& name) const {
 
 Type TablePlan::type_by(std::size_t column, const TypeTally& tally) const {
   if (!columns[column].is_untyped) return columns[column].type;
+  const std::uint64_t typed = tally.numbers + tally.times;
+  if (tally.is_string) return Type::text;
+  if (tally.words > typed && may_be_text(column) && !(skips_bad && typed != 0)) return Type::text;
+  if (id == column) return Type::integer;
   if (tally.times > tally.numbers && !is_value(column)) return Type::time;
   // An infinite value is a bad row, which says nothing about the others.
   const bool has_floats = tally.has_floats || (tally.has_infinity && !is_value(column));
@@ -96,7 +112,7 @@ void TablePlan::infer_types(std::vector<TypeTally> tallies) {
   }
   for (std::size_t column = 0; column < columns.size(); ++column) {
     columns[column].type = type_by(column, tallies[column]);
-    columns[column].is_untyped = false;
+    columns[column].is_inferred = std::exchange(columns[column].is_untyped, false);
   }
   // The two ends of an interval share a type, also where one had its own before.
   for (const Dimension& dimension : dimensions) {

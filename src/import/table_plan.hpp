@@ -14,9 +14,18 @@
 
 namespace rangefold::import {
 
+/// Which of the roles that are chosen from the data a column's cells have not ruled out.
+enum class Fitness : std::uint8_t { any, key, text, none };
+
 struct PlannedColumn : Column {
   /// It has a role, and `type` is yet to be inferred.
   bool is_untyped = false;
+  /// Its type was inferred, or will be; and it will be one of numbers or times, whatever its cells.
+  bool is_inferred = false;
+  bool is_never_text = false;
+  /// Its role was chosen from the data.
+  bool is_chosen = false;
+  Fitness fitness = Fitness::any;
   /// The user asked for this type, and so for large integers to be rounded or nanoseconds to be cut.
   bool may_round = false;
   /// It has no name and so far no filled cell: what a separator at the end of each line makes.
@@ -36,8 +45,10 @@ struct PlannedColumn : Column {
 struct TypeTally {
   std::uint64_t numbers = 0;
   std::uint64_t times = 0;
+  std::uint64_t words = 0;
   bool has_floats = false;
   bool has_infinity = false;
+  bool is_string = false;
 
   [[nodiscard]] static TypeTally of(const ColumnEvidence& evidence, cells::Notation notation);
   void add(const TypeTally& other);
@@ -52,6 +63,11 @@ struct TablePlan {
   std::vector<std::size_t> values;
   std::optional<std::size_t> id;
   Purpose purpose = Purpose::build;
+  /// The user named no key, and no value.
+  bool chooses_keys = false;
+  bool chooses_values = false;
+  /// Bad rows are skipped, so that a column of words with some numbers is one of numbers.
+  bool skips_bad = false;
   /// Columns that later inputs bring are kept.
   bool keeps_others = true;
   /// Times in text that are finer than a microsecond are cut, with a warning.
@@ -64,6 +80,12 @@ struct TablePlan {
   [[nodiscard]] bool is_value(std::size_t column) const;
   [[nodiscard]] bool has_role(std::size_t column) const {
     return is_key(column) || is_value(column) || id == column;
+  }
+  /// It is the id or a plain key, and has no role that takes numbers.
+  [[nodiscard]] bool may_be_text(std::size_t column) const;
+  /// Its text is looked at for numbers and times.
+  [[nodiscard]] bool is_surveyed(std::size_t column) const {
+    return chooses_keys || (columns[column].is_parsed() && !columns[column].is_left_out);
   }
   [[nodiscard]] std::vector<std::string_view> names() const;
   [[nodiscard]] std::vector<std::string_view> names_in_files() const;

@@ -21,13 +21,6 @@ bool contains(const std::vector<std::size_t>& columns, std::size_t column) {
   return std::ranges::find(columns, column) != columns.end();
 }
 
-/// As an item in a list of keys.
-std::string spell_key(std::string_view name) {
-  const bool needs_quotes =
-      name.find_first_of(",:=") != std::string_view::npos || name.find("..") != std::string_view::npos;
-  return needs_quotes ? fmt::format("\"{}\"", printable(name)) : printable(name);
-}
-
 }  // namespace
 
 void refuse_if_not_a_key(const Schema& schema, std::string_view name) {
@@ -36,12 +29,12 @@ void refuse_if_not_a_key(const Schema& schema, std::string_view name) {
   // A new list of keys takes the place of the plain ones, and leaves the sides of boxes alone.
   std::string keys;
   for (const Dimension& dimension : schema.dimensions()) {
-    if (!dimension.is_interval()) keys += spell_key(dimension.name) + ',';
+    if (!dimension.is_interval()) keys += cells::spell_in_list(dimension.name) + ',';
   }
   const std::string& own_name = schema.columns()[*column].name;
   const std::string cure =
       schema.keys().size() < max_keys
-          ? Message::mention({"keys", keys + spell_key(own_name), true}) + " makes it one"
+          ? Message::mention({"keys", keys + cells::spell_in_list(own_name), true}) + " makes it one"
           : fmt::format("the index has {} already, which is the limit", max_keys);
   refuse_schema(fmt::format("{} is {}not a key; {}", excerpt(own_name),
                             contains(schema.values(), *column) ? "a value, and " : "", cure));

@@ -38,7 +38,6 @@ TEST_F(Import, TheEndsOfABoxShareAType) {
 
 TEST_F(Import, BadRolesAreBadUsage) {
   const std::pair<Roles, const char*> cases[] = {
-      {{}, "numbers or times: 'latitude', 'day'"},
       {{.keys = {"lattitude"}}, "did you mean 'latitude'"},
       {{.keys = {"4"}}, "from 1 to 3"},
       {{.keys = {"day:year"}}, "no type 'year'"},

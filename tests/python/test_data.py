@@ -169,7 +169,7 @@ def test_a_blank_key_skips_its_row_and_takes_no_id(path: Path) -> None:
     with pytest.raises(rangefold.DataError, match="row 1, column 'k'"):
         rangefold.build(path, rows, keys="k", strict=True)
     with pytest.warns(
-        rangefold.SkippedRowsWarning, match="2 rows skipped for a blank key: the data, rows 1, 2"
+        rangefold.SkippedRowsWarning, match="2 rows skipped .*keep_missing=True.*: the data, rows 1, 2"
     ):
         index = rangefold.build(path, rows, keys="k", values="v")
     assert index.fetch(2) == {"k": 4.0, "v": None}
@@ -181,7 +181,6 @@ def test_a_blank_key_skips_its_row_and_takes_no_id(path: Path) -> None:
     [
         (np.array([1, 2**63], np.uint64), "row 1, .* not a 64-bit integer"),
         (np.array([1000, 1001], "M8[ns]"), "row 1, .* would be rounded"),
-        (["1.5", "north"], "row 1, .* is not a number"),
         ([0.5, 2**53 + 1], "exactly"),
         ([1, "a"], "int, str"),
         (pa.array([[1], [2]]), "cannot be stored"),

@@ -320,7 +320,7 @@ def test_each_front_end_spells_the_cure_its_own_way(path: Path) -> None:
     index = rangefold.build(path, {"x": [1], "y z": [2], "v": [3]}, keys=["x", "y z"], values="v")
     (more := path.parent / "more.csv").write_text("x,y z\n0.5,--force\n")
     with pytest.raises(
-        rangefold.DataError, match=r"'--force' is not a number.* missing='--force' \(skip_bad=True"
+        rangefold.DataError, match=r"'--force' is not a number.* missing='--force';.* \(skip_bad=True"
     ):
         index.insert(more)
     more.write_text("x,y z\n0.5,1\n")
@@ -329,3 +329,33 @@ def test_each_front_end_spells_the_cure_its_own_way(path: Path) -> None:
     assert f"`rangefold rebuild {path} --keys 'x:float,y z'`" in run("insert", path, more).stderr
     with pytest.warns(rangefold.InputWarning, match="'y z' is no longer a key"):
         index.rebuild(keys="x")
+
+
+def test_strings_in_a_key_are_text_unless_it_has_a_type(path: Path, build: Build) -> None:
+    file = parquet(path, k=["9007199254740993", "007"], v=["1,000", "2"])
+    build(file, keys="k", values="v")
+    assert rangefold.open(path).schema.columns == {"k": "text", "v": "int"}
+    assert printed(path) == [["9007199254740993", "1000"], ["007", "2"]]
+
+
+def test_roles_are_chosen_for_typed_data(path: Path) -> None:
+    table = pa.table(
+        {
+            "kind": ["7", "7", "8"],
+            "name": ["a", "b", "c"],
+            "ok": [True, False, None],
+            "t": pa.array([1, 2000, None], pa.timestamp("ns")),
+            "big": pa.array([1, 2, 2**63], pa.uint64()),
+            "fare": [1.5, np.nan, 2],
+            "tags": [[1], [1], [1]],
+        }
+    )
+    for data in (
+        table.to_reader(),
+        parquet(path, **dict(zip(table.column_names, table.columns, strict=True))),
+    ):
+        with pytest.warns(rangefold.InputWarning):
+            index = rangefold.build(path, data, force=True)
+        assert (index.schema.keys, index.schema.values) == (["kind", "ok", "t", "fare"], ["fare"])
+        assert index.count(kind="7", ok="true") == 1
+        assert index.fetch(3)["big"] == 2**63

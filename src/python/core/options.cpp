@@ -111,7 +111,7 @@ void bind_options(nb::module_& module) {
       .def("__init__", make_resources, nb::arg(), nb::arg(), nb::arg(), optional);
   nb::class_<InputOptions>(module, "InputOptions").def("__init__", make_input_options);
   nb::class_<Roles>(module, "Roles")
-      .def(nb::init<Names, Names, std::string, Names, Names, std::optional<Names>>());
+      .def(nb::init<Names, Names, std::string, Names, Names, std::optional<Names>, bool>());
   nb::enum_<Plan>(module, "Plan")
       .value("automatic", Plan::automatic)
       .value("rows", Plan::rows)

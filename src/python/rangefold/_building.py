@@ -35,11 +35,13 @@ def build(
     Args:
         data: Any paths that the command reads, a dict of arrays, a pandas or Polars frame, or any Arrow
             stream. A row with a blank or NaN key is skipped, with a `SkippedRowsWarning`.
-        keys: The 1 to 20 columns that conditions name, each as `[NAME=]COLUMN[:TYPE]`.
+        keys: The 1 to 20 columns that conditions name, each as `[NAME=]COLUMN[:TYPE]`. With neither
+            these nor `boxes`, the roles are chosen from the data, and `Index.schema` has them.
         values: Up to 16 columns to summarise.
-        id: A column of unique integers. Without it, rows are numbered from 1.
+        id: A column of unique integers or texts. Without it, rows are numbered from 1.
         boxes: Sides of stored boxes, like `{"lon": ("west", "east")}`.
         wrap: Circular keys or sides: `"lon"` for -180..180, or `{"hour": (0, 24)}`.
+        keep_missing: Keeps rows whose number or time key is blank, also in later inserts.
         columns: The other columns to keep; by default all.
         force: Replaces an index at `path`, atomically.
         cluster, trees, sums, fanout, overlap: The layout, which changes speed and size and never an answer.

@@ -85,6 +85,7 @@ class Roles:
         boxes: list[str],
         wrap: list[str],
         others: _Columns,
+        keep_missing: bool,
         /,
     ) -> None: ...
 

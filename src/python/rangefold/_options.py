@@ -21,6 +21,7 @@ class RoleOptions(TypedDict, total=False):
     id: str | None
     boxes: Mapping[str, tuple[str, str]] | Names
     wrap: Mapping[str, tuple[float, float]] | Names
+    keep_missing: bool
 
 
 class LayoutOptions(TypedDict, total=False):
@@ -109,17 +110,16 @@ def roles_of(options: Mapping[str, Any], others: Names | None = None) -> _core.R
         items("boxes"),
         items("wrap"),
         columns_of(others),
+        bool(options.get("keep_missing")),
     )
 
 
 def new_roles_of(options: Mapping[str, Any], others: Names | None = None) -> _core.Roles:
     """The roles in a new index, which has none to clear."""
     lists = {
-        name: names_of(given) if not isinstance(given, Mapping) else given
+        name: given if name == "keep_missing" or isinstance(given, Mapping) else names_of(given)
         for name, given in only(options, RoleOptions).items()
     }
-    if not lists.get("keys") and not lists.get("boxes"):
-        raise ArgumentError("an index needs a key: give `keys` or `boxes`")
     return roles_of({name: given for name, given in lists.items() if given}, others)
 
 

@@ -56,18 +56,18 @@ Command build_command() {
   return {.name = "build",
           .summary = "Create an index from files",
           .operands = {"INDEX", "FILE..."},
-          .usual_flags = "--keys COLUMNS [--values COLUMNS]",
+          .usual_flags = "[--keys COLUMNS] [--values COLUMNS]",
           .description =
               "Creates the directory INDEX from CSV in any common dialect, JSON Lines, Parquet, Arrow or "
               ".xlsx, packed or not. FILE may be a folder, or - for standard input. Every column is stored; "
               "types are inferred from the "
-              "whole input.",
+              "whole input. Without --keys and --boxes, the roles are chosen from the data and printed.",
           .flags = {role_flags(),
                     {"Options", {others_flag, force_flag, explain_writes_flag}},
                     input_flags(),
                     layout_flags(),
                     resource_flags()},
-          .examples = {"cities.rf cities.csv --keys lat,lon --values population",
+          .examples = {"cities.rf cities.csv", "cities.rf cities.csv --keys lat,lon --values population",
                        "areas.rf areas.csv --boxes x=west..east,y=south..north"},
           .run = run_build};
 }

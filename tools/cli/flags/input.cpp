@@ -5,20 +5,27 @@
 #include "cli/output/wording.hpp"
 #include "rangefold/import.hpp"
 
+#include <fmt/format.h>
+
 namespace rangefold::cli {
 namespace {
 
 constexpr Flag keys_flag{
     "--keys", "COLUMNS",
     "The columns that conditions test: 1 to 20 of [NAME=]COLUMN[:TYPE], with commas between. "
-    "COLUMN is a header name or a number from 1; TYPE is int, float, time, or unix, unix_ms or unix_us for "
+    "COLUMN is a header name or a number from 1; TYPE is int, float, time, text, or unix, unix_ms or unix_us "
+    "for "
     "numbers that count from 1970"};
 constexpr Flag values_flag{"--values", "COLUMNS",
                            "The columns to count, sum and rank: up to 16, written likewise"};
-constexpr Flag id_flag{"--id", "COLUMN", "A column of unique integers (default: number the rows from 1)"};
+constexpr Flag id_flag{"--id", "COLUMN",
+                       "A column of unique integers or texts (default: number the rows from 1)"};
 constexpr Flag boxes_flag{
     "--boxes", "SIDES", "Store intervals or rectangles: 1 to 10 of NAME=COLUMN..COLUMN, with commas between"};
 constexpr Flag wrap_flag{"--wrap", "NAME[=A..B]", "Make a key or a side circular (default: -180..180)"};
+
+constexpr Flag keep_missing_flag{"--keep-missing", "",
+                                 "Keep rows whose number or time key is blank, now and in later inserts"};
 
 constexpr Flag encoding_flag{"--encoding", "NAME", "Such as utf-8, utf-16 or shift_jis"};
 constexpr Flag separator_flag{"--separator", "MARK",
@@ -42,7 +49,7 @@ constexpr Flag drop_extra_flag{"--drop-extra", "",
 }  // namespace
 
 FlagGroup role_flags() {
-  return {"Columns", {keys_flag, values_flag, id_flag, boxes_flag, wrap_flag}};
+  return {"Columns", {keys_flag, values_flag, id_flag, boxes_flag, wrap_flag, keep_missing_flag}};
 }
 
 Roles roles_from(const Arguments& arguments) {
@@ -50,7 +57,16 @@ Roles roles_from(const Arguments& arguments) {
           .values = arguments.all(values_flag),
           .id = arguments.text(id_flag).value_or(""),
           .boxes = arguments.all(boxes_flag),
-          .wrap = arguments.all(wrap_flag)};
+          .wrap = arguments.all(wrap_flag),
+          .keep_missing = arguments.has(keep_missing_flag)};
+}
+
+std::string spell_as_flags(const Roles& roles) {
+  std::string flags = fmt::format("{} {}", keys_flag.name, shell_word(joined(roles.keys, ",")));
+  if (!roles.values.empty())
+    flags += fmt::format(" {} {}", values_flag.name, shell_word(joined(roles.values, ",")));
+  if (!roles.id.empty()) flags += fmt::format(" {} {}", id_flag.name, shell_word(roles.id));
+  return roles.keep_missing ? fmt::format("{} {}", flags, keep_missing_flag.name) : flags;
 }
 
 FlagGroup input_flags() {
@@ -101,6 +117,7 @@ std::string rows_read(const ImportReport& report) {
 }
 
 void tell_guesses(Console& console, const ImportReport& report) {
+  if (report.chosen_roles) console.tell("Chosen: " + spell_as_flags(*report.chosen_roles));
   if (!report.guesses.empty()) console.tell("Detected: " + joined(report.guesses, "; "));
 }
 

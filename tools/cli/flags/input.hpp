@@ -9,6 +9,8 @@ namespace rangefold::cli {
 
 [[nodiscard]] FlagGroup role_flags();
 [[nodiscard]] Roles roles_from(const Arguments& arguments);
+/// Of plain keys, values and an id, ready for a shell.
+[[nodiscard]] std::string spell_as_flags(const Roles& roles);
 
 [[nodiscard]] FlagGroup input_flags();
 /// Those of them that apply to the cells of an index.

@@ -78,6 +78,8 @@ def build(
 
 def _plan(root: Path, frame: Any, options: dict[str, Any]) -> Job:
     """Refuses bad roles and options before any task runs."""
+    if not options.get("keys") and not options.get("boxes"):
+        raise ArgumentError("a sharded index needs `keys` or `boxes`")
     layout_of(options)
     numbers_rows = sample_of(frame._meta, options, 0).schema.id_column() is None
     if numbers_rows and "_id" in frame.columns:
