@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 set -euo pipefail
 
-usage="Usage: tools/demo.sh [FILE... --keys COLUMNS [BUILD_FLAG...]]
+usage="Usage: tools/demo.sh [FILE... [BUILD_FLAG...]]
 
 Installs what is missing, builds, indexes the GeoNames cities that Debian ships, and shows each command with
 its answer. Given files and the flags of 'rangefold build', it indexes those instead.
@@ -36,18 +36,20 @@ show() {
 tour_cities() {
   local index=$folder/cities.rf colorado=(lat=37..41 lon=-109..-102) as_table=(--format table)
   if [[ ! -r $cities ]]; then
-    echo "$cities is missing: install ${demo_packages[*]}, or give a file and --keys." >&2
+    echo "$cities is missing: install ${demo_packages[*]}, or give a file." >&2
     exit 1
   fi
 
   heading "Index the world's cities. The file has no header, so columns go by number: c2 is the name."
-  show build "$index" "$cities" --keys lat=5,lon=6 --values population=15 --id 1 --force
+  show build "$index" "$cities" --keys lat=5,lon=6,country=9 --values population=15 --id 1 --force
   heading "How many cities has Colorado?"
   show count "$index" "${colorado[@]}"
   heading "How many people live in them?"
   show stats "$index" "${colorado[@]}"
   heading "Which are they?"
   show query "$index" "${colorado[@]}" --columns c2,population,lat,lon "${as_table[@]}"
+  heading "The countries with the most people in cities"
+  show group "$index" --by country --only sum --sort population_sum -n 5 "${as_table[@]}"
   heading "The largest cities south of the equator"
   show top "$index" population -n 5 'lat<0' --columns c2,population "${as_table[@]}"
   heading "The cities nearest to Mont Blanc, in kilometres"
@@ -75,7 +77,12 @@ tour_files() {
   show info "$index"
 
   mapfile -t keys < <("$rangefold" info "$index" | sed -nE 's/^  key +(.*[^ ])  +(int|float|time)( .*)?$/\1/p')
-  heading "The median of the first key"
+  if ((${#keys[@]} == 0)); then
+    heading "A few of the rows"
+    show query "$index" --limit 5 --format table
+    return
+  fi
+  heading "The median of the first key that is not text"
   show quantile "$index" "${keys[0]}" 0.5
   median=$("$rangefold" quantile "$index" "${keys[0]}" 0.5 2>/dev/null)
   [[ -n $median ]] || return 0

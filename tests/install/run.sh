@@ -24,6 +24,12 @@ try_command() {
   "$1" grid piped.rf --bins x:2,y:2 --png grid.png
 }
 
+# try_parquet COMMAND
+try_parquet() {
+  "$1" build parquet.rf "$work/rows.parquet"
+  expect 2 "$("$1" count parquet.rf 'x>1')"
+}
+
 # try_library CMAKE_ARGUMENT...
 try_library() {
   cmake -S "$here/consumer" -B consumer -G Ninja --no-warn-unused-cli "${settings[@]}" "$@"
@@ -46,6 +52,14 @@ try_package() {
   try_command venv/bin/rangefold
 }
 
+# try_arrow_extra: adds the extra to the package that is installed.
+try_arrow_extra() {
+  expect 1 "$(venv/bin/rangefold build parquet.rf "$work/rows.parquet" 2>&1 | grep -cF 'rangefold[arrow]')"
+  make_environment venv 'rangefold[arrow]'
+  try_parquet venv/bin/rangefold
+  expect 3 "$(venv/bin/python -c 'import rangefold, sys; print(len(rangefold.build("python.rf", sys.argv[1])))' "$work/rows.parquet")"
+}
+
 # try_sources PIP_ARGUMENT
 try_sources() {
   CMAKE_ARGS+=" -DFIRST_BUILD=$root/build -DCMAKE_PROJECT_rangefold_INCLUDE=$here/share_bindings.cmake"
@@ -57,6 +71,8 @@ route_find_package() {
   mv staged moved
   try_library -DROUTE=find_package -DCMAKE_PREFIX_PATH="$PWD/moved"
   try_command moved/bin/rangefold
+  try_parquet moved/bin/rangefold
+  expect 3 "$(consumer/consumer "$work/rows.parquet")"
 }
 
 route_deb() {
@@ -65,6 +81,7 @@ route_deb() {
   dpkg-deb --extract rangefold_*.deb unpacked
   try_library -DROUTE=find_package -DCMAKE_PREFIX_PATH="$PWD/unpacked/usr"
   try_command unpacked/usr/bin/rangefold
+  try_parquet unpacked/usr/bin/rangefold
 }
 
 route_add_subdirectory() {
@@ -79,6 +96,7 @@ route_fetch_content() {
 route_pip_checkout() {
   git clone --quiet "$work/origin" rangefold
   try_sources ./rangefold
+  try_arrow_extra
 }
 
 route_pip_git() {
@@ -89,9 +107,10 @@ route_wheel() {
   git clone --quiet "$work/origin" rangefold
   rangefold/tools/wheel.sh
   try_package rangefold/dist/*.whl
+  try_arrow_extra
 
   local binaries=(venv/lib/*/site-packages/rangefold{/_core*.so,.scripts/rangefold}) libraries
-  libraries=$(ldd "${binaries[@]}" | grep -E 'lib(lmdb|zstd|hwy|fmt|xxhash|png)')
+  libraries=$(ldd "${binaries[@]}" | grep -E 'lib(lmdb|zstd|hwy|fmt|xxhash|png|cctz|utf8proc|archive|nettle)')
   expect "" "$(grep -v rangefold.libs/ <<<"$libraries")"
 }
 
@@ -118,6 +137,9 @@ fi
 install_packages "${install_test_packages[@]}"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+
+"$root/build/venv/bin/python" -c 'import sys, pyarrow.parquet as p, pyarrow as a; p.write_table(a.table({"x": [1, 2, 3]}), sys.argv[1])' \
+  "$work/rows.parquet"
 
 # A repository of the files as they are now, committed or not.
 git init --quiet --initial-branch main "$work/origin"

@@ -13,6 +13,7 @@ target_include_directories(rangefold-bench PRIVATE .)
 target_link_libraries(rangefold-bench PRIVATE
   rangefold CLI11::CLI11 fmt::fmt Boost::headers Threads::Threads PkgConfig::highway PkgConfig::sqlite
   ${spatialindex_library} ${sdsl_library})
+target_compile_definitions(rangefold-bench PRIVATE RANGEFOLD_PYARROW="${RANGEFOLD_PYARROW}")
 # Highway includes this file again for each SIMD target.
 set_source_files_properties(peers/scan.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

@@ -8,13 +8,14 @@
 #include "peers/spatialindex_rtree.hpp"
 #include "suites/suites.hpp"
 #include "system/files.hpp"
+#include "system/process.hpp"
 
 namespace bench {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int build_rounds = 3;
+constexpr int build_rounds = 5;
 
 struct Way {
   std::string name;
@@ -36,6 +37,18 @@ void write_csv(const fs::path& file, const Table& table) {
   }
 }
 
+/// As pyarrow saves it by default. Returns false if this build has no pyarrow.
+bool write_parquet(const fs::path& file, const fs::path& csv) {
+  const fs::path python = fs::path(RANGEFOLD_PYARROW) / "../../../../bin/python";
+  if (!fs::exists(python)) return false;
+  run_sampling_memory({python.lexically_normal(), "-c",
+                       "import sys, pyarrow.csv as c, pyarrow.parquet as p; "
+                       "p.write_table(c.read_csv(sys.argv[1]), sys.argv[2])",
+                       csv, file});
+  sync_files(file);
+  return true;
+}
+
 }  // namespace
 
 void builds(Workbench& bench) {
@@ -53,19 +66,26 @@ void builds(Workbench& bench) {
   const fs::path csv = bench.folder().fresh("rows.csv");
   write_csv(csv, table);
   sync_files(csv);
+  const fs::path parquet = bench.folder().fresh("rows.parquet");
+  const bool has_parquet = write_parquet(parquet, csv);
 
   Way one_thread{"rangefold, one thread",
                  [&](const fs::path& path) { build_index(path, table, {.resources = {.threads = 1}}); }};
   Way all_cores{"rangefold, all cores", [&](const fs::path& path) { build_index(path, table); }};
-  Way from_csv{"rangefold from CSV, all cores", [&](const fs::path& path) {
-                 rangefold::build_from_files(path, {csv}, {.keys = {key_name(0), key_name(1)}});
-               }};
+  const auto from_file = [](const fs::path& file) {
+    return [file](const fs::path& path) {
+      rangefold::build_from_files(path, {file}, {.keys = {key_name(0), key_name(1)}});
+    };
+  };
+  Way from_csv{"rangefold from CSV, all cores", from_file(csv)};
+  Way from_parquet{"rangefold from Parquet, all cores", from_file(parquet)};
   Way spatialindex{std::string(name_of(Peer::spatialindex)),
                    [&](const fs::path& path) { SpatialindexRtree::create(path, table); }};
 
   const Workload checks = dataset.wide().first(2'000);
   for (int round = 0; round < build_rounds; ++round) {
     for (Way* way : {&one_thread, &all_cores, &from_csv}) verify_counts(build_once(*way), checks);
+    if (has_parquet) verify_counts(build_once(from_parquet), checks);
     if (round == 0 && bench.settings().wants(Peer::spatialindex)) {
       SpatialindexRtree tree(build_once(spatialindex));
       const Workload few = checks.first(3);
@@ -74,9 +94,10 @@ void builds(Workbench& bench) {
     }
   }
   fs::remove(csv);
+  fs::remove(parquet);
 
   std::vector<Cells> rows;
-  for (const Way* way : {&one_thread, &all_cores, &from_csv, &spatialindex}) {
+  for (const Way* way : {&one_thread, &all_cores, &from_csv, &from_parquet, &spatialindex}) {
     if (way->seconds.empty()) continue;
     rows.push_back({way->name, show_seconds(median(way->seconds)), show_count(way->seconds.size()),
                     show_number(way->bytes_a_row)});
@@ -90,7 +111,9 @@ void builds(Workbench& bench) {
   Scorecard& scores = bench.scores();
   scores.add("Build, two keys, one thread", one_thread.timing(), spatialindex.timing(), at_least({4, 8}));
   scores.add("Build, two keys, all cores", all_cores.timing(), spatialindex.timing(), at_least({4, 8}));
-  scores.add("Build from CSV, time", from_csv.timing(), all_cores.timing(), at_most({2}));
+  scores.add("Build from CSV, time", from_csv.timing(), all_cores.timing(), at_most({1.4}));
+  if (has_parquet)
+    scores.add("Build from Parquet, time", from_parquet.timing(), all_cores.timing(), at_most({1.2}));
   const std::string sqlite =
       bench.settings().wants(Peer::sqlite)
           ? fmt::format("{}: {} B", name_of(Peer::sqlite), show_number(bytes_a_row(dataset.sqlite_file())))
