@@ -201,16 +201,16 @@ Reading<std::int64_t> read_integer(std::string_view text, Notation notation) {
           NumberFault::none, number->currency};
 }
 
+[[gnu::flatten]] bool read_simple_float(std::string_view text, Notation notation, double& value) {
+  if (text.empty() || !is_digit(text.back())) return false;
+  const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark(notation));
+  const auto read = fast_float::from_chars_advanced(text.data(), text.data() + text.size(), value, options);
+  return read.ec == std::errc() && read.ptr == text.data() + text.size() && std::abs(value) < exact_below;
+}
+
 Reading<double> read_float(std::string_view text, Notation notation) {
   text = trim(text);
-  if (!text.empty() && is_digit(text.back())) {
-    double value = 0;
-    const fast_float::parse_options options(fast_float::chars_format::general, decimal_mark(notation));
-    const auto quick =
-        fast_float::from_chars_advanced(text.data(), text.data() + text.size(), value, options);
-    const bool is_read = quick.ec == std::errc() && quick.ptr == text.data() + text.size();
-    if (is_read && std::abs(value) < exact_below) return {value};
-  }
+  if (double value = 0; read_simple_float(text, notation, value)) return {value};
   const std::optional<Number> number = read_number(text, notation);
   if (!number) return {.fault = NumberFault::not_a_number};
   if (std::isinf(number->nearest) && !number->is_infinity) return {.fault = NumberFault::too_large};

@@ -44,6 +44,8 @@ struct Reading {
 
 [[nodiscard]] Reading<std::int64_t> read_integer(std::string_view text, Notation notation);
 [[nodiscard]] Reading<double> read_float(std::string_view text, Notation notation);
+/// The common case of read_float: nothing but the number, and no doubt that a double holds it.
+[[nodiscard]] bool read_simple_float(std::string_view text, Notation notation, double& value);
 
 /// A whole number that fits 64 bits, exactly: `12`, ` +12 `, `12.0`, `1.2e1`. No thousands separators.
 [[nodiscard]] std::optional<std::int64_t> parse_integer(std::string_view text);

@@ -48,7 +48,9 @@ class ColumnReader {
     const bool has_own_missing = rules_.has_role && rules_.missing.has_own();
     for (row_ = 0; row_ < into.size(); ++row_) {
       const RawCell& cell = raw[row_];
-      if (cell.kind == as_is && !has_own_missing && take_as_is(cell, into[row_])) continue;
+      if (!has_own_missing &&
+          (cell.kind == as_is ? take_as_is(cell, into[row_]) : take_simple(cell, into[row_])))
+        continue;
       const std::string_view text = cell.has_text() ? cell.text() : text_of(cell, scratch_);
       if (cell.has_text() || rules_.has_role ? rules_.missing.matches(text) : cells::is_missing(text)) {
         leave_blank();
@@ -168,6 +170,12 @@ class ColumnReader {
     integer = cell.integer;
     return true;
   }
+
+  /// Nearly every float in a text file needs none of the rules.
+  [[nodiscard]] bool take_simple(const RawCell& cell, double& number) const {
+    return cell.kind == Kind::text && cells::read_simple_float(cell.text(), rules_.notation, number);
+  }
+  [[nodiscard]] static bool take_simple(const RawCell& /*cell*/, std::int64_t& /*integer*/) { return false; }
 
   [[nodiscard]] cells::Notation notation_of(const RawCell& cell) const {
     return cell.kind == Kind::text ? rules_.notation : cells::Notation::plain;

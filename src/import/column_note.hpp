@@ -17,7 +17,8 @@ struct ColumnNote {
   std::int64_t tick_nanoseconds = 0;
   std::string currency = {};
 
-  // Of a column that is stored as text, what the rest of its files and the options said.
+  // Of a column that is stored as text, what the rest of its files and the options said. Of any other, the
+  // options that an insert is reminded of.
   std::optional<cells::Notation> notation = {};
   std::optional<DateOrder> order = {};
   char separator = ',';

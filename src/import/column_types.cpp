@@ -68,6 +68,23 @@ void settle_kept_type(const Fields& fields, PlannedColumn& column) {
   column.annotation = common_annotation(fields);
 }
 
+/// Of a column of numbers or times, the options that a later insert is likely to need too.
+void keep_for_inserts(PlannedColumn& column, std::span<const SurveyedInput> inputs, std::size_t number,
+                      const InputOptions& options) {
+  ColumnNote& note = column.note;
+  const bool is_stored =
+      std::ranges::any_of(inputs, [](const SurveyedInput& input) { return input.traits.is_stored; });
+  const Fields fields = fields_of(inputs, number);
+  const bool is_parsed = std::ranges::count(fields, Type::text, &Field::type) != 0;
+  if (is_parsed && (!is_stored || options.date_order)) note.order = options.date_order;
+  if (is_parsed && !options.zone.empty()) note.zone = options.zone;
+  if (!options.missing.empty()) note.missing = options.missing;
+  if (column.type != Type::time || note.order != DateOrder::year_first) note.order.reset();
+  if (column.type != Type::time || note.tick_nanoseconds != 0) note.zone.clear();
+  note.notation.reset();
+  note.separator = ',';
+}
+
 void settle_currencies(std::span<const SurveyedInput> inputs, TablePlan& plan) {
   for (const SurveyedInput& input : inputs) {
     for (const ParsedColumn& parsed : input.parsed) {
@@ -122,7 +139,7 @@ TablePlan typed_plan(TablePlan plan, std::span<const SurveyedInput> inputs, cons
           std::ranges::any_of(fields, &Field::has_local_times))
         column.annotation.clear();
     }
-    if (column.type != Type::text) column.note = {column.note.tick_nanoseconds, column.note.currency};
+    if (column.type != Type::text) keep_for_inserts(column, inputs, number, options);
     column.spelling = column.note.text();
   }
   return plan;

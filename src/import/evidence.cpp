@@ -44,7 +44,7 @@ bool has_digits_and_exponent(std::string_view text) {
   return are_digits(text);
 }
 
-Simple simple_form(std::string_view cell) {
+[[gnu::flatten]] Simple simple_form(std::string_view cell) {
   cells::take(cell, "-");
   const std::string_view whole = cells::take_while(cell, cells::is_digit);
   if (whole.empty()) return Simple::no;

@@ -38,6 +38,7 @@ class Findings {
     if (!input.traits.is_in_memory) add_columns(input);
     for (const ParsedColumn& parsed : input.parsed) {
       const Type type = plan_.columns[parsed.column].type;
+      if (plan_.purpose == Purpose::insert && type != Type::text) remind_of_options(input, parsed);
       if (type == Type::time) add_times(parsed);
       if (type == Type::integer || type == Type::floating) add_numbers(input, parsed);
     }
@@ -99,6 +100,19 @@ class Findings {
       guess("decimal points");
   }
 
+  /// Options hold for one call, but the next file is likely to be written as the first was.
+  void remind_of_options(const SurveyedInput& input, const ParsedColumn& parsed) {
+    const ColumnNote& note = plan_.columns[parsed.column].note;
+    const auto remind = [&](std::string_view option, std::string_view value) {
+      warn(input.input->name(),
+           fmt::format("the index was built with {}, and this was read without it", mention(option, value)),
+           true);
+    };
+    if (note.order && !options_.date_order && parsed.evidence.has_short_years) remind("date_order", "ymd");
+    if (!note.zone.empty() && options_.zone.empty()) remind("zone", note.zone);
+    if (!note.missing.empty() && options_.missing.empty()) remind("missing", note.missing.front());
+  }
+
   void add_times(const ParsedColumn& parsed) {
     if (parsed.order && !options_.date_order) {
       constexpr std::array<std::string_view, 3> firsts{"day", "month", "year"};
@@ -130,7 +144,16 @@ void add_choice(const Survey& survey, ImportReport& report) {
   for (std::size_t column = 0; column < tallies.size(); ++column) {
     const bool has_typed_cells =
         tallies[column].numbers + tallies[column].times != 0 && !tallies[column].is_string;
-    if (plan.columns[column].type == Type::text && has_typed_cells) texts_by_choice.push_back(column);
+    if (plan.columns[column].type != Type::text || !has_typed_cells) continue;
+    texts_by_choice.push_back(column);
+    const TypeTally& tally = tallies[column];
+    if (tally.words != 0 && tally.words < tally.numbers + tally.times && !plan.has_role(column)) {
+      add_warning(
+          report,
+          fmt::format("the column {} has no role, since {} of its cells {} neither numbers nor times",
+                      excerpt(plan.columns[column].name), tally.words, tally.words == 1 ? "is" : "are"),
+          true);
+    }
   }
   report.chosen_roles = roles_of(plan, texts_by_choice);
 }

@@ -55,6 +55,8 @@ void Inputs::add_folder(const std::filesystem::path& folder) {
       continue;
     }
     Entry& entry = pending_.emplace_back(entry_of(folder / relative));
+    // One partition may be named by itself, as in `sales/year=2021`.
+    add_constants(folder / "file", true, entry.constants);
     add_constants(relative, false, entry.constants);
   }
   if (pending_.size() == entries_before)

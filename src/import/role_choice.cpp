@@ -30,7 +30,10 @@ Sort sort_of(const PlannedColumn& planned, std::span<const SurveyedInput> inputs
   if (planned.fitness == Fitness::none || all.has_long_text) return Sort::nothing;
   if (has_booleans) return Sort::code;
   if (all.numbers + all.times + all.words == 0) return Sort::nothing;
-  if (all.words == 0 && planned.fitness != Fitness::text && (all.numbers == 0 || all.times == 0))
+  // 1.2.10 is as likely a version as a date.
+  const bool has_weak_dates = all.has_short_years && !all.has_undotted_dates && all.orders.total() == 0;
+  if (all.words == 0 && !has_weak_dates && planned.fitness != Fitness::text &&
+      (all.numbers == 0 || all.times == 0))
     return all.times == 0 ? Sort::number : Sort::time;
   if (all.texts == 0) return Sort::nothing;
   // A folder's name is counted once, and stands for all the rows below it.

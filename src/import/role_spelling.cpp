@@ -105,13 +105,17 @@ void add_role_hints(const Roles& roles, DialectHints& hints) {
 
 Roles roles_of(const TablePlan& plan, std::span<const std::size_t> texts_by_choice) {
   Roles roles{.keep_missing = plan.keeps_missing};
+  const auto spelt = [&](std::size_t column) {
+    const PlannedColumn& planned = plan.columns[column];
+    return cells::spell_in_list(planned.name) +
+           (planned.source_name.empty() ? "" : "=" + cells::spell_in_list(planned.source_name));
+  };
   for (const Dimension& key : plan.dimensions) {
     const bool needs_type = std::ranges::count(texts_by_choice, key.low_column) != 0;
-    roles.keys.push_back(cells::spell_in_list(key.name) + (needs_type ? ":text" : ""));
+    roles.keys.push_back(spelt(key.low_column) + (needs_type ? ":text" : ""));
   }
-  for (const std::size_t value : plan.values)
-    roles.values.push_back(cells::spell_in_list(plan.columns[value].name));
-  if (plan.id) roles.id = cells::spell_in_list(plan.columns[*plan.id].name);
+  for (const std::size_t value : plan.values) roles.values.push_back(spelt(value));
+  if (plan.id) roles.id = spelt(*plan.id);
   return roles;
 }
 

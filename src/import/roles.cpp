@@ -50,6 +50,8 @@ class RoleAssigner {
     plan_.keeps_missing |= roles.keep_missing;
     if (roles.others) leave_out_all_but(*roles.others);
     rename_columns();
+    if (!roles.wrap.empty() && plan_.dimensions.empty())
+      refuse_role(fmt::format("{} is for a key; name the keys with {}", mention("wrap"), mention("keys")));
     if (!roles.wrap.empty()) assign_circles(wrapped);
   }
 

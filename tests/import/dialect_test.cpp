@@ -41,10 +41,42 @@ TEST(Dialect, TheWantedNamesFindTheHeaderBelowAnything) {
 
 TEST(Dialect, ATitleMayHoldTheSeparator) {
   EXPECT_EQ(read_table("Sales, by region\n\nx,y\n1,2\n").names, (Names{"x", "y"}));
+  EXPECT_EQ(read_table("Report,2020\nx,y\n1.5,2.5\n4.5,5.5\n").names, (Names{"x", "y"}));
   EXPECT_EQ(read_table("Sales, by region\nx,y,z\n1,2,3\n").names, (Names{"x", "y", "z"}));
 }
 
+TEST(Dialect, YearsAndDatesAreNamesOnlyAboveOtherNumbers) {
+  EXPECT_EQ(read_table("Ann,1985,1990\nBob,1970,1960\n").rows.size(), 2);
+  EXPECT_EQ(read_table("a,1900,1910\nb,1905,1950\nc,1920,1975\n").rows.size(), 3);
+  EXPECT_EQ(read_table("land,1990,2000,2015\nDE,1,2,3\nFR,4,5,6\n").names.front(), "land");
+  EXPECT_EQ(read_table("land,2020-01,2020-02\nDE,1,2\nFR,4,5\n").names.back(), "2020-02");
+}
+
+TEST(Dialect, WholeNumbersBetweenCommasAreNoDecimals) {
+  const TextTable frame = read_table(",n\n0,10\n1,25\n");
+  EXPECT_EQ(frame.names, (Names{"", "n"}));
+  EXPECT_EQ(frame.rows, (TextRows{{"0", "10"}, {"1", "25"}}));
+  EXPECT_EQ(read_table("# made by a tool\n1,20\n3,40\n").rows, (TextRows{{"1", "20"}, {"3", "40"}}));
+  EXPECT_EQ(read_table("a,b\n1,x y\n3,4\n").rows, (TextRows{{"1", "x y"}, {"3", "4"}}));
+}
+
+TEST(Dialect, NoRowOfTextIsTakenForATitleOrUnits) {
+  for (const char* bytes : {"name,city\r\r\nann,rome\r\r\nbob,oslo\r\r\ncy,rome\r\r\n",
+                            "name,city\n\nann,rome\nbob,oslo\ncy,rome\n", ",a,b\nr,x,y\ns,x,z\nt,x,z\n",
+                            "gene,chromosome\nA,X\nB,1\nC,X\n"})
+    EXPECT_EQ(read_table(bytes).rows.size(), 3) << bytes;
+  EXPECT_EQ(read_table("gene,chromosome\nA,X\nB,1\nC,2\nD,X\nE,1\nF,1\n").rows.size(), 6);
+  EXPECT_EQ(read_table("name,score\nann,\nbob,n.d.\ncy,4\ndi,5\n", {.names = {"name", "score"}}).rows.size(),
+            4);
+}
+
+TEST(Dialect, ColoursAndMissingCellsAreNoComments) {
+  EXPECT_EQ(read_table("1,2\n#N/A,3\n#4,5\n6,7\n").rows, (TextRows{{"1", "2"}, {"#N/A", "3"}, {"6", "7"}}));
+  EXPECT_EQ(read_table("#ff0000,1,2\nred,3,4\n#00ff00,5,6\n").rows.size(), 3);
+}
+
 TEST(Dialect, AHeaderMayHideInAComment) {
+  EXPECT_EQ(read_table("#lat,lon\n47.1,8.2\n").names, (Names{"lat", "lon"}));
   EXPECT_EQ(read_table("# x and y in metres\n# x y\n1 2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));
   EXPECT_EQ(read_table("#x,y\n1,2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));
   EXPECT_EQ(read_table("#,x\n1,2\n", {.names = {"x"}}).names, (Names{"#", "x"}));

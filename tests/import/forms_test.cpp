@@ -160,6 +160,43 @@ TEST_F(Import, EitherEndOfABoxMayHaveItsType) {
       build_fails(ErrorCode::invalid_argument, {"both"}, "a,b\n1,2\n", {.boxes = {"s=a:int..b:float"}}));
 }
 
+TEST_F(Import, AnInsertIsRemindedOfTheOptionsOfTheBuild) {
+  const std::string bytes = "day,at,v\n24/01/15,2024-01-15 12:00,-9999\n";
+  const InputOptions options{
+      .date_order = DateOrder::year_first, .missing = {"-9999"}, .zone = "Europe/Berlin"};
+  build(bytes, {.keys = {"day", "at"}, .values = {"v"}}, options);
+  EXPECT_EQ(insert(bytes, options).warnings, Lines());
+  const Lines warnings = insert(bytes).warnings;
+  for (const char* words : {"ymd", "Europe/Berlin", "-9999"}) EXPECT_TRUE(mentions(warnings, words)) << words;
+  EXPECT_EQ(rows().size(), 3);
+}
+
+TEST_F(Import, AHeaderOfNumbersIsKnownAgainByAnInsert) {
+  build("n,10,20\nA,1,2\n", {.keys = {"n"}, .values = {"2"}}, {.header = true});
+  insert("n,10,20\nB,3,4\n");
+  EXPECT_EQ(rows(), (Lines{"A|1|2", "B|3|4"}));
+}
+
+TEST_F(Import, ACellWithASpaceDoesNotShiftAlignedColumns) {
+  EXPECT_TRUE(build_fails(ErrorCode::bad_input, {"line 2"},
+                          "name       x   y\nNew York   1   2\nSan Jose   5   6\n", {.keys = {"x", "y"}}));
+  EXPECT_TRUE(mentions(build("lat,lon\n47.1,8.2,400\n", {.keys = {"lat"}}).warnings, "one name short"));
+}
+
+TEST_F(Import, APartitionMayBeNamedByItself) {
+  std::filesystem::create_directories(scratch_ / "year=2020");
+  file("k\n1\n", "year=2020/citation.csv");
+  build_all({scratch_ / "year=2020"}, {.keys = {"k", "year"}});
+  EXPECT_EQ(rows(), Lines{"1|2020"});
+}
+
+TEST_F(Import, ChosenRolesLeaveVersionsAsTheyAreAndExplainAStrayCell) {
+  const ImportReport report = build("k,version,x\n1,1.2.10,1\n2,1.3.11,2\n3,2.1.12,oops\n", {});
+  EXPECT_EQ(columns(), "k:int version:text x:text");
+  EXPECT_TRUE(mentions(report.warnings, "'x' has no role"));
+  EXPECT_EQ(rows().front(), "1|1.2.10|1");
+}
+
 /// Long enough for many batches, so that a late row overturns what a build has gone by.
 TEST_F(Import, TheRowsDoNotDependOnThreadsOrOnWhatComesLate) {
   const std::pair<const char*, const char*> endings[] = {

@@ -85,13 +85,17 @@ bool is_hidden(const fs::path& relative) {
 bool is_named_as_no_table(const fs::path& relative) {
   static constexpr auto stems =
       std::to_array<std::string_view>({"readme", "license", "licence", "copying", "notice", "changelog",
-                                       "citation", "datapackage", "thumbs"});
+                                       "citation", "about", "datapackage", "thumbs"});
   static constexpr auto extensions = std::to_array<std::string_view>(
       {".md",   ".rst",  ".pdf",  ".doc", ".docx", ".rtf",   ".htm",    ".html", ".xml",
        ".yml",  ".yaml", ".toml", ".ini", ".crc",  ".md5",   ".sha256", ".png",  ".jpg",
        ".jpeg", ".gif",  ".svg",  ".py",  ".r",    ".ipynb", ".sh",     ".sql"});
+  static constexpr auto table_extensions = std::to_array<std::string_view>(
+      {".csv", ".tsv", ".jsonl", ".ndjson", ".parquet", ".arrow", ".feather", ".xlsx"});
+  const std::string extension = cells::fold_name(relative.extension().native());
+  if (std::ranges::count(table_extensions, extension) != 0) return false;
   return std::ranges::count(stems, cells::fold_name(relative.stem().native())) != 0 ||
-         std::ranges::count(extensions, cells::fold_name(relative.extension().native())) != 0;
+         std::ranges::count(extensions, extension) != 0;
 }
 
 void add_constants(const fs::path& file, bool are_incidental, std::vector<Constant>& constants) {

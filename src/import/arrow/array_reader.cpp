@@ -87,8 +87,11 @@ RawCell time_of(std::optional<Int128> nanoseconds, std::string& scratch) {
     arrow::append_nanoseconds(scratch, static_cast<std::int64_t>(*nanoseconds));
     return RawCell::of(scratch, RawCell::Kind::exact);
   }
-  if (!nanoseconds || !fits_64_bits(*nanoseconds / 1000))
-    return RawCell::of("a time too far from 1970", RawCell::Kind::exact);
+  if (!nanoseconds) return RawCell::of("a time too far from 1970", RawCell::Kind::exact);
+  if (!fits_64_bits(*nanoseconds / 1000)) {
+    arrow::append_decimal(scratch, *nanoseconds / 1'000'000'000, 0);
+    return RawCell::of(scratch += " s, too far from 1970", RawCell::Kind::exact);
+  }
   return RawCell::of(static_cast<std::int64_t>(*nanoseconds / 1000), RawCell::Kind::time);
 }
 
@@ -264,7 +267,11 @@ RawCell ArrayReader::read_plain(const ArrowArray& array, std::int64_t position, 
     if (const Int128 microseconds = units * type_.tick_microseconds;
         type_.tick_microseconds != 0 && fits_64_bits(microseconds))
       return RawCell::of(static_cast<std::int64_t>(microseconds), RawCell::Kind::time);
-    return time_of(type_.tick_microseconds == 0 ? std::optional(units) : std::nullopt, scratch);
+    if (type_.tick_microseconds == 0) return time_of(units, scratch);
+    // DuckDB writes its infinite dates as the ends of the type.
+    if (type_.width_bytes == 4 && (units == INT32_MAX || units == -INT32_MAX))
+      return RawCell::of(units < 0 ? "-infinity" : "infinity", RawCell::Kind::exact);
+    return time_of(units * type_.tick_microseconds * 1000, scratch);
   }
   if (type_.scale == 0 && fits_64_bits(units)) return RawCell::of(static_cast<std::int64_t>(units));
   arrow::append_decimal(scratch, units, type_.scale);

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "arrow_files/entry.hpp"
 #include "import/arrow/arrow_input.hpp"
@@ -29,15 +30,6 @@ void open_with_module(const ArrowFile& file, ArrowArrayStream* out) {
                                      file.columns.data(), file.columns.size(), file.batch_bytes,
                                      file.memory_bytes};
   reinterpret_cast<arrow_files::Entry>(entry)(&request, out);
-}
-
-bool have_same_types(const ArrowSchema& left, const ArrowSchema& right) {
-  const auto same = [](const ArrowSchema* one, const ArrowSchema* other) {
-    return have_same_types(*one, *other);
-  };
-  return std::string_view(left.format) == right.format &&
-         std::ranges::equal(std::span(left.children, left.n_children),
-                            std::span(right.children, right.n_children), same);
 }
 
 /// What two readings of the same INT96 times show, of which neither is sure to be exact.
@@ -98,6 +90,7 @@ class ArrowFileInput : public Input {
     bool next(Batch& batch, std::size_t max_rows, const std::vector<bool>& is_wanted) override {
       input_.context_.advanced(0);
       try {
+        if (!std::exchange(has_begun_, true)) leave_out_others(is_wanted);
         return stream_->next(batch, max_rows, is_wanted, input_.context_, 1);
       } catch (const Error& error) {
         rethrow_at(error, input_.name());
@@ -115,15 +108,33 @@ class ArrowFileInput : public Input {
     }
 
    private:
+    /// Parquet keeps each column apart, so that those which are not wanted need not be read.
+    void leave_out_others(const std::vector<bool>& is_wanted) {
+      ArrowFile request = input_.request_;
+      for (int column = 0; column < std::ssize(fields()); ++column) {
+        if (is_wanted[column]) request.columns.push_back(column);
+      }
+      if (request.format != ArrowFile::Format::parquet || request.columns.empty() ||
+          request.columns.size() == fields().size())
+        return;
+      arrow::Owned<ArrowArrayStream> stream;
+      input_.open_file(request, stream.get());
+      stream_->narrow(*stream.get(), request.columns);
+    }
+
     const ArrowFileInput& input_;
     std::unique_ptr<SeekableFile> file_;
     std::unique_ptr<StreamReader> stream_;
+    bool has_begun_ = false;
   };
+
+  void open_file(const ArrowFile& request, ArrowArrayStream* out) const {
+    (context_.options.open_arrow_file ? context_.options.open_arrow_file : open_with_module)(request, out);
+  }
 
   [[nodiscard]] std::unique_ptr<StreamReader> open_stream(const ArrowFile& request) const {
     arrow::Owned<ArrowArrayStream> stream;
-    (context_.options.open_arrow_file ? context_.options.open_arrow_file : open_with_module)(request,
-                                                                                             stream.get());
+    open_file(request, stream.get());
     return std::make_unique<StreamReader>(*stream.get());
   }
 

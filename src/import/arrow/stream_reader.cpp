@@ -11,6 +11,15 @@
 
 namespace rangefold::import {
 
+bool have_same_types(const ArrowSchema& left, const ArrowSchema& right) {
+  const auto same = [](const ArrowSchema* one, const ArrowSchema* other) {
+    return have_same_types(*one, *other);
+  };
+  return std::string_view(left.format) == right.format &&
+         std::ranges::equal(std::span(left.children, left.n_children),
+                            std::span(right.children, right.n_children), same);
+}
+
 StreamReader::StreamReader(ArrowArrayStream& stream) : stream_(stream) {
   if (stream_->release == nullptr) throw Error(ErrorCode::misuse, "the Arrow stream has been read already");
   require_success(stream_->get_schema(stream_.get(), schema_.get()));
@@ -23,6 +32,22 @@ StreamReader::StreamReader(ArrowArrayStream& stream) : stream_(stream) {
     cells::require_short_name(fields_.back().name);
   }
   columns_ = std::move(columns);
+  children_ = schema_->n_children;
+  places_.resize(fields_.size());
+  std::iota(places_.begin(), places_.end(), 0);
+}
+
+void StreamReader::narrow(ArrowArrayStream& stream, const std::vector<int>& columns) {
+  std::swap(*stream_.get(), stream);
+  arrow::Owned<ArrowSchema> schema;
+  require_success(stream_->get_schema(stream_.get(), schema.get()));
+  children_ = std::ssize(columns);
+  for (std::size_t place = 0; place < columns.size(); ++place) {
+    places_[columns[place]] = place;
+    if (schema->n_children != children_ ||
+        !have_same_types(*schema->children[place], *schema_->children[columns[place]]))
+      throw Error(ErrorCode::io, "it changed while it was read");
+  }
 }
 
 void StreamReader::require_success(int code) {
@@ -44,7 +69,7 @@ std::shared_ptr<StreamReader::Array> StreamReader::next_array() {
   const auto is_long_enough = [&](const ArrowArray* child) {
     return child->length >= array.offset + array.length;
   };
-  if (array.n_children != std::ssize(fields_) ||
+  if (array.n_children != children_ ||
       !std::ranges::all_of(std::span(array.children, array.n_children), is_long_enough))
     throw Error(ErrorCode::bad_input, "a batch of the Arrow stream does not match its schema");
   return owner;
@@ -73,17 +98,17 @@ bool StreamReader::next(Batch& batch, std::size_t max_rows, const std::vector<bo
   std::size_t rows = expanding.empty() ? max_rows : 0;
   for (; rows < max_rows && batch.texts.size_bytes() < context.batch_text_bytes; ++rows) {
     for (const std::size_t column : expanding) {
-      batch.columns[column].push_back(
-          (*columns_)[column].read(*array.children[column], first + std::int64_t(rows), batch.texts));
+      batch.columns[column].push_back((*columns_)[column].read(*array.children[places_[column]],
+                                                               first + std::int64_t(rows), batch.texts));
     }
   }
   batch.lines.resize(rows);
   std::iota(batch.lines.begin(), batch.lines.end(), first_line + rows_read_);
   batch.owner = array_;
-  batch.decode = [&array, columns = columns_, plain, first](Batch& self) {
+  batch.decode = [&array, columns = columns_, places = places_, plain, first](Batch& self) {
     for (const std::size_t column : plain) {
       self.columns[column].resize(self.size());
-      (*columns)[column].read(*array.children[column], first, self.columns[column], self.texts);
+      (*columns)[column].read(*array.children[places[column]], first, self.columns[column], self.texts);
     }
     for (std::size_t row = 0; array.null_count != 0 && row < self.size(); ++row) {
       if (!is_null(array, first - array.offset + std::int64_t(row))) continue;

@@ -9,6 +9,8 @@
 
 namespace rangefold::import {
 
+[[nodiscard]] bool have_same_types(const ArrowSchema& left, const ArrowSchema& right);
+
 /// An Arrow stream of a table, as batches. Its errors do not name it.
 class StreamReader {
  public:
@@ -19,6 +21,9 @@ class StreamReader {
 
   [[nodiscard]] const ArrowSchema& schema() { return *schema_.get(); }
   [[nodiscard]] const std::vector<Field>& fields() const { return fields_; }
+
+  /// Before any row is read: swaps its stream for one with only these of the columns.
+  void narrow(ArrowArrayStream& stream, const std::vector<int>& columns);
 
   /// The stream's own next batch, a struct array; null at the end.
   [[nodiscard]] std::shared_ptr<Array> next_array();
@@ -33,6 +38,9 @@ class StreamReader {
   arrow::Owned<ArrowSchema> schema_;
   std::shared_ptr<const std::vector<ArrayReader>> columns_;
   std::vector<Field> fields_;
+  /// For each field, its place among the children of a batch.
+  std::vector<std::size_t> places_;
+  std::int64_t children_ = 0;
   bool has_ended_ = false;
   std::shared_ptr<Array> array_;
   std::int64_t rows_done_ = 0;

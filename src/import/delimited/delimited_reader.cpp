@@ -11,11 +11,23 @@
 
 namespace rangefold::import {
 
+bool DelimitedReader::is_cell_with_hash(std::string_view text) {
+  if (text.starts_with("#N/A")) return true;
+  cells::take(text, "#");
+  const std::string_view word =
+      cells::take_while(text, [](char byte) { return cells::is_digit(byte) || cells::is_letter(byte); });
+  return word.size() == 6 && word.find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos &&
+         std::ranges::any_of(word, cells::is_letter) && std::ranges::any_of(word, cells::is_digit);
+}
+
 bool DelimitedReader::next(Record& record) {
   if (!lines_.begin_row()) return false;
   while (is_among_rows_ && delimiters_.has_comments && buffer_[skip_blanks(0)] == '#') {
+    const std::size_t end = lines_.find(0);
+    const std::size_t start = skip_blanks(0);
+    if (is_cell_with_hash(buffer_.view().substr(start, end - start))) break;
     if (comments_++ == 0) first_comment_line_ = line();
-    lines_.end_row(lines_.find(0));
+    lines_.end_row(end);
     if (!lines_.begin_row()) return false;
   }
   if (is_among_comments_) {
@@ -29,7 +41,7 @@ bool DelimitedReader::next(Record& record) {
 
 /// Most rows have no quote and lie whole in the buffer. Returns false, having consumed nothing, for any
 /// other.
-bool DelimitedReader::read_plain_row(Record& record) {
+[[gnu::flatten]] bool DelimitedReader::read_plain_row(Record& record) {
   if (delimiters_.is_padded || delimiters_.separator == ' ') return false;
   const std::string_view bytes = buffer_.view();
   MarkScanner marks(buffer_.data(), delimiters_.separator, '"');

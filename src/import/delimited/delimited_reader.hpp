@@ -46,6 +46,9 @@ class DelimitedReader : public RecordReader {
   /// Of a cell of the last record, but not its first.
   [[nodiscard]] static bool was_quoted(std::string_view cell) { return *(cell.data() - 1) == '"'; }
 
+  /// Whether text that starts with `#` is a spreadsheet's `#N/A` or a colour, and so no comment.
+  [[nodiscard]] static bool is_cell_with_hash(std::string_view text);
+
  private:
   /// A cell as it lies in the buffer.
   struct Extent {

@@ -9,6 +9,8 @@ namespace {
 Field field_of(const Column& column) {
   Field field{column.name, column.type, column.type, column.annotation};
   field.note = ColumnNote::parse(column.spelling);
+  // Numbers and times have been read already.
+  if (column.type != Type::text) field.note = {field.note.tick_nanoseconds, field.note.currency};
   // Decimals and the like are stored as their exact text.
   if (column.type == Type::text) field.type = arrow::DataType::original_of(column).natural_type();
   return field;

@@ -124,8 +124,16 @@ Dialect best_dialect(std::string_view sample, const DialectHints& hints) {
     }
   }
   const std::size_t most_names = std::ranges::max(trials, {}, &Trial::names_found).names_found;
+  // A header with a name for each cell outweighs cells that could be one number with a decimal comma.
+  const bool has_full_header =
+      !hints.has_decimal_commas && std::ranges::any_of(trials, [](const Trial& trial) {
+        const Dialect& dialect = trial.dialect;
+        return dialect.delimiters.separator == ',' && dialect.has_header && trial.agreement == 1;
+      });
   Dialect best = std::ranges::max(trials, {}, [&](const Trial& trial) {
-                   return score_of(trial, most_names, hints);
+                   const bool is_outweighed =
+                       has_full_header && trial.dialect.delimiters.separator == no_separator;
+                   return score_of(trial, most_names, hints) - (is_outweighed ? 0.9 : 0);
                  }).dialect;
 
   // In one column, a rare comma more likely starts a cell too many than decimals.

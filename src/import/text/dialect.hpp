@@ -27,6 +27,9 @@ struct Dialect {
   /// The header is one name short of every row; and it is taken to lack the first.
   bool is_header_short = false;
   bool has_row_names = false;
+  bool are_row_names_fractions = false;
+  /// No cell is a number or a time, and no name was asked for: nothing tells the header from a row.
+  bool is_header_assumed = false;
   /// Filled records under the header that are no rows, such as units.
   std::size_t unit_lines = 0;
   /// The first row is so unlike the others that it may be a header or a title.

@@ -1,6 +1,7 @@
 #include "import/text/line_shape.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "cells/characters.hpp"
 #include "cells/names.hpp"
@@ -15,18 +16,36 @@ constexpr std::int64_t max_likely_position = 999;
 
 void measure_counting(const Record& record, LineShape& shape) {
   std::vector<Int128> numbers;
+  std::size_t times = 0;
+  shape.is_dated.resize(shape.kinds.size());
   for (std::size_t column = 0; column < shape.kinds.size(); ++column) {
     if (shape.kinds[column] != LineShape::Cell::typed) continue;
     const std::string_view cell = cells::trim(record.cells[column]);
     const std::optional<std::int64_t> number = cells::parse_integer(cell);
-    if (!number || !std::ranges::all_of(cell, cells::is_digit)) return;
-    numbers.push_back(*number);
+    if (number && std::ranges::all_of(cell, cells::is_digit)) {
+      numbers.push_back(*number);
+      shape.is_dated[column] = *number >= 1700 && *number <= 2200;
+    } else if (cells::read_number(cell, cells::Notation::point) ||
+               cells::read_number(cell, cells::Notation::comma)) {
+      shape.starts_with_fraction |= column == 0 && !number;
+    } else {
+      shape.is_dated[column] = true;
+      ++times;
+    }
   }
-  if (numbers.size() < 2 || numbers[1] <= numbers[0]) return;
-  const auto is_uneven = [&](Int128 left, Int128 right) { return right - left != numbers[1] - numbers[0]; };
-  if (std::ranges::adjacent_find(numbers, is_uneven) != numbers.end()) return;
-  shape.counts_years = numbers.front() >= 1700 && numbers.back() <= 2200 && numbers[1] - numbers[0] <= 10;
-  shape.counts_up = shape.counts_years || (numbers[0] == 0 && numbers[1] == 1);
+  shape.names_periods = times >= 2 && times == shape.typed;
+  if (numbers.empty() || numbers.size() != shape.typed) return;
+  // pandas calls a lone column 0.
+  shape.counts_up = shape.cells == 2 && shape.kind(0) == LineShape::Cell::blank && numbers[0] == 0;
+  if (numbers.size() < 2 || std::ranges::adjacent_find(numbers, std::greater_equal()) != numbers.end())
+    return;
+  const Int128 step = numbers[1] - numbers[0];
+  const bool is_even = std::ranges::adjacent_find(numbers, [&](Int128 left, Int128 right) {
+                         return right - left != step;
+                       }) == numbers.end();
+  shape.counts_up = is_even && numbers[0] == 0 && step == 1;
+  shape.names_periods =
+      std::ranges::count(shape.is_dated, true) == std::ssize(numbers) && (numbers.size() > 2 || step <= 10);
 }
 
 }  // namespace
@@ -63,6 +82,9 @@ LineShape ShapeMeter::measure(const Record& record) const {
     found.insert(cells::fold_name(cell));
     if (!other_names_.contains(cells::fold_name(cell))) shape.role_columns.push_back(column);
   }
+  shape.is_all_names =
+      shape.filled > std::max<std::size_t>(shape.typed, 1) &&
+      std::ranges::all_of(record.cells, [&](std::string_view cell) { return is_hinted(cells::trim(cell)); });
   shape.fits_hints = fits_hints(shape);
   measure_hash(record, shape, found);
   measure_counting(record, shape);
@@ -72,7 +94,7 @@ LineShape ShapeMeter::measure(const Record& record) const {
 
 void ShapeMeter::measure_hash(const Record& record, LineShape& shape, std::set<std::string>& found) const {
   std::string_view first = cells::trim(record.cell(0));
-  shape.starts_with_hash = first.starts_with('#');
+  shape.starts_with_hash = first.starts_with('#') && !DelimitedReader::is_cell_with_hash(first);
   if (!shape.starts_with_hash || shape.fits_hints || is_hinted(first)) return;
   cells::take_while(first, [](char byte) { return byte == '#'; });
   const bool is_mark_alone = first.empty() && separator_ == ' ';

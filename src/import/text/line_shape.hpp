@@ -26,6 +26,8 @@ struct LineShape {
   std::size_t typed_bytes = 0;
   std::size_t names_found = 0;
   std::vector<Cell> kinds = {};
+  /// For each cell, whether it is a time, or a number that could be a year.
+  std::vector<bool> is_dated = {};
   /// The columns whose cell is the name of a role.
   std::vector<std::size_t> role_columns = {};
   LinePlaces places = {};
@@ -33,9 +35,12 @@ struct LineShape {
   bool is_comment = false;
   bool hides_name = false;  ///< Its first cell is a hinted name, or nothing, behind a `#`.
   bool fits_hints = false;  ///< The columns that should hold numbers or times do, or are missing.
-  /// Its numbers, two or more, are whole and rise evenly, as years and positions over columns do.
+  /// Its numbers are 0, 1, 2 and so on, as positions over columns are.
   bool counts_up = false;
-  bool counts_years = false;
+  /// Its numbers and times, two or more, are dates or rising years.
+  bool names_periods = false;
+  bool starts_with_fraction = false;
+  bool is_all_names = false;  ///< Each filled cell is a hinted name, and one is a word.
   /// Whether some unquoted cell after the first starts with a space, and whether some does not.
   bool has_padded_cell = false;
   bool has_unpadded_cell = false;

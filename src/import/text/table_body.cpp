@@ -115,7 +115,7 @@ bool TableBody::fill(Batch& batch, std::size_t max_rows, const Context& context)
   return batch.size() != 0;
 }
 
-void TableBody::add_to(Batch& batch, std::size_t width) const {
+[[gnu::flatten]] void TableBody::add_to(Batch& batch, std::size_t width) const {
   const std::size_t row = batch.size();
   if (batch.columns.size() < width) batch.columns.resize(width);
   for (std::size_t column = 0; column < width; ++column) {
@@ -138,6 +138,7 @@ void TableBody::describe(Traits& traits, const DialectHints& hints,
     traits.warnings.push_back(fmt::format("{}: {}", place(line), sentence));
   };
   if (!hints.header && !dialect_.has_header) traits.guesses.emplace_back("no header");
+  if (dialect_.is_header_assumed) traits.guesses.emplace_back("a header, though all cells are text");
   if (dialect_.titles != 0)
     traits.guesses.push_back(counted_lines(dialect_.titles) + " of titles or comments above the table");
   if (repeated_headers_ != 0) traits.guesses.emplace_back("a header that comes again");
@@ -147,6 +148,12 @@ void TableBody::describe(Traits& traits, const DialectHints& hints,
     warn(first_line_,
          fmt::format("the header is one name short of every row; if it is the first column that has "
                      "none, as in a file from R, every column is shifted: leave out {}",
+                     mention_switch("drop_extra")));
+  }
+  if (dialect_.are_row_names_fractions) {
+    warn(first_line_,
+         fmt::format("the header is one name short of every row, so the first column was taken to have none, "
+                     "as in a file from R; if it is the last, pass {}",
                      mention_switch("drop_extra")));
   }
   if (dialect_.unit_lines != 0) {

@@ -4,6 +4,7 @@
 #include <map>
 #include <span>
 #include <tuple>
+#include <utility>
 
 #include "import/text/line_shape.hpp"
 #include "rangefold/error.hpp"
@@ -81,10 +82,26 @@ bool counts_up_alone(Lines lines) {
          10 * std::ranges::count_if(lines.subspan(1), &LineShape::counts_up) < std::ssize(lines) - 1;
 }
 
+/// Whether the first of the lines has only years and dates, in columns where the others have plain numbers.
+bool is_dated_alone(Lines lines) {
+  const LineShape& first = lines.front();
+  if (std::cmp_not_equal(std::ranges::count(first.is_dated, true), first.typed)) return false;
+  std::size_t typed = 0;
+  std::size_t dated = 0;
+  for (const LineShape& row : lines.subspan(1)) {
+    for (std::size_t column = 0; column < std::min(first.kinds.size(), row.kinds.size()); ++column) {
+      typed += first.is_dated[column] && row.kinds[column] == LineShape::Cell::typed ? 1 : 0;
+      dated += first.is_dated[column] && row.is_dated[column] ? 1 : 0;
+    }
+  }
+  return 20 * dated < typed;
+}
+
 /// The first line of the table.
 struct TableStart {
   std::size_t line = 0;
   bool is_header = false;
+  bool is_commented = false;
 };
 
 class StartFinder {
@@ -97,6 +114,8 @@ class StartFinder {
     }
     // Titles and a header must not outvote the rows of a short table.
     typed_columns_ = typed_columns_of(lines.subspan(lines.size() / 2));
+    if (typed_columns_.empty() && lines.size() == 3) typed_columns_ = typed_columns_of(lines.last(1));
+    is_double_spaced_ = lines.size() > 2 && std::ranges::adjacent_find(lines, is_just_above) == lines.end();
   }
 
   [[nodiscard]] TableStart find() const {
@@ -108,6 +127,8 @@ class StartFinder {
 
     // With no header to show where the table starts, only what cannot be a row is passed over.
     const auto row = std::ranges::find_if(lines_, [&](const LineShape& line) { return may_be_row(line); });
+    if (row != lines_.end() && row != lines_.begin() && is_commented_header(row[-1], *row))
+      return {position_of(row) - 1, true, true};
     if (row != lines_.end()) return {position_of(row), hints_.header.value_or(false)};
     return {0, hints_.header.value_or(true)};
   }
@@ -116,7 +137,21 @@ class StartFinder {
   [[nodiscard]] std::size_t position_of(Lines::iterator line) const {
     return static_cast<std::size_t>(line - lines_.begin());
   }
-  [[nodiscard]] bool is_narrow(const LineShape& line) const { return 2 * line.filled <= filled_width_; }
+  [[nodiscard]] static bool is_just_above(const LineShape& line, const LineShape& next) {
+    return next.record == line.record + 1;
+  }
+  /// pandas and R leave the first name of a header blank.
+  [[nodiscard]] bool is_narrow(const LineShape& line) const {
+    const bool lacks_first_alone = line.kind(0) == LineShape::Cell::blank &&
+                                   line.filled + 1 == filled_width_ && line.filled_width == filled_width_;
+    return 2 * line.filled <= filled_width_ && !lacks_first_alone;
+  }
+  /// As in `#lat,lon`. Where roles are given, it is their names that show a header.
+  [[nodiscard]] bool is_commented_header(const LineShape& line, const LineShape& row) const {
+    return line.is_comment && hints_.header != false && hints_.names.empty() &&
+           hints_.typed_columns.empty() && is_just_above(line, row) && line.typed == 0 && width_ > 1 &&
+           line.cells == width_ && line.filled == width_ && !line.has_padded_cell;
+  }
   [[nodiscard]] bool has_word_for_number(const LineShape& line) const {
     return has_in(line, LineShape::Cell::word, typed_columns_);
   }
@@ -137,7 +172,7 @@ class StartFinder {
   /// A row may have no number, if they are all missing; and a header may have years.
   [[nodiscard]] bool is_header(Lines table) const {
     const LineShape& line = table.front();
-    if (line.typed != 0) return line.counts_years && line.typed < line.filled && counts_up_alone(table);
+    if (line.typed != 0) return line.names_periods && line.typed < line.filled && is_dated_alone(table);
     return typed_columns_.empty() || has_word_for_number(line) ||
            (!has_in(line, LineShape::Cell::missing, typed_columns_) &&
             line.kind(0) == LineShape::Cell::blank);
@@ -146,9 +181,11 @@ class StartFinder {
   /// A title may hold the separator. It shows by a line of words below it that is wider, or set apart.
   [[nodiscard]] bool is_title_above(const LineShape& line, const LineShape& next) const {
     if (next.typed != 0 || !is_of_table(next) || hints_.header == false) return false;
-    if (!typed_columns_.empty() && !has_word_for_number(next)) return false;
+    // Among rows of text alone, any line would do for the header.
+    if (typed_columns_.empty() ? line.cells >= width_ : !has_word_for_number(next)) return false;
     if (line.fits_hints && line.cells >= width_ && !has_word_for_number(line)) return false;
-    return next.filled > line.filled || next.record > line.record + 1;
+    return next.filled > line.filled || (!is_just_above(line, next) && !is_double_spaced_) ||
+           (line.typed != 0 && has_word_for_number(line) && !line.names_periods);
   }
 
   /// The line with most of the hinted names.
@@ -160,7 +197,7 @@ class StartFinder {
     };
     const auto best = std::ranges::max_element(lines_, {}, rank);
     if (best == lines_.end() || std::get<0>(rank(*best)) == 0) return {};
-    if (hints_.header == true) return position_of(best);
+    if (hints_.header == true || (best == lines_.begin() && best->is_all_names)) return position_of(best);
 
     // Below rows of the table, or with numbers just where they have them, it is a row that holds a name.
     const auto first = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
@@ -175,10 +212,11 @@ class StartFinder {
   const DialectHints& hints_;
   std::size_t width_;
   std::size_t filled_width_ = 0;
+  bool is_double_spaced_ = false;
   std::vector<std::size_t> typed_columns_;
 };
 
-/// Lines of words under the header, up to the last that has one where a role's column has numbers or times.
+/// Lines of words under the header that have one where a role's column has numbers or times.
 std::size_t count_unit_lines(const LineShape& header, Lines rows, const DialectHints& hints) {
   const auto first_typed = std::ranges::find_if(rows, [](const LineShape& row) { return row.typed != 0; });
   const auto lines = static_cast<std::size_t>(first_typed - rows.begin());
@@ -191,11 +229,17 @@ std::size_t count_unit_lines(const LineShape& header, Lines rows, const DialectH
              std::ranges::count(hints.typed_columns, column) == 0;
     });
   }
+  // A column with words further down may be one of text.
+  std::erase_if(columns, [&](std::size_t column) {
+    const auto has_word = [&](const LineShape& row) {
+      return !row.is_comment && row.kind(column) == LineShape::Cell::word;
+    };
+    return hints.names.empty() && std::ranges::any_of(rows.subspan(lines), has_word);
+  });
   std::size_t count = 0;
-  for (std::size_t line = 0; line < lines; ++line) {
-    // Between spaces, a lone `#` is a cell of its own and moves the others.
-    if (rows[line].hides_name || has_in(rows[line], LineShape::Cell::word, columns)) count = line + 1;
-  }
+  // Between spaces, a lone `#` is a cell of its own and moves the others.
+  while (count < lines && (rows[count].hides_name || has_in(rows[count], LineShape::Cell::word, columns)))
+    ++count;
   return count <= max_unit_lines && !columns.empty() ? count : 0;
 }
 
@@ -223,15 +267,25 @@ double typed_share_of(Lines rows) {
 Lines settle_header(Lines table, const DialectHints& hints, Dialect& dialect) {
   const LineShape& header = table.front();
   const char separator = dialect.delimiters.separator;
-  dialect.is_header_commented = header.hides_name;
+  dialect.is_header_commented |= header.hides_name;
+  dialect.is_header_assumed =
+      !hints.header && header.names_found == 0 && table.size() > 1 &&
+      std::ranges::all_of(table, [](const LineShape& line) { return line.typed == 0; });
   dialect.unit_lines = count_unit_lines(header, table.subspan(1), hints);
   const Lines rows = table.subspan(1 + dialect.unit_lines);
 
   const auto has_one_more = [&](const LineShape& row) { return row.cells == header.cells + 1; };
   const auto fills_it = [&](const LineShape& row) { return row.filled_width > header.cells; };
-  dialect.is_header_short = separator != no_separator && std::ranges::all_of(rows, has_one_more) &&
-                            std::ranges::any_of(rows, fills_it);
+  // Where columns are lined up, a first column with no name has blanks above it.
+  const bool stands_over_first =
+      separator == ' ' && !rows.empty() && !header.places.empty() && !rows.front().places.empty() &&
+      header.places.front().begin < rows.front().places.front().end &&
+      std::ranges::any_of(header.places, [](const auto& place) { return place.extra_spaces != 0; });
+  dialect.is_header_short = separator != no_separator && !stands_over_first &&
+                            std::ranges::all_of(rows, has_one_more) && std::ranges::any_of(rows, fills_it);
   dialect.has_row_names = dialect.is_header_short && !hints.drops_extra;
+  dialect.are_row_names_fractions =
+      dialect.has_row_names && std::ranges::any_of(rows, &LineShape::starts_with_fraction);
   dialect.delimiters.width = header.cells + (dialect.has_row_names ? 1 : 0);
   return rows;
 }
@@ -247,7 +301,8 @@ void settle_without_header(Lines rows, const DialectHints& hints, Dialect& diale
   const auto is_full = [&](const LineShape& row) { return row.cells >= width || row.is_comment; };
   const bool is_short_alone =
       rows.size() > 1 && !is_full(rows.front()) && std::ranges::all_of(rows.subspan(1), is_full);
-  dialect.is_first_row_odd = is_short_alone || (!hints.header && counts_up_alone(rows));
+  dialect.is_first_row_odd =
+      is_short_alone || (!hints.header && (counts_up_alone(rows) || is_dated_alone(rows)));
 }
 
 Trial try_lines(Lines lines, char separator, const DialectHints& hints) {
@@ -258,6 +313,7 @@ Trial try_lines(Lines lines, char separator, const DialectHints& hints) {
   const Lines table = lines.subspan(start.line);
   Dialect& dialect = trial.dialect;
   dialect.has_header = start.is_header;
+  dialect.is_header_commented = start.is_commented;
   dialect.leading_records = table.front().record;
   dialect.titles = start.line;
   dialect.delimiters.is_padded = table.size() > 1 && table.front().has_padded_cell &&
@@ -281,7 +337,8 @@ Trial try_lines(Lines lines, char separator, const DialectHints& hints) {
   if (width > 1 && !rows.empty()) {
     // A title above no header may be the header that another separator would find. And one column of
     // numbers with decimal commas looks like two under a short header.
-    const double doubt = !start.is_header && start.line != 0 ? 0.25 : 0;
+    const bool has_title = !std::ranges::all_of(lines.first(start.line), &LineShape::is_comment);
+    const double doubt = !start.is_header && has_title ? 0.25 : 0;
     const double trust = !dialect.has_row_names ? 1 : width == 2 && separator != '\t' ? 0 : 0.9;
     trial.agreement =
         trust * agreement_of(rows, width, separator) / (static_cast<double>(rows.size()) + doubt);

@@ -101,7 +101,9 @@ class WorkbookInput : public Input {
       const Trial trial = try_sheet(book, sheet);
       const bool has_numbers = trial.typed_share > 0;
       const bool is_table = trial.table_lines > 1 && (trial.dialect.delimiters.width > 1 || has_numbers);
-      const bool has_names = trial.names_found != 0 || (context_.hints.names.empty() && has_numbers);
+      const bool has_names =
+          trial.names_found != 0 ||
+          (context_.hints.names.empty() && (has_numbers || context_.hints.typed_columns.empty()));
       const int rank =
           trial.table_lines == 0
               ? 0
