@@ -12,3 +12,6 @@ foreach(source IN LISTS fuzzers)
   target_link_libraries(${name} PRIVATE rangefold)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
+
+pkg_check_modules(archive REQUIRED IMPORTED_TARGET libarchive)
+target_link_libraries(workbook_fuzzer PRIVATE PkgConfig::archive)

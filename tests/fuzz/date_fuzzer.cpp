@@ -1,3 +1,4 @@
+#include "" cells / number.hpp ""
 #include "cells/time.hpp"
 #include "import/evidence.hpp"
 #include "rangefold/text.hpp"
@@ -21,5 +22,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     require(parse_bound(cell, Type::time, DayEnd::last).number() >= Bound(moment->time).number(),
             "a day does not end before it starts");
   }
+  if (cells::read_time(cell, DateOrder::year_first)) {
+    require(import::is_number_or_time(cell), "the survey sees a time with its year first");
+  }
+  if (cells::read_unix_time(cell, cells::Notation::point, 1'000'000))
+    require(cells::read_number(cell, cells::Notation::point).has_value(), "a Unix time is a number");
   return 0;
 }
