@@ -8,7 +8,8 @@ namespace rangefold {
 
 namespace {
 
-constexpr std::size_t groups_per_batch = 1024;
+/// Each may be a long text.
+constexpr std::size_t keys_per_batch = 1024;
 
 /// A group's record is its labels, its rows and its summaries, and its text is what it is sorted by.
 class GroupRecords {
@@ -73,8 +74,9 @@ class GroupStream final : public detail::RowStream {
       answer_ = std::move(answer);
     }
     batch_.clear();
+    const std::size_t most_groups = keys_per_batch / columns_.grouping().keys().size();
     Group group;
-    for (Spool::Reader& next = *answer_->next; next.front() != nullptr && batch_.size() < groups_per_batch;
+    for (Spool::Reader& next = *answer_->next; next.front() != nullptr && batch_.size() < most_groups;
          next.pop()) {
       records_.read(next.front(), group);
       columns_.add_row(group, batch_);

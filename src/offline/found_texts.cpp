@@ -1,7 +1,5 @@
 #include "offline/found_texts.hpp"
 
-#include <utility>
-
 #include "table/row_codec.hpp"
 #include "table/text_fields.hpp"
 
@@ -21,16 +19,29 @@ void FoundTexts::add(const TextLeaf& leaf) {
 Spool FoundTexts::settled(unsigned dictionary) {
   Spool& found = found_[dictionary];
   Spool texts = found.empty_like(coded_text_format);
-  std::optional<Word> last;
+  // The newest copy counts. A transaction that was rolled back may have left one as new that says otherwise, and
+  // it is better to lose a row than to give it the wrong text.
+  std::array<Word, 2> newest{};
+  std::string text;
+  const auto keep = [&] {
+    if (!text.empty()) texts.append(newest.data(), text);
+  };
   visit_sorted(found, {0, 1}, [&](const Word* record) {
-    if (std::exchange(last, *record) != *record) texts.append(record, found.format().text_of(record));
+    if (record[0] != newest[0]) {
+      keep();
+      newest = {record[0], record[1]};
+      text = found.format().string_of(record);
+    } else if (record[1] == newest[1] && found.format().string_of(record) != text) {
+      text.clear();
+    }
   });
+  keep();
   found.clear();
   if (!table_.coded_columns()[dictionary].is_id) return texts;
 
   // An id that was swept away and came again has two codes, and the row with the earlier one was deleted.
   Spool latest = texts.empty_like(coded_text_format);
-  std::string text;
+  text.clear();
   Word code = 0;
   visit_sorted_by_text(texts, [&](const Word* record) {
     if (const std::string_view next = coded_text_format.string_of(record); next != text) {

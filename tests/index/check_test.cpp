@@ -1,8 +1,8 @@
 #include "index/id_map.hpp"
 #include "index/index_state.hpp"
 #include "tests/support/fresh_pages.hpp"
-#include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
+#include "tests/support/shop_table.hpp"
 
 namespace rangefold::testing {
 namespace {
@@ -14,8 +14,9 @@ class ForgedCommit : public ::testing::Test {
 
   std::string complaint_about(const Forgery& forge) {
     Random random(1);
-    const Index index =
-        Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}, {}, true});
+    std::filesystem::remove_all(folder_ / "t.rf");
+    const Index index = has_texts_ ? ShopTable().build(folder_ / "t.rf", random, 100, {.node_size = 8})
+        : Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}});
     {
       detail::IndexState state(storage::Store::open(index.path(), false));
       Workspace workspace({.threads = 1}, folder_.path());
@@ -54,6 +55,7 @@ class ForgedCommit : public ::testing::Test {
   }
 
   Scratch folder_{memory_folder()};
+  bool has_texts_ = false;
 };
 
 #define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(::testing::IsSubstring, part, text)
@@ -109,6 +111,28 @@ TEST(RepeatedRows, StopABuildInsteadOfBeingCutForEver) {
               }),
               ErrorCode::damaged);
   }
+}
+
+TEST_F(ForgedCommit, CheckFindsTextsThatAreWrongOrLost) {
+  has_texts_ = true;
+  // The shops' names fill one leaf, and end with one of two bytes 0xFF.
+  const auto with_last_name_starting = [&](std::byte first) {
+    return complaint_about([&](PageWriter& writer, const Table&, Manifest& manifest) {
+      PageRef& root = manifest.dictionaries[0].by_text;
+      root = altered(writer, root, [&](std::byte* page) { *std::find(page + 64, page + page_bytes, std::byte{0xFF}) = first; });
+    });
+  };
+  EXPECT_EQ(with_last_name_starting(std::byte{0xFF}), "nothing");
+  EXPECT_MENTIONS(with_last_name_starting(std::byte{'A'}), "out of order");
+  EXPECT_MENTIONS(with_last_name_starting(std::byte{'z'}), "disagree about its texts");
+  EXPECT_MENTIONS(complaint_about([](auto&, auto&, Manifest& manifest) { --manifest.dictionaries[1].next_code; }), "disagree about its texts");
+  EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
+                    PageRef& root = manifest.dictionaries[1].by_code;
+                    root = altered(writer, root, [](std::byte* page) { ++reinterpret_cast<TextLink*>(page + header_bytes)->rows; });
+                  }), "disagrees with its parent");
+  EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
+                    manifest.dictionaries[0].keep_only(writer, 0, {}, Spool(writer.workspace(), coded_text_format));
+                  }), "lacks the text of a row");
 }
 
 TEST_F(ForgedCommit, CheckFindsLeakedFreedAndSharedPagesAndReusableIds) {
