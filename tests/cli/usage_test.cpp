@@ -23,7 +23,7 @@ TEST_F(Command, EveryCommandHasHelpWhoseExamplesRun) {
   std::filesystem::remove_all(folder() / "cities.rf");
 
   const std::vector<std::string> names = commands_in(output_of("rangefold --help"));
-  EXPECT_EQ(names.size(), 19U);
+  EXPECT_EQ(names.size(), 20U);
   for (const std::string& name : names) {
     int examples = 0;
     for (const std::string& line : cli::split(output_of("rangefold " + name + " --help"), '\n')) {

@@ -116,7 +116,7 @@ Command group_command() {
                 question_flags(),
                 resource_flags_of_reads()},
       .examples = {"cities.rf --by lat:10",
-                   "cities.rf --by lat:30,lon:30 'lat>0' --only sum --sort count -n 5"},
+                   "cities.rf --by lat:30,lon:30 --only sum --sort count -n 5"},
       .run = run_group};
 }
 

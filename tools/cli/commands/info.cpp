@@ -43,7 +43,9 @@ void write_columns(JsonWriter& json, const Schema& schema, const Info& info) {
   for (std::size_t key = 0; key < schema.keys().size(); ++key) {
     begin_column(json, columns[schema.keys()[key]]);
     json.key("min").cell(info.bounds[key].min).key("max").cell(info.bounds[key].max);
-    json.key("missing").integer(info.bounds[key].missing).end_object();
+    if (schema.keeps_missing() || columns[schema.keys()[key]].type == Type::text)
+      json.key("missing").integer(info.bounds[key].missing);
+    json.end_object();
   }
   json.end_array().key("values").begin_array();
   for (const std::size_t value : schema.values()) begin_column(json, columns[value]).end_object();

@@ -24,22 +24,24 @@ std::string_view plan_that_ran(const ReadCost& cost) {
   return cost.row_tree_searches == 0 ? "tree" : "rows and tree";
 }
 
-/// An argument may hold several conditions, or one whose text has spaces and signs in it.
+/// Whether an argument that does not read as several conditions is one text with spaces and signs in it, like
+/// `title=E = mc2`. Only `=` and `^=` qualify: if a second condition was misspelt after all, they match nothing.
+bool is_one_text(const Schema& schema, std::string_view argument) {
+  const std::size_t sign = argument.find_first_of("!^=<>");
+  const std::optional<std::size_t> key = schema.find_column(argument.substr(0, sign));
+  if (!key || schema.columns()[*key].type != Type::text || (argument[sign] != '=' && argument[sign] != '^')) return false;
+  return std::ranges::none_of(schema.columns(), [&](const Column& other) {
+    const std::size_t at = argument.find(' ' + other.name, sign);
+    return at != std::string_view::npos && argument.find_first_of("!^=<>", at) == at + 1 + other.name.size();
+  });
+}
+
 void add_argument(Box& box, const std::string& argument) {
   const Box before = box;
   try {
     box.where_all(argument);
   } catch (const Error&) {
-    const std::string name = argument.substr(0, argument.find_first_of("!^=<>"));
-    const std::optional<std::size_t> column = box.schema().find_column(name);
-    // What goes on to name a column was meant as a second condition.
-    const auto is_named = [&](const Column& other) {
-      const std::size_t at = argument.find(' ' + other.name, name.size());
-      return at != std::string::npos && argument.find_first_of("!^=<>", at) == at + 1 + other.name.size();
-    };
-    if (!column || box.schema().columns()[*column].type != Type::text ||
-        std::ranges::any_of(box.schema().columns(), is_named))
-      throw;
+    if (!is_one_text(box.schema(), argument)) throw;
     box = before;
     box.where(argument);
   }
