@@ -4,6 +4,7 @@
 
 #include <cfloat>
 #include <cmath>
+#include <vector>
 
 #include "cells/decimal.hpp"
 #include "cells/number.hpp"
@@ -12,6 +13,18 @@
 namespace rangefold {
 
 namespace {
+
+/// Real keys repeat, and some labels take long to work out.
+Binning remembering(Binning binning) {
+  constexpr unsigned bits = 12;
+  using Labelled = std::pair<Word, Word>;
+  return [label_of = std::move(binning), lately = std::vector<Labelled>()](Word word) mutable {
+    if (lately.empty()) lately.assign(std::size_t{1} << bits, {word, label_of(word)});
+    Labelled& entry = lately[(word ^ word >> 32) * 0x9e3779b97f4a7c15 >> (64 - bits)];
+    if (entry.first != word) entry = {word, label_of(word)};
+    return entry.second;
+  };
+}
 
 Binning whole_bins(std::int64_t step) {
   return [step](Word word) {
@@ -48,7 +61,8 @@ Binning decimal_bins(double step) {
 Binning binning_of(const Column& key, std::string_view step, const Zone& zone) {
   std::string_view right;
   if (key.type == Type::time) {
-    if (Binning binning = calendar_binning(step, zone)) return binning;
+    if (Binning binning = calendar_binning(step, zone))
+      return zone.is_utc() ? binning : remembering(std::move(binning));
     right =
         "holds times, so its step is second, minute, hour, day, week, month, quarter or year, or a multiple "
         "of the "
@@ -59,7 +73,7 @@ Binning binning_of(const Column& key, std::string_view step, const Zone& zone) {
     right = "holds integers, so its step is a whole number above 0, as in {0}:10";
   } else if (key.type == Type::floating) {
     if (const double size = cells::parse_float(step).value_or(0); size > 0 && std::isfinite(size))
-      return decimal_bins(size);
+      return remembering(decimal_bins(size));
     right = "holds numbers, so its step is one above 0, as in {0}:0.5";
   } else {
     right = "holds text, which takes no step: write {0} alone";

@@ -38,8 +38,9 @@ class Tallier {
         const bool is_all_missing =
             low == high && (!grouping_.marks_greatest() || node.high(child, *shape_.greatest_key) == 0);
         if (!is_all_missing) varying |= 1U << at;
-      } else if (binning ? (labels[at] = binning(low)) != binning(high) : low != high) {
-        varying |= 1U << at;
+      } else {
+        if (binning) labels[at] = binning(low);
+        if (low != high && (!binning || labels[at] != binning(high))) varying |= 1U << at;
       }
     }
     labels[keys_.size()] = 0;
@@ -118,10 +119,14 @@ class Tallier {
     const unsigned value = grouping_.measures()[measure].value;
     const PackedColumn column = leaf.column(shape_.value_word(value));
     const PackedColumn missing = leaf.column(shape_.missing_word());
+    const bool has_all = missing.is_constant() && (missing[0] >> value & 1) == 0;
+    // Locals, since the stores below might be to any member as far as the compiler knows.
+    ValueSummary* const first = &groups.summaries(0)[measure];
+    const std::size_t stride = grouping_.measures().size();
     for (std::size_t row = 0, count = count_; row < count; ++row) {
-      if ((missing[rows_[row]] >> value & 1) != 0) continue;
+      if (!has_all && (missing[rows_[row]] >> value & 1) != 0) continue;
       const Word word = column[rows_[row]];
-      ValueSummary& summary = groups.summaries(group_of_[row])[measure];
+      ValueSummary& summary = first[group_of_[row] * stride];
       ++summary.tally.present;
       summary.min = std::min(summary.min, word);
       summary.max = std::max(summary.max, word);

@@ -1,1 +1,1 @@
-rangefold_test(concurrency USES rangefold_import)
+rangefold_test(concurrency USES rangefold_groups rangefold_import)

@@ -113,5 +113,18 @@ TEST_F(Concurrency, ALargeBuildAndALargeChangeOnSeveralThreadsAreRight) {
   EXPECT_TRUE(checked_parcels_at(performer.path) == workload.steps().back().after);
 }
 
+TEST_F(Concurrency, ThreadsShareTheWalkOfGroups) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<std::string>("name").key<std::int64_t>("x"),
+                  {{.trees = std::vector<std::vector<std::string>>(), .node_size = 8}});
+  for (std::int64_t row = 0; row < 6000; ++row) builder.add({std::to_string(row % 30), row});
+  const Snapshot now = builder.finish().read();
+  now.check();
+  std::vector<std::int64_t> counts;
+  for (const RowView group : now.group(now.box(), {"name", "x:300"}, {.read = {.threads = 4}}))
+    counts.push_back(group.get<std::int64_t>("count"));
+  EXPECT_EQ(counts, std::vector<std::int64_t>(600, 10));
+}
+
 }  // namespace
 }  // namespace rangefold::testing

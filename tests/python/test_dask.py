@@ -143,14 +143,17 @@ def build_sample(folder: Path) -> None:
         "huge": np.full(40, 1e308),
         "absent": np.full(40, np.nan),
         "größe": [f"row {number}" for number in row],
+        "kind": ["inf", "Süd", None, "inf"] * 10,  # From version 2 on.
     }
-    rangefold.dask.build(folder, frame_of(rows), keys=["x", "t"], values=["big", "huge", "absent"], shards=2)
+    rangefold.dask.build(
+        folder, frame_of(rows), keys=["x", "t", "kind"], values=["big", "huge", "absent"], shards=2
+    )
 
 
-@pytest.mark.parametrize("is_released", [True, False])
-def test_the_released_sample_answers_as_a_new_one(folder: Path, is_released: bool) -> None:
-    if is_released:
-        shutil.copytree(Path(__file__).parents[1] / "format/sharded-1", folder)
+@pytest.mark.parametrize("version", [1, 2, None])
+def test_the_released_sample_answers_as_a_new_one(folder: Path, version: int | None) -> None:
+    if version:
+        shutil.copytree(Path(__file__).parents[1] / f"format/sharded-{version}", folder)
     else:
         build_sample(folder)
     json.loads((folder / "manifest.json").read_text(), parse_constant=pytest.fail)
@@ -164,6 +167,8 @@ def test_the_released_sample_answers_as_a_new_one(folder: Path, is_released: boo
     assert (stats["huge"].sum, stats["huge"].mean) == (np.inf, pytest.approx(1e308))
     assert stats["absent"] == rangefold.Summary(0, 0, None, None, None)
     assert index.query(x=3).compute()["größe"].tolist() == ["row 6"]
+    if version != 1:
+        assert [index.count(kind=kind) for kind in ("inf", {None}, "zebra")] == [20, 10, 0]
 
 
 def test_a_build_survives_a_killed_worker(folder: Path, table: Table, tmp_path: Path) -> None:

@@ -81,8 +81,6 @@ def bounds_of(given: object, is_high: bool, size: int) -> Bounds:
 
 
 def is_many(given: object) -> bool:
-    if isinstance(given, (float, int)):
-        return False
     return hasattr(given, "__len__") and not isinstance(given, (str, bytes)) and getattr(given, "ndim", 1) > 0
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from collections.abc import Set as AbstractSet
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -17,23 +17,23 @@ Where: TypeAlias = str | Mapping[str, Any]
 Relation: TypeAlias = Literal["intersects", "overlaps", "within", "contains"]
 
 
-@dataclass
+@dataclass(slots=True)
 class Conditions:
     """Those of one box, in a form that pickles. `arrays` are ranges whose ends differ from box to box."""
 
     relation: Relation
-    zone: str | None = None
-    texts: list[str] = field(default_factory=list)
-    ranges: list[tuple[str, Bound, Bound]] = field(default_factory=list)
-    lists: list[tuple[str, list[tuple[Bound, Bound] | None]]] = field(default_factory=list)
-    arrays: list[tuple[str, Any, Any]] = field(default_factory=list)
+    zone: str | None
+    texts: list[str]
+    ranges: list[tuple[str, Bound, Bound]]
+    lists: list[tuple[str, list[tuple[Bound, Bound] | None]]]
+    arrays: list[tuple[str, Any, Any]]
 
     @staticmethod
     def of(
         empty: _core.Box, where: tuple[Where, ...], relation: Relation, keywords: Mapping[str, Any]
     ) -> "Conditions":
         """Among the keywords, `zone` is the time zone, unless a key has that name and it is no ZoneInfo."""
-        conditions = Conditions(relation)
+        conditions = Conditions(relation, None, [], [], [], [])
         for name, given in keywords.items():
             if name != "zone" or (empty.has_key(name) and not isinstance(given, ZoneInfo)):
                 conditions._add(name, given)
@@ -64,18 +64,20 @@ class Conditions:
             raise ArgumentError(
                 f"no key {name!r} equals None; (None, None) has no bounds, and {{None}} is a missing key"
             )
-        if isinstance(given, AbstractSet):
+        if not isinstance(given, tuple) and isinstance(given, AbstractSet):
             items = [None if item is None else _bounds(*_ends(name, item)) for item in given]
             self.lists.append((name, items))
             return
         low, high = _ends(name, given)
-        if is_many(low) or is_many(high):
+        if type(low) is type(high) is float:
+            self.ranges.append((name, low, high))
+        elif is_many(low) or is_many(high):
             self.arrays.append((name, low, high))
         else:
             self.ranges.append((name, *_bounds(low, high)))
 
 
-def _ends(name: str, given: object) -> tuple[object, object]:
+def _ends(name: str, given: object) -> tuple[Any, Any]:
     if not isinstance(given, (tuple, list)):
         return given, given
     if len(given) != 2:
