@@ -104,6 +104,14 @@ std::size_t operator_start(std::string_view text, std::size_t sign) {
   return is_second ? sign - 1 : sign;
 }
 
+/// The length of a key's name before that sign, with a last `!` or `^` only if it takes that to be one; else
+/// 0.
+std::size_t key_name_length(const Schema& schema, std::string_view text, std::size_t sign) {
+  const std::size_t start = operator_start(text, sign);
+  if (names_a_key(schema, text.substr(0, start))) return start;
+  return start != sign && names_a_key(schema, text.substr(0, sign)) ? sign : 0;
+}
+
 /// The length of a name that is in quotes, or else of one that differs from a key's only as look-ups allow.
 std::size_t loose_name_length(const Schema& schema, std::string_view text) {
   if (starts_with_quote(text)) {
@@ -113,12 +121,12 @@ std::size_t loose_name_length(const Schema& schema, std::string_view text) {
   if (first == text.size()) return first;
   std::size_t length = operator_start(text, first);
   bool has_signs = false;
-  for_each_key_name(schema, [&](std::string_view name) { has_signs |= find_sign(name) < name.size(); });
+  for_each_key_name(schema,
+                    [&](std::string_view name) { has_signs |= name.find_first_of("<=>!^") != nowhere; });
   std::size_t sign = first;
-  for (unsigned tried = 0;
-       has_signs && tried < most_signs_in_a_name && (sign = find_sign(text, sign + 1)) < text.size();
-       ++tried) {
-    if (names_a_key(schema, text.substr(0, operator_start(text, sign)))) length = operator_start(text, sign);
+  for (unsigned tried = 0; has_signs && tried < most_signs_in_a_name && sign < text.size(); ++tried) {
+    length = std::max(length, key_name_length(schema, text, sign));
+    sign = find_sign(text, sign + 1);
   }
   return length;
 }
@@ -174,8 +182,7 @@ std::size_t operand_length(const Schema& schema, std::string_view operand, Type 
     } else {
       const std::size_t name_end = std::max(start, operator_start(operand, sign));
       if (next_end >= name_end || without_spaces(operand.substr(next_end, name_end - next_end)).empty() ||
-          exact_name_length(schema, rest) > 0 ||
-          names_a_key(schema, operand.substr(start, name_end - start))) {
+          exact_name_length(schema, rest) > 0 || key_name_length(schema, rest, sign - start) > 0) {
         return end;
       }
     }

@@ -70,6 +70,7 @@ TEST_F(Spelling, OfListsJoinsCirclesBoxesAndMissingKeys) {
               {"n>=0", "1235"},
               {"ok!=1", "14"},
               {"ok!!=1", "25"},
+              {"n>0 OK!=1", "1"},
               {"lon=-180..180", "125"},
               {"lon=175..5 n=1,2,12", "125"},
               {"w=null", "3"},
