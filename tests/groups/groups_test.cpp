@@ -156,6 +156,7 @@ TEST_F(Groups, RefuseABadStepAndShowAGoodOne) {
 
 TEST_F(Groups, UseStoredSummariesWhereASubtreeIsInOne) {
   std::vector<std::vector<Cell>> rows;
+  rows.reserve(4000);
   for (std::int64_t row = 0; row < 4000; ++row) rows.push_back({row});
   const Snapshot now = table_of(Schema().key<std::int64_t>("x"), rows);
   ReadCost cost;

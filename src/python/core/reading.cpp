@@ -15,7 +15,7 @@ nb::object object_of(const Cell& cell) {
   if (const auto* number = std::get_if<double>(&cell)) return nb::cast(*number);
   if (const auto* time = std::get_if<Time>(&cell)) return nb::cast(time->time_since_epoch().count());
   if (const auto* text = std::get_if<std::string_view>(&cell))
-    return nb::steal(PyUnicode_DecodeUTF8(text->data(), std::ssize(*text), "replace"));
+    return nb::steal(PyUnicode_DecodeUTF8(text->data(), static_cast<Py_ssize_t>(text->size()), "replace"));
   return nb::none();
 }
 
