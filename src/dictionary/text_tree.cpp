@@ -6,12 +6,22 @@ namespace rangefold {
 
 namespace {
 
+/// Each batch of new texts has its codes in order, so in the order of the texts the batches' ranges take
+/// turns to grow. Merging keeps their number near that of the batches.
 void add_code_range(Word low, Word high, std::vector<WordRange>& into) {
-  if (!into.empty() && into.back().high + 1 == low) {
-    into.back().high = high;
-  } else {
-    into.push_back({low, high});
+  constexpr std::size_t recent_ranges = 4;
+  constexpr std::size_t least_worth_merging = 4096;
+  for (WordRange& range : std::span(into).last(std::min(into.size(), recent_ranges))) {
+    if (range.high + 1 != low) continue;
+    range.high = high;
+    return;
   }
+  if (into.size() >= least_worth_merging && into.size() == into.capacity()) {
+    const WordSet merged(into);
+    into.assign(merged.ranges().begin(), merged.ranges().end());
+    into.reserve(2 * into.size());
+  }
+  into.push_back({low, high});
 }
 
 }  // namespace

@@ -217,7 +217,9 @@ Box& Box::where_all(std::string_view line) {
       const std::size_t start = line.size() - written.operand.size();
       // `k= x>1` is an empty operand, as an unset variable leaves it, and not the text `x>1`.
       const bool is_empty =
-          cells::is_space(line[start - 1]) && exact_name_length(schema(), written.operand) > 0;
+          cells::is_space(line[start - 1]) &&
+          (exact_name_length(schema(), written.operand) > 0 ||
+           (!starts_with_quote(written.operand) && find_sign(written.operand) < find_space(written.operand)));
       length = start + (is_empty ? 0 : operand_length(schema(), written.operand, type));
       written.whole = line.substr(0, length);
       written.operand = cells::trim(written.whole.substr(start));

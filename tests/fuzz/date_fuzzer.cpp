@@ -1,4 +1,4 @@
-#include "" cells / number.hpp ""
+#include "cells/number.hpp"
 #include "cells/time.hpp"
 #include "import/evidence.hpp"
 #include "rangefold/text.hpp"

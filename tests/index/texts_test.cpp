@@ -35,6 +35,23 @@ TEST_F(TextColumns, ThatNoRowUsesDoNotPileUp) {
   EXPECT_EQ(sales_in(index_.read().fetch(fmt::format("{:0100}", 3599))).size(), 0U);
 }
 
+TEST_F(TextColumns, AreFoundByRangeAfterBatchesThatInterleave) {
+  constexpr int batches = 7;
+  for (int batch = 0; batch < batches; ++batch) {
+    Transaction transaction = index_.write();
+    for (int number = batch; number < 14'000; number += batches) {
+      const std::string text = fmt::format("{:05}", number);
+      transaction.insert({text, text, number});
+    }
+    transaction.commit();
+  }
+  const Snapshot now = index_.read();
+  now.check();
+  EXPECT_EQ(now.count(now.box().where("name=00123..13122")), 13'000U);
+  EXPECT_EQ(now.count(now.box().where("name^=1").below("x", 10'500)), 500U);
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"name="}, [&] { now.box().where_all("name= X=5"); }));
+}
+
 TEST_F(TextColumns, RefuseBadRowsAndGoOn) {
   Transaction transaction = index_.write();
   const std::string longest(max_key_text_bytes, 'a');

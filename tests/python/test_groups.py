@@ -137,3 +137,17 @@ def test_shards_merge_their_groups_exactly(path: Path, sales: pd.DataFrame) -> N
             ours, theirs = sharded.group(by, **options), pa.table(whole.group(by, **options))
             assert ours.schema.names == theirs.schema.names
             assert ours.to_pylist() == theirs.to_pylist()
+
+
+def test_two_texts_in_a_list_are_neither_a_range_nor_a_set(tmp_path):
+    index = rangefold.build(tmp_path / "i.rf", {"origin": ["JFK", "KOA", "LGA"]}, keys=["origin"])
+    with pytest.raises(rangefold.ArgumentError, match="give a set"):
+        index.count(origin=["JFK", "LGA"])
+    assert index.count(origin=("JFK", "LGA")) == 3
+
+
+def test_labels_keep_their_zone_and_a_key_may_be_called_temp(tmp_path):
+    rows = {"t": np.array(["2020-03-10", "2020-03-11"], "M8[s]"), "temp": [5, 20]}
+    index = rangefold.build(tmp_path / "i.rf", rows, keys=["t", "temp"])
+    [group] = index.group("t:month", temp=(10, 30), zone="Europe/Berlin")
+    assert (group["t"].isoformat(), group["count"]) == ("2020-03-01T00:00:00+01:00", 1)

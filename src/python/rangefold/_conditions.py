@@ -36,7 +36,7 @@ class Conditions:
         conditions = Conditions(relation, None, [], [], [], [])
         for name, given in keywords.items():
             if name != "zone" or (empty.has_key(name) and not isinstance(given, ZoneInfo)):
-                conditions._add(name, given)
+                conditions._add(empty, name, given)
             elif given is not None:
                 conditions.zone = str(given)
         for item in where:
@@ -44,7 +44,7 @@ class Conditions:
                 conditions.texts.append(item)
             elif isinstance(item, Mapping):
                 for name, given in item.items():
-                    conditions._add(str(name), given)
+                    conditions._add(empty, str(name), given)
             else:
                 raise ArgumentError(
                     f"a condition is a keyword, a dict or a string like 'x>1', and not {item!r}"
@@ -59,7 +59,7 @@ class Conditions:
             raise ArgumentError(f"a bound is a number, a time, a string or None, and {name!r} has many")
         return empty.narrowed(self.texts, self.ranges, self.lists, self.relation, self.zone)
 
-    def _add(self, name: str, given: object) -> None:
+    def _add(self, empty: _core.Box, name: str, given: object) -> None:
         if given is None:
             raise ArgumentError(
                 f"no key {name!r} equals None; (None, None) has no bounds, and {{None}} is a missing key"
@@ -68,6 +68,15 @@ class Conditions:
             items = [None if item is None else _bounds(*_ends(name, item)) for item in given]
             self.lists.append((name, items))
             return
+        if (
+            isinstance(given, list)
+            and any(isinstance(item, str) for item in given)
+            and empty.type_of(name) == "text"
+        ):
+            raise ArgumentError(
+                f"a list of texts on {name!r} could mean either; give a set for any one of them, "
+                "or a tuple (low, high) for a range"
+            )
         low, high = _ends(name, given)
         if type(low) is type(high) is float:
             self.ranges.append((name, low, high))

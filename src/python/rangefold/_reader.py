@@ -1,5 +1,6 @@
 """The questions that an index and a snapshot both answer."""
 
+import os
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
@@ -152,19 +153,22 @@ class Reader(ABC):
         limit: int | None = None,
         memory: int | str = "1G",
         threads: int = 1,
-        temp: StrPath = "",
+        temp: Any = "",
         **conditions: Any,
     ) -> Rows:
         """A row for each group of matching rows: `group(["carrier", "t:month"], origin="JFK")`.
 
         Each of `by` is a key, with a step after a colon to put it into bins. The columns are the keys,
         `count`, and `VALUE_FIGURE` for each value and each figure of `only`. Groups ascend by their keys, or
-        with `sort` descend by that column; blanks are last. Those that outgrow `memory` spill into `temp`.
+        with `sort` descend by that column; blanks are last. Those that outgrow `memory` spill into `temp`;
+        if that is no path, it is a condition on a key of that name.
         """
+        if not isinstance(temp, (str, os.PathLike)):
+            conditions["temp"], temp = temp, ""
         snapshot, box = self._ask(where, relation, conditions)
         keys, figures = keys_to_group_by(by, snapshot.box()), figures_of(only)
         resources = resources_of({"memory": memory, "threads": threads, "temp": temp})
-        return Rows(lambda: snapshot.group(box, keys, figures, sort, limit_of(limit), resources))
+        return Rows(lambda: snapshot.group(box, keys, figures, sort, limit_of(limit), resources), zoned=True)
 
     def query(
         self,

@@ -1,7 +1,9 @@
 """Rows on their way out."""
 
 from collections.abc import Callable, Iterator
+from datetime import datetime, timezone
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +20,9 @@ class Rows:
     lives, pages that later commits free cannot be reused.
     """
 
-    def __init__(self, ask: Callable[[], _core.Result], *, stored: bool = False) -> None:
+    def __init__(self, ask: Callable[[], _core.Result], *, stored: bool = False, zoned: bool = False) -> None:
         self._ask = ask
+        self._zoned = zoned
         self._stored = stored
         # Asked at once, so that a bad question fails where it is written.
         self._unread = [ask()]
@@ -68,8 +71,9 @@ class Rows:
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """A dict for each row, with None for a blank. Far slower than reading by columns."""
+        zones = [_zone_of(format) if self._zoned else None for _, format in self._fields]
         for batch in self.batches():
-            for cells in zip(*map(_cells_of, batch.values()), strict=True):
+            for cells in zip(*map(_cells_of, batch.values(), zones), strict=True):
                 yield dict(zip(batch, cells, strict=True))
 
     def __repr__(self) -> str:
@@ -104,7 +108,18 @@ def frame_of(table: Any, nullable: set[str]) -> Any:
     )
 
 
-def _cells_of(array: NDArray[Any]) -> list[Any]:
+def _zone_of(format: str) -> ZoneInfo | None:
+    """That of an Arrow timestamp, if it has a name and is not UTC."""
+    name = format[4:] if format.startswith("ts") else ""
+    return ZoneInfo(name) if name[:1].isalpha() and name != "UTC" else None
+
+
+def _cells_of(array: NDArray[Any], zone: ZoneInfo | None) -> list[Any]:
+    if zone is not None:
+        return [
+            cell.replace(tzinfo=timezone.utc).astimezone(zone) if isinstance(cell, datetime) else cell
+            for cell in array.astype("M8[us]").tolist()
+        ]
     # tolist() would turn nanoseconds into bare integers.
     if array.dtype in ("M8[ns]", "m8[ns]"):
         return [None if cell is np.ma.masked else cell for cell in array]

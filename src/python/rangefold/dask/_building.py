@@ -5,6 +5,7 @@ import math
 import shutil
 import uuid
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -112,6 +113,9 @@ def _build_shards(job: Job, frame: Any, shards: int | None) -> list[BuiltShard]:
     partitions = frame.to_delayed()
     sample_rows = min(_SAMPLE_ROWS_PER_PARTITION, math.ceil(_SAMPLE_ROWS / len(partitions)))
     surveys = dask.compute(*(dask.delayed(job.survey)(partition, sample_rows) for partition in partitions))
+    # A shard whose ids all look like numbers must not take them for numbers.
+    if any(survey.has_text_id for survey in surveys) and not job.options["id"].endswith(":text"):
+        job = replace(job, options=job.options | {"id": job.options["id"] + ":text"})
     first_ids = np.cumsum([1, *(survey.rows for survey in surveys)]).tolist()
     if shards is None:
         shards = max(
@@ -141,7 +145,7 @@ def _manifest_of(job: Job, built: list[BuiltShard]) -> Manifest:
     filled = [result for result in built if result.shard.stats.count > 0] or built[:1]
     schema = filled[0].schema
     for other in (result.schema for result in filled):
-        for name in schema.keys + schema.values:
+        for name in schema.keys + schema.values + ([schema.id] if schema.id else []):
             if other.columns[name] != schema.columns[name]:
                 raise DataError(f"the partitions differ in the type of {name!r}: cast it with astype")
     shards = [result.shard for result in filled]

@@ -58,7 +58,9 @@ def _array_of(cells: list[Any], kind: pyarrow.DataType) -> pyarrow.Array:
         return pyarrow.array(cells, pyarrow.timestamp("us", "UTC")).cast(kind)
     if pyarrow.types.is_floating(kind):
         return pyarrow.array(cells, pyarrow.float64())
-    if any(isinstance(cell, int) and not -(2**63) <= cell < 2**63 for cell in cells):
+    if pyarrow.types.is_decimal(kind) or any(
+        isinstance(cell, int) and not -(2**63) <= cell < 2**63 for cell in cells
+    ):
         return pyarrow.array(cells, pyarrow.decimal128(38, 0))
     if (
         pyarrow.types.is_integer(kind)

@@ -26,6 +26,7 @@ class Survey:
 
     rows: int
     sample: NDArray[np.float64]
+    has_text_id: bool
 
     def weights(self) -> NDArray[np.float64]:
         return np.full(len(self.sample), self.rows / max(len(self.sample), 1))
@@ -49,7 +50,9 @@ class Job:
 
     def survey(self, partition: Any, sample_rows: int) -> Survey:
         sample = sample_of(partition, self.options, sample_rows)
-        return Survey(sample.report.rows_kept, _keys_in(sample)[1])
+        id_column = sample.schema.id_column()
+        has_text_id = id_column is not None and sample.schema.columns()[id_column].type == "text"
+        return Survey(sample.report.rows_kept, _keys_in(sample)[1], has_text_id)
 
     def label(self, partition: Any, split: Split | int, ids: range) -> Any:
         """Adds each row's shard, and its id. Rows that will be skipped go to the first shard."""
