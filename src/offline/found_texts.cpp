@@ -19,8 +19,8 @@ void FoundTexts::add(const TextLeaf& leaf) {
 Spool FoundTexts::settled(unsigned dictionary) {
   Spool& found = found_[dictionary];
   Spool texts = found.empty_like(coded_text_format);
-  // The newest copy counts. A transaction that was rolled back may have left one as new that says otherwise, and
-  // it is better to lose a row than to give it the wrong text.
+  // The newest copy counts. A transaction that was rolled back may have left one as new that says otherwise,
+  // and it is better to lose a row than to give it the wrong text.
   std::array<Word, 2> newest{};
   std::string text;
   const auto keep = [&] {

@@ -18,9 +18,11 @@ class SalesCommand : public Command {
 
 TEST_F(SalesCommand, GroupsPrintInEveryFormat) {
   EXPECT_EQ(output_of("rangefold group s.rf --by shop --only sum,max"),
-            "shop,count,w_sum,w_max\n=E = mc2\x1b,1,-5,-5\nNord,2,18446744073709551614,9223372036854775807\n,1,0,\n");
+            "shop,count,w_sum,w_max\n=E = "
+            "mc2\x1b,1,-5,-5\nNord,2,18446744073709551614,9223372036854775807\n,1,0,\n");
   EXPECT_EQ(output_of("rangefold group s.rf --by shop --only sum --sort w_sum -n 2 --format jsonl"),
-            "{\"shop\":\"Nord\",\"count\":2,\"w_sum\":18446744073709551614}\n{\"shop\":null,\"count\":1,\"w_sum\":0}\n");
+            "{\"shop\":\"Nord\",\"count\":2,\"w_sum\":18446744073709551614}\n{\"shop\":null,\"count\":1,\"w_"
+            "sum\":0}\n");
   EXPECT_THAT(output_of("rangefold group s.rf --by shop --format excel"), HasSubstr("\"'=E = mc2"));
   EXPECT_THAT(output_of("rangefold group s.rf --by shop --only count", Attach::terminal),
               AllOf(HasSubstr("mc2\\x1b      1  ████████  "), HasSubstr("2  ████████████████  ")));
@@ -64,8 +66,10 @@ TEST_F(SalesCommand, EveryFilledLineIsATextId) {
 }
 
 TEST_F(SalesCommand, AGridAddsAValueAndDrawsItsMean) {
-  EXPECT_EQ(output_of("rangefold grid s.rf --bins n:2 n=2..6 --value w"), "n_from,n_to,w_sum,w_mean,count\n2,4,-5,-5.0,1\n4,6,0,,1\n");
-  EXPECT_THAT(output_of("rangefold grid s.rf --bins n:4 --value w --format map"), HasSubstr("mean w  .. -5  ++ 4.612e+18  @@ 9.223e+18"));
+  EXPECT_EQ(output_of("rangefold grid s.rf --bins n:2 n=2..6 --value w"),
+            "n_from,n_to,w_sum,w_mean,count\n2,4,-5,-5.0,1\n4,6,0,,1\n");
+  EXPECT_THAT(output_of("rangefold grid s.rf --bins n:4 --value w --format map"),
+              HasSubstr("mean w  .. -5  ++ 4.612e+18  @@ 9.223e+18"));
 }
 
 }  // namespace

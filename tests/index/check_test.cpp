@@ -15,8 +15,9 @@ class ForgedCommit : public ::testing::Test {
   std::string complaint_about(const Forgery& forge) {
     Random random(1);
     std::filesystem::remove_all(folder_ / "t.rf");
-    const Index index = has_texts_ ? ShopTable().build(folder_ / "t.rf", random, 100, {.node_size = 8})
-        : Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}});
+    const Index index =
+        has_texts_ ? ShopTable().build(folder_ / "t.rf", random, 100, {.node_size = 8})
+                   : Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}});
     {
       detail::IndexState state(storage::Store::open(index.path(), false));
       Workspace workspace({.threads = 1}, folder_.path());
@@ -119,20 +120,29 @@ TEST_F(ForgedCommit, CheckFindsTextsThatAreWrongOrLost) {
   const auto with_last_name_starting = [&](std::byte first) {
     return complaint_about([&](PageWriter& writer, const Table&, Manifest& manifest) {
       PageRef& root = manifest.dictionaries[0].by_text;
-      root = altered(writer, root, [&](std::byte* page) { *std::find(page + 64, page + page_bytes, std::byte{0xFF}) = first; });
+      root = altered(writer, root, [&](std::byte* page) {
+        *std::find(page + 64, page + page_bytes, std::byte{0xFF}) = first;
+      });
     });
   };
   EXPECT_EQ(with_last_name_starting(std::byte{0xFF}), "nothing");
   EXPECT_MENTIONS(with_last_name_starting(std::byte{'A'}), "out of order");
   EXPECT_MENTIONS(with_last_name_starting(std::byte{'z'}), "disagree about its texts");
-  EXPECT_MENTIONS(complaint_about([](auto&, auto&, Manifest& manifest) { --manifest.dictionaries[1].next_code; }), "disagree about its texts");
+  EXPECT_MENTIONS(
+      complaint_about([](auto&, auto&, Manifest& manifest) { --manifest.dictionaries[1].next_code; }),
+      "disagree about its texts");
   EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
                     PageRef& root = manifest.dictionaries[1].by_code;
-                    root = altered(writer, root, [](std::byte* page) { ++reinterpret_cast<TextLink*>(page + header_bytes)->rows; });
-                  }), "disagrees with its parent");
+                    root = altered(writer, root, [](std::byte* page) {
+                      ++reinterpret_cast<TextLink*>(page + header_bytes)->rows;
+                    });
+                  }),
+                  "disagrees with its parent");
   EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
-                    manifest.dictionaries[0].keep_only(writer, 0, {}, Spool(writer.workspace(), coded_text_format));
-                  }), "lacks the text of a row");
+                    manifest.dictionaries[0].keep_only(writer, 0, {},
+                                                       Spool(writer.workspace(), coded_text_format));
+                  }),
+                  "lacks the text of a row");
 }
 
 TEST_F(ForgedCommit, CheckFindsLeakedFreedAndSharedPagesAndReusableIds) {

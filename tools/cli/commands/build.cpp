@@ -67,7 +67,7 @@ Command build_command() {
                     input_flags(),
                     layout_flags(),
                     resource_flags()},
-          .examples = {"cities.rf cities.csv", "cities.rf cities.csv --keys lat,lon --values population",
+          .examples = {"chosen.rf cities.csv", "cities.rf cities.csv --keys lat,lon --values population",
                        "areas.rf areas.csv --boxes x=west..east,y=south..north"},
           .run = run_build};
 }

@@ -115,8 +115,7 @@ Command group_command() {
       .flags = {{"Options", {by_flag, only_flag, sort_flag, most_groups_flag, row_format_flag, batch_flag}},
                 question_flags(),
                 resource_flags_of_reads()},
-      .examples = {"cities.rf --by lat:10",
-                   "cities.rf --by lat:30,lon:30 --only sum --sort count -n 5"},
+      .examples = {"cities.rf --by lat:10", "cities.rf --by lat:30,lon:30 --only sum --sort count -n 5"},
       .run = run_group};
 }
 

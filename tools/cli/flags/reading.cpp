@@ -25,11 +25,13 @@ std::string_view plan_that_ran(const ReadCost& cost) {
 }
 
 /// Whether an argument that does not read as several conditions is one text with spaces and signs in it, like
-/// `title=E = mc2`. Only `=` and `^=` qualify: if a second condition was misspelt after all, they match nothing.
+/// `title=E = mc2`. Only `=` and `^=` qualify: if a second condition was misspelt after all, they match
+/// nothing.
 bool is_one_text(const Schema& schema, std::string_view argument) {
   const std::size_t sign = argument.find_first_of("!^=<>");
   const std::optional<std::size_t> key = schema.find_column(argument.substr(0, sign));
-  if (!key || schema.columns()[*key].type != Type::text || (argument[sign] != '=' && argument[sign] != '^')) return false;
+  if (!key || schema.columns()[*key].type != Type::text || (argument[sign] != '=' && argument[sign] != '^'))
+    return false;
   return std::ranges::none_of(schema.columns(), [&](const Column& other) {
     const std::size_t at = argument.find(' ' + other.name, sign);
     return at != std::string_view::npos && argument.find_first_of("!^=<>", at) == at + 1 + other.name.size();
