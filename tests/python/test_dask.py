@@ -201,7 +201,7 @@ def test_a_build_survives_a_killed_worker(folder: Path, table: Table, tmp_path: 
     assert sorted(folder.glob("*/*")) == sorted(index.shards)
 
 
-def test_ids_are_text_in_every_shard_or_in_none(tmp_path):
+def test_ids_are_text_in_every_shard_or_in_none(tmp_path: Path) -> None:
     ids = ["000", "001", "z0", "z1", "z2", "z3"]
     frame = dd.from_pandas(pd.DataFrame({"id": ids, "x": range(6)}), npartitions=4)
     sharded = rangefold.dask.build(tmp_path / "ids", frame, keys=["x"], id="id")

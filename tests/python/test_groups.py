@@ -139,14 +139,14 @@ def test_shards_merge_their_groups_exactly(path: Path, sales: pd.DataFrame) -> N
             assert ours.to_pylist() == theirs.to_pylist()
 
 
-def test_two_texts_in_a_list_are_neither_a_range_nor_a_set(tmp_path):
+def test_two_texts_in_a_list_are_neither_a_range_nor_a_set(tmp_path: Path) -> None:
     index = rangefold.build(tmp_path / "i.rf", {"origin": ["JFK", "KOA", "LGA"]}, keys=["origin"])
     with pytest.raises(rangefold.ArgumentError, match="give a set"):
         index.count(origin=["JFK", "LGA"])
     assert index.count(origin=("JFK", "LGA")) == 3
 
 
-def test_labels_keep_their_zone_and_a_key_may_be_called_temp(tmp_path):
+def test_labels_keep_their_zone_and_a_key_may_be_called_temp(tmp_path: Path) -> None:
     rows = {"t": np.array(["2020-03-10", "2020-03-11"], "M8[s]"), "temp": [5, 20]}
     index = rangefold.build(tmp_path / "i.rf", rows, keys=["t", "temp"])
     [group] = index.group("t:month", temp=(10, 30), zone="Europe/Berlin")
