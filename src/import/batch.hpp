@@ -34,6 +34,7 @@ struct RawCell {
   };
 
   [[nodiscard]] static RawCell of(std::string_view text, Kind kind = Kind::text) {
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size goes with it.
     return {.kind = kind, .size = static_cast<std::uint32_t>(text.size()), .bytes = text.data()};
   }
   [[nodiscard]] static RawCell of(std::int64_t integer, Kind kind = Kind::integer) {

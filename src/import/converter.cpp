@@ -161,8 +161,8 @@ void Converter::check_lengths(Converted& converted) const {
     const std::vector<std::string_view>& texts = converted.columns[at].texts;
     lengths.resize(std::max(lengths.size(), texts.size()));
     for (std::size_t row = 0; row < texts.size(); ++row) {
-      if ((lengths[row] += texts[row].size()) > max_typed_row_bytes)
-        note_failure(converted.failures[row], Fault::too_long, at);
+      lengths[row] += texts[row].size();
+      if (lengths[row] > max_typed_row_bytes) note_failure(converted.failures[row], Fault::too_long, at);
     }
   }
 }

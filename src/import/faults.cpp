@@ -68,7 +68,7 @@ std::string side_complaint(const TablePlan& plan, const Converter& converter, co
   }
   const auto high = std::ranges::find(converter.feeds(), side.high_column, &Converter::Feed::column);
   std::string scratch;
-  const std::string complaint =
+  std::string complaint =
       fmt::format("is above the {} in column {}", excerpt(text_of(batch.cells(high->source)[row], scratch)),
                   excerpt(plan.columns[side.high_column].name));
   if (feed.rules.type == Type::time) return complaint;

@@ -137,6 +137,7 @@ Cure cure_by_retyping(const TablePlan& plan, std::size_t column, std::string_vie
                                 name_of(dimension.low_column), name_of(dimension.high_column),
                                 type_if(has_column)));
   }
+  values.reserve(plan.values.size() + 1);
   for (const std::size_t value : plan.values) values.push_back(name_of(value) + type_if(value == column));
   if (plan.id == column && !plan.is_key(column)) return {"id", name_of(column) + type_if(true), true};
   // Only a column with a role can be given a type.

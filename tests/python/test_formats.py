@@ -295,11 +295,18 @@ def test_the_memory_budget_holds_for_one_huge_row_group(path: Path) -> None:
     assert done.returncode == 0, done.stderr
     assert len(rangefold.open(path)) == rows
 
+    file = parquet(path, k=[1], long=["a" * (40 << 20)])
+    assert "raise --memory" in run("insert", path, file, "--memory", "32M", preexec_fn=confine).stderr
+    # A column that is dropped is not read.
     file = parquet(path, k=[1], huge=["a" * (40 << 20)])
-    assert (
-        "raise --memory"
-        in run("insert", path, file, "--drop-extra", "--memory", "32M", preexec_fn=confine).stderr
-    )
+    assert run("insert", path, file, "--drop-extra", "--memory", "32M", preexec_fn=confine).returncode == 0
+
+
+def test_columns_are_left_out_by_position_where_names_clash(path: Path) -> None:
+    table = pa.table([[1], [2], [{"b": 3}], [4]], names=["x", "x", "a", "a.b"])
+    pq.write_table(table, path.parent / "clash")
+    index = rangefold.build(path, path.parent / "clash", keys=["x_2", "a.b"], columns=[])
+    assert list(index.query()) == [{"x_2": 2, "a.b": 4}]
 
 
 def test_a_command_without_arrow_says_how_to_get_it(path: Path) -> None:

@@ -89,6 +89,7 @@ class WorkbookInput : public Input {
   void choose_sheet(const Workbook& book) {
     const std::string& wanted = context_.options.sheet;
     std::vector<std::string_view> names;
+    names.reserve(book.sheets.size());
     for (const Workbook::Sheet& sheet : book.sheets) names.emplace_back(sheet.name);
     const std::optional<std::size_t> named = wanted.empty() ? std::nullopt : cells::match_name(wanted, names);
     if (!wanted.empty() && !named)

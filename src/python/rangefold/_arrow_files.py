@@ -61,7 +61,10 @@ def _read_parquet(
         page_checksum_verification=True,
     )
     fields = [file.schema_arrow.field(column) for column in columns] or list(file.schema_arrow)
-    names = [field.name for field in fields] if columns else None
+    # pyarrow finds columns by name, and takes a dot for a step into a struct.
+    all_names = file.schema_arrow.names
+    are_plain = len(set(all_names)) == len(all_names) and not any("." in name for name in all_names)
+    names = [field.name for field in fields] if columns and are_plain else None
 
     def batches() -> Iterator[Any]:
         for number in range(file.num_row_groups):
@@ -70,6 +73,7 @@ def _read_parquet(
                 group.total_byte_size // max(group.num_rows, 1), _CELL_BYTES * group.num_columns, 1
             )
             rows = min(1 + batch_bytes // row_bytes, _MAX_BATCH_ROWS)
-            yield from file.iter_batches(rows, row_groups=[number], columns=names, use_threads=False)
+            for batch in file.iter_batches(rows, row_groups=[number], columns=names, use_threads=False):
+                yield batch.select(columns) if columns and not are_plain else batch
 
     return pyarrow.schema(fields), batches()

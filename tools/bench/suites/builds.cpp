@@ -41,10 +41,10 @@ void write_csv(const fs::path& file, const Table& table) {
 bool write_parquet(const fs::path& file, const fs::path& csv) {
   const fs::path python = fs::path(RANGEFOLD_PYARROW) / "../../../../bin/python";
   if (!fs::exists(python)) return false;
-  run_sampling_memory({python.lexically_normal(), "-c",
-                       "import sys, pyarrow.csv as c, pyarrow.parquet as p; "
-                       "p.write_table(c.read_csv(sys.argv[1]), sys.argv[2])",
-                       csv, file});
+  const char* const script =
+      "import sys, pyarrow.csv as c, pyarrow.parquet as p; p.write_table(c.read_csv(sys.argv[1]), "
+      "sys.argv[2])";
+  run_sampling_memory({python.lexically_normal(), "-c", script, csv, file});
   sync_files(file);
   return true;
 }
