@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <new>
 
 #include "cli/commands/commands.hpp"
@@ -116,6 +117,8 @@ class Program {
 }  // namespace rangefold::cli
 
 int main(int count, char** words) {
+  // Arrow's own allocator reserves a gibibyte, which counts against a limit on the process's data.
+  setenv("ARROW_DEFAULT_MEMORY_POOL", "system", 0);
   rangefold::cli::occupy_standard_descriptors();
   rangefold::cli::report_failed_writes();
   return static_cast<int>(rangefold::cli::Program().run(std::vector<std::string>(words + 1, words + count)));
