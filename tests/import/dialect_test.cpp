@@ -76,6 +76,7 @@ TEST(Dialect, ColoursAndMissingCellsAreNoComments) {
 }
 
 TEST(Dialect, AHeaderMayHideInAComment) {
+  EXPECT_EQ(read_table("#code\tland\nAD\tAndorra\nAE\tEmirates\n").rows.size(), 2);
   EXPECT_EQ(read_table("#lat,lon\n47.1,8.2\n").names, (Names{"lat", "lon"}));
   EXPECT_EQ(read_table("# x and y in metres\n# x y\n1 2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));
   EXPECT_EQ(read_table("#x,y\n1,2\n", {.names = {"x", "y"}}).names, (Names{"x", "y"}));

@@ -122,6 +122,9 @@ class StartFinder {
     if (const std::optional<std::size_t> named = named_header()) return {*named, true};
     auto start = std::ranges::find_if(lines_, [&](const LineShape& line) { return is_of_table(line); });
     while (lines_.end() - start >= 2 && is_title_above(start[0], start[1])) ++start;
+    if (typed_columns_.empty() && start != lines_.end() && start != lines_.begin() &&
+        is_commented_header(start[-1], *start))
+      return {position_of(start) - 1, true, true};
     if (start != lines_.end() && hints_.header.value_or(is_header({start, lines_.end()})))
       return {position_of(start), true};
 
@@ -269,7 +272,7 @@ Lines settle_header(Lines table, const DialectHints& hints, Dialect& dialect) {
   const char separator = dialect.delimiters.separator;
   dialect.is_header_commented |= header.hides_name;
   dialect.is_header_assumed =
-      !hints.header && header.names_found == 0 && table.size() > 1 &&
+      !hints.header && !dialect.is_header_commented && header.names_found == 0 && table.size() > 1 &&
       std::ranges::all_of(table, [](const LineShape& line) { return line.typed == 0; });
   dialect.unit_lines = count_unit_lines(header, table.subspan(1), hints);
   const Lines rows = table.subspan(1 + dialect.unit_lines);

@@ -19,7 +19,10 @@ class GroupPrinter {
   GroupPrinter(std::vector<Column> columns, std::size_t keys, bool numbers_boxes, Zone zone, RowFormat format,
                Console& console)
       : console_(&console), first_(numbers_boxes ? 1 : 0), zone_(std::move(zone)), times_(columns.size()) {
-    if (numbers_boxes) columns.insert(columns.begin(), {"_box", Type::integer});
+    if (numbers_boxes) {
+      for (Column& column : columns) column.name += column.name == "_box" ? "_2" : "";
+      columns.insert(columns.begin(), {"_box", Type::integer});
+    }
     cells_.resize(columns.size());
     Output& output = console.results();
     writer_ = format == RowFormat::table && output.terminal()
