@@ -107,8 +107,7 @@ void Inputs::open_zip(const Entry& entry) {
 
   const auto is_shown = [](const std::string& path) { return !is_hidden(path); };
   std::vector<Member> members = unpack_zip(zip.path(), is_shown, scratch_, *entry.allowance, context_);
-  std::ranges::stable_sort(members, {},
-                           [](const Member& member) { return std::filesystem::path(member.path); });
+  std::ranges::sort(members, {}, [](const Member& member) { return std::filesystem::path(member.path); });
   std::vector<Entry> inner;
   for (Member& member : members) {
     const std::string name = entry.file->name() + '/' + printable(member.path);

@@ -18,7 +18,9 @@ target_compile_definitions(rangefold_cli PRIVATE RANGEFOLD_VERSION="${PROJECT_VE
 target_link_libraries(rangefold_cli PRIVATE rangefold_cli_output CLI11::CLI11 Threads::Threads)
 # CLI11 runs once and is slow to optimise. Not -O0: the whole command would get that file's copies of the standard
 # library's inline functions.
-set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
+if(NOT RANGEFOLD_SANITIZE)
+  set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 
 # Where the module that reads Parquet is: in the build, and when installed or in a wheel.
 if(SKBUILD)
