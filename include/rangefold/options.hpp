@@ -17,6 +17,15 @@ enum class Cluster : std::uint8_t { kd, trie, quad, cells, sorted, none };
 [[nodiscard]] std::string_view name_of(Cluster cluster);
 [[nodiscard]] Cluster cluster_named(std::string_view name);
 
+/// Whether an index keeps rollups: counts and sums for each distinct tuple of some few-valued keys. Which
+/// ones, if any, is chosen from the rows.
+enum class Rollups : std::uint8_t {
+  none,
+  beside_trees,
+  /// The range trees are left out of each run of rows that its rollups serve.
+  instead_of_trees
+};
+
 /// Changes speed and size, never an answer.
 struct Layout {
   Cluster cluster = Cluster::kd;
@@ -33,6 +42,8 @@ struct Layout {
   /// Caps the rows or children on a page (4 or more), which makes small tables grow deep trees. For tests
   /// and experiments, and its effect may differ between versions; 0 fills the pages.
   unsigned node_size = 0;
+  /// Unset: instead of the trees if those are unset, none if their list is empty, and otherwise beside them.
+  std::optional<Rollups> rollups = {};
 
   bool operator==(const Layout&) const = default;
 };
@@ -91,7 +102,8 @@ struct OpenOptions {
   bool frozen = false;
 };
 
-/// `tree` uses a range tree for every part of the question that one can answer; `rows` uses none.
+/// `tree` uses a range tree for every part of the question that one can answer; `rows` uses neither
+/// range trees nor rollups.
 enum class Plan : std::uint8_t { automatic, rows, tree };
 
 /// What reads did, for diagnosis. Each read adds to it without a lock, so give each thread its own.
@@ -99,6 +111,7 @@ struct ReadCost {
   std::uint64_t row_tree_searches = 0;
   std::uint64_t range_tree_searches = 0;
   std::uint64_t pages_read = 0;  ///< Visits: a page that is visited twice counts twice.
+  std::uint64_t rollup_searches = 0;
 };
 
 struct ReadOptions {

@@ -100,7 +100,7 @@ void summarize_cells(const Forest& forest, const Region& region, const std::vect
   std::vector<ValueSummary> found(grid.counts.size() * measures);
   const auto of_cell = [&](std::size_t cell) { return std::span(found).subspan(cell * measures, measures); };
   Workspace workspace({.threads = options.threads}, {});
-  walk_groups(forest, region, grouping, workspace, options.cost, [&](GroupTable& table) {
+  walk_groups(forest, region, grouping, workspace, options, [&](GroupTable& table) {
     for (std::size_t group = 0; group < table.size(); ++group) {
       std::size_t cell = 0;
       for (std::size_t axis = 0; axis < rulers.size(); ++axis)

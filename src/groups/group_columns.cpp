@@ -17,7 +17,7 @@ std::vector<Figure> chosen_figures(const std::optional<std::vector<Figure>>& ask
 }
 
 Grouping grouping_of(const Forest& forest, const Zone& zone, const std::vector<std::string>& by,
-                     bool has_figures) {
+                     const std::vector<Figure>& figures) {
   if (by.empty() || by.size() > max_keys) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("groups are by 1 to {} keys, and not {}", max_keys, by.size()));
@@ -32,9 +32,10 @@ Grouping grouping_of(const Forest& forest, const Zone& zone, const std::vector<s
     if (colon != std::string_view::npos)
       keys.back().binning = binning_of(schema.columns()[schema.keys()[key]], item.substr(colon + 1), zone);
   }
-  std::vector<unsigned> values(has_figures ? schema.values().size() : 0);
+  std::vector<unsigned> values(figures.empty() ? 0 : schema.values().size());
   std::iota(values.begin(), values.end(), 0);
-  return {forest, std::move(keys), values};
+  const auto is_extreme = [](Figure figure) { return figure == Figure::min || figure == Figure::max; };
+  return {forest, std::move(keys), values, std::ranges::any_of(figures, is_extreme)};
 }
 
 /// Whether some of an integer value's rows might add up to more than 64 bits hold.
@@ -81,7 +82,7 @@ GroupColumns::GroupColumns(const Forest& forest, const Zone& zone, const std::ve
     : table_(forest.table()),
       texts_(forest.texts()),
       figures_(chosen_figures(figures)),
-      grouping_(grouping_of(forest, zone, by, !figures_.empty())) {
+      grouping_(grouping_of(forest, zone, by, figures_)) {
   const Schema& schema = table_.schema();
   const Subtree extent = forest.extent();
   columns_.push_back({"count", Type::integer});

@@ -96,7 +96,7 @@ class GroupStream final : public detail::RowStream {
     workspace.begin_stage("grouping", 0);
     Spool parts(workspace, records_.format());
     std::string order;
-    walk_groups(forest_, region_, columns_.grouping(), workspace, options_.read.cost, [&](GroupTable& table) {
+    walk_groups(forest_, region_, columns_.grouping(), workspace, options_.read, [&](GroupTable& table) {
       for (std::size_t group = 0; group < table.size(); ++group) {
         order.clear();
         columns_.append_order(table.labels(group), order);

@@ -83,6 +83,9 @@ class Tallier {
     }
   }
 
+  /// With binnings that are this thread's own.
+  [[nodiscard]] std::span<const Grouping::Key> keys() const { return keys_; }
+
   RowTree tree;
   GroupTable groups;
 
@@ -148,13 +151,34 @@ class GroupWalk {
  public:
   GroupWalk(const Forest& forest, const Grouping& grouping, Workspace& workspace,
             const std::function<void(GroupTable&)>& take)
-      : workspace_(workspace),
+      : grouping_(grouping),
+        workspace_(workspace),
         take_(take),
         all_keys_(low_bits(grouping.keys().size())),
         uses_summaries_(std::ranges::none_of(grouping.measures(), &Grouping::Measure::is_scaled)) {
     while (talliers_.size() < workspace.threads()) talliers_.emplace_back(forest, grouping);
     most_groups_ =
         std::min<std::size_t>(workspace.work_bytes() / talliers_[0].groups.bytes_per_group(), INT32_MAX);
+  }
+
+  /// As search_rollups().
+  std::optional<std::vector<KeyBox>> add_rollups(const Forest& forest, const Run& run, const KeyBox& box,
+                                                 ReadCost& cost) {
+    if (!uses_summaries_) return std::nullopt;
+    std::vector<unsigned> values;
+    for (const Grouping::Measure& measure : grouping_.measures()) values.push_back(measure.value);
+    const auto add_group = [&](std::span<const Word> found, RowCount rows,
+                               std::span<const ValueSummary> summaries) {
+      Labels labels{};
+      std::ranges::copy(found, labels.begin());
+      GroupTable& groups = tallier().groups;
+      const std::uint32_t group = groups.find(labels.data());
+      groups.rows(group) += rows;
+      grouping_.add(summaries, groups.summaries(group));
+    };
+    return forest.ask_rollups(
+        run, box, {talliers_[0].keys(), values, grouping_.wants_extremes(), workspace_.work_bytes()},
+        add_group, cost);
   }
 
   void add_tree(const std::byte* root, const KeyBox& box) { add(root, box, {}, all_keys_); }
@@ -215,6 +239,7 @@ class GroupWalk {
     });
   }
 
+  const Grouping& grouping_;
   Workspace& workspace_;
   const std::function<void(GroupTable&)>& take_;
   std::uint32_t all_keys_;
@@ -227,8 +252,11 @@ class GroupWalk {
 
 }  // namespace
 
-Grouping::Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values)
-    : keys_(std::move(keys)), marks_greatest_(forest.contents.has_greatest) {
+Grouping::Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values,
+                   bool wants_extremes)
+    : keys_(std::move(keys)),
+      marks_greatest_(forest.contents.has_greatest),
+      wants_extremes_(wants_extremes && !values.empty()) {
   for (const unsigned value : values)
     measures_.push_back({value, forest.table().shape().value_is_float(value)});
   const Subtree extent = forest.extent();
@@ -256,15 +284,23 @@ Summary Grouping::summary(std::span<const ValueSummary> group, std::size_t posit
 }
 
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
-                 ReadCost* cost, const std::function<void(GroupTable&)>& take) {
+                 const ReadOptions& options, const std::function<void(GroupTable&)>& take) {
   GroupWalk walk(forest, grouping, workspace, take);
-  for (const KeyBox& box : region.boxes()) {
-    for (const std::byte* root : forest.roots(walk.tree(), box)) walk.add_tree(root, box);
+  ReadCost unasked;
+  ReadCost& cost = options.cost == nullptr ? unasked : *options.cost;
+  for (const KeyBox& whole : region.boxes()) {
+    for (const Run& run : forest.runs()) {
+      const std::optional<KeyBox> box = clip_to(run, whole);
+      if (!box) continue;
+      const auto rest = options.plan == Plan::rows ? std::nullopt : walk.add_rollups(forest, run, *box, cost);
+      for (const KeyBox& part : rest ? std::span(*rest) : std::span(&*box, 1)) {
+        ++cost.row_tree_searches;
+        walk.add_tree(walk.tree().read(run.rows.ref()), part);
+      }
+    }
+    if (forest.loose_leaf() != nullptr) walk.add_tree(forest.loose_leaf(), whole);
   }
-  const std::uint64_t pages = walk.finish();
-  if (cost == nullptr) return;
-  ++cost->row_tree_searches;
-  cost->pages_read += pages;
+  cost.pages_read += walk.finish();
 }
 
 }  // namespace rangefold

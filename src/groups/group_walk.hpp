@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "groups/binning.hpp"
-#include "groups/group_table.hpp"
 #include "index/forest.hpp"
 #include "rangefold/snapshot.hpp"
+#include "rollups/group_table.hpp"
 
 namespace rangefold {
 
@@ -16,10 +16,7 @@ namespace rangefold {
 /// its word. If some row may hold the greatest integer, one more label is like RowShape::greatest_key.
 class Grouping {
  public:
-  struct Key {
-    unsigned key;
-    Binning binning = {};
-  };
+  using Key = GroupKey;
   /// A value has a second, scaled one if its sum might overflow.
   struct Measure {
     unsigned value;
@@ -28,11 +25,14 @@ class Grouping {
   };
 
   /// The measures start with one for each of `values`.
-  Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values);
+  Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values,
+           bool wants_extremes = true);
 
   [[nodiscard]] const std::vector<Key>& keys() const { return keys_; }
   [[nodiscard]] const std::vector<Measure>& measures() const { return measures_; }
   [[nodiscard]] bool marks_greatest() const { return marks_greatest_; }
+  /// If not, the groups' minima and maxima mean nothing.
+  [[nodiscard]] bool wants_extremes() const { return wants_extremes_; }
   [[nodiscard]] unsigned labels() const { return keys_.size() + (marks_greatest_ ? 1 : 0); }
 
   /// Adds one part of a group to another.
@@ -44,12 +44,14 @@ class Grouping {
   std::vector<Key> keys_;
   std::vector<Measure> measures_;
   bool marks_greatest_;
+  bool wants_extremes_;
 };
 
-/// Walks the row trees on the workspace's threads. A subtree that lies in the region and in one group adds
-/// its stored summaries, and other leaves are read column by column. `take` gets tables of groups, one at a
-/// time, whenever a thread's memory is full and at the end; so a group may come in several parts.
+/// Takes from each run's rollups what they can answer, and for the rest walks the row trees on the
+/// workspace's threads. A subtree that lies in the region and in one group adds its stored summaries, and
+/// other leaves are read column by column. `take` gets tables of groups, one at a time, whenever a thread's
+/// memory is full and at the end; so a group may come in several parts.
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
-                 ReadCost* cost, const std::function<void(GroupTable&)>& take);
+                 const ReadOptions& options, const std::function<void(GroupTable&)>& take);
 
 }  // namespace rangefold

@@ -1,1 +1,1 @@
-rangefold_layer(index USES rangefold_table)
+rangefold_layer(index USES rangefold_table rangefold_rollups)

@@ -155,7 +155,7 @@ WriteCost Changes::commit() {
   if (!has_changes_) return {};
   sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.rows(*table_));
   workspace_.begin_stage("committing", 0);
-  return writer_.cost(transaction_.commit(manifest_.encode()));
+  return writer_.cost(transaction_.commit(manifest_.encode(*table_)));
 }
 
 }  // namespace rangefold::detail

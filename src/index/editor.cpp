@@ -96,7 +96,8 @@ void Editor::insert(Spool rows) {
     runs.push_back(update_run(writer_, table_, *target, Change::insert, rows));
   } else {
     if (target) dissolve(*target, rows);
-    runs.push_back(build_run(writer_, table_, std::move(rows), Ids::unique));
+    const RunPlan plan = plan_run(table_, rows);
+    runs.push_back(build_run(writer_, table_, plan, std::move(rows), Ids::unique));
   }
   sort_runs();
 }

@@ -39,6 +39,15 @@ std::vector<const std::byte*> Forest::roots(RowTree& tree, const KeyBox& box) co
   return roots;
 }
 
+std::optional<std::vector<KeyBox>> Forest::ask_rollups(const Run& run, const KeyBox& box,
+                                                       const RollupQuestion& question,
+                                                       const GroupVisitor& visit, ReadCost& cost) const {
+  // A tuple does not tell the greatest integer from a missing key.
+  const std::optional<unsigned> greatest = table().shape().greatest_key;
+  if (!run.rollups || (greatest && run.rows.high(*greatest) != 0)) return std::nullopt;
+  return search_rollups({pages, table().rows(), run.rollups}, box, question, visit, cost);
+}
+
 std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
   std::array<Word, max_row_words> row{};
   for (const Run& run : runs()) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "index/manifest.hpp"
+#include "rollups/rollup_search.hpp"
 #include "storage/store.hpp"
 #include "table/region.hpp"
 
@@ -41,6 +42,11 @@ struct Forest {
   }
   /// The roots of the row trees, and the loose leaf, that may hold rows in the box.
   [[nodiscard]] std::vector<const std::byte*> roots(RowTree& tree, const KeyBox& box) const;
+  /// As search_rollups(), for a box that was clipped to the run.
+  [[nodiscard]] std::optional<std::vector<KeyBox>> ask_rollups(const Run& run, const KeyBox& box,
+                                                               const RollupQuestion& question,
+                                                               const GroupVisitor& visit,
+                                                               ReadCost& cost) const;
   [[nodiscard]] std::optional<RowPlace> find(RowTree& tree, RowId id) const;
   /// Of the rows' keys, as words; `low` is above `high` if there are none.
   [[nodiscard]] Subtree extent() const;

@@ -5,6 +5,7 @@
 #include "index/id_map.hpp"
 #include "pages/fingerprint.hpp"
 #include "rangefold/snapshot.hpp"
+#include "rollups/rollups.hpp"
 #include "storage/failure.hpp"
 #include "table/row_codec.hpp"
 
@@ -79,6 +80,7 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
             pages.read(part < run.trees.size() ? run.trees[part].tree : run.id_map),
             "the tree below it does not hold the index's rows");
   }
+  check_rollups(pages, workspace, table.rows(), run.rows, run.rollups);
 }
 
 bool agrees_with_itself(const Table& table, const Word* row) {
@@ -149,6 +151,7 @@ Info Snapshot::info() const {
       visit_run_pages(forest.pages, forest.table(), run,
                       [&](std::size_t part, PageRef) { info.parts[part].bytes += page_bytes; });
     }
+    if (forest.table().has_rollups() && info.parts.back().bytes == 0) info.parts.pop_back();
     if (!forest.dictionaries().empty()) info.parts.push_back({"texts"});
     for (const Dictionary& dictionary : forest.dictionaries())
       dictionary.visit_pages(forest.pages, [&](PageRef) { info.parts.back().bytes += page_bytes; });

@@ -32,14 +32,16 @@ bool Manifest::has_room(const Table& table, RowCount rows, std::uint64_t bytes) 
   return rows <= table.rows().least_leaf_capacity() && bytes <= most_newest_bytes;
 }
 
-std::vector<std::byte> Manifest::encode() const {
+std::vector<std::byte> Manifest::encode(const Table& table) const {
   storage::ByteWriter out;
   out.put(next_id);
   out.put<std::uint32_t>(runs.size());
   for (const Run& run : runs) {
     for (const Word word : run.rows.words()) out.put(word);
     out.put(run.id_map);
-    for (const RangeTreeRoot& root : run.trees) out.put(root);
+    for (std::size_t tree = 0; tree < table.trees().size(); ++tree)
+      out.put(run.trees.empty() ? RangeTreeRoot{} : run.trees[tree]);
+    if (table.has_rollups()) out.put(run.rollups);
   }
   out.put_bytes(std::as_bytes(std::span(newest)));
   for (const Dictionary& dictionary : dictionaries) out.put(dictionary);
@@ -57,7 +59,10 @@ Manifest Manifest::decode(const Table& table, std::span<const std::byte> record)
     const auto id_map = in.get<PageRef>();
     std::vector<RangeTreeRoot> trees(table.trees().size());
     for (RangeTreeRoot& root : trees) root = in.get<RangeTreeRoot>();
-    manifest.runs.emplace_back(table, Subtree(fields, std::move(words)), id_map, std::move(trees));
+    if (table.layout().rollups == Rollups::instead_of_trees && !trees.empty() && !trees[0].tree)
+      trees.clear();
+    const PageRef rollups = table.has_rollups() ? in.get<PageRef>() : PageRef{};
+    manifest.runs.emplace_back(table, Subtree(fields, std::move(words)), id_map, std::move(trees), rollups);
   }
   const std::span<const std::byte> newest = in.get_bytes();
   manifest.newest.resize(newest.size() / sizeof(Word));

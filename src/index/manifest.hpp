@@ -16,7 +16,7 @@ struct Manifest {
   std::vector<Word> newest;
   std::vector<Dictionary> dictionaries;  ///< For each of Table::coded_columns().
 
-  [[nodiscard]] std::vector<std::byte> encode() const;
+  [[nodiscard]] std::vector<std::byte> encode(const Table& table) const;
   [[nodiscard]] static Manifest decode(const Table& table, std::span<const std::byte> record);
 
   [[nodiscard]] std::vector<const Word*> newest_rows(const Table& table) const;

@@ -10,7 +10,7 @@ namespace rangefold {
 namespace {
 
 /// Refuses a layout that would not fit in `available_bytes`.
-void require_room(const Table& table, const Spool& rows, std::uint64_t available_bytes) {
+void require_room(const Table& table, const RunPlan& plan, const Spool& rows, std::uint64_t available_bytes) {
   if (rows.empty()) return;
   const RowShape& shape = table.shape();
   Packing sample(shape.width());
@@ -21,7 +21,7 @@ void require_room(const Table& table, const Spool& rows, std::uint64_t available
   // Range trees are reckoned for words that pack badly, and shrink as the rows' own do.
   const double packing = std::min(1.0, row_bytes / (6.0 * shape.width()));
   double bytes = count * row_bytes * 1.5 + text_bytes / 4;
-  for (const RangeTreeSpec& tree : table.trees()) bytes += packing * tree.estimate_bytes(rows.size());
+  for (const RangeTreeSpec& tree : plan.trees) bytes += packing * tree.estimate_bytes(rows.size());
   if (bytes <= static_cast<double>(available_bytes)) return;
   throw Error(ErrorCode::io,
               fmt::format("this layout would take about {:.2f} GB for {} rows, and the disk has {:.2f} GB "
@@ -36,9 +36,10 @@ Manifest build_whole(storage::WriteTransaction& transaction, PageWriter& writer,
   Manifest manifest{.next_id = next_id,
                     .dictionaries = std::vector<Dictionary>(table.coded_columns().size())};
   Spool records = rows.take(writer, manifest.dictionaries);
-  require_room(table, records, transaction.available_bytes());
+  const RunPlan plan = plan_run(table, records);
+  require_room(table, plan, records, transaction.available_bytes());
   try {
-    if (!records.empty()) manifest.runs.push_back(build_run(writer, table, std::move(records), ids));
+    if (!records.empty()) manifest.runs.push_back(build_run(writer, table, plan, std::move(records), ids));
   } catch (const Error& error) {
     const std::optional<RowId> id = error.id();
     if (error.code() != ErrorCode::duplicate_id || !id) throw;
@@ -61,7 +62,7 @@ WriteCost NewIndex::publish(Ids ids, RowId next_id) {
   PageWriter writer(creation_.transaction(), workspace_);
   const Manifest manifest =
       build_whole(creation_.transaction(), writer, *table_, std::move(rows_), ids, next_id);
-  return writer.cost(creation_.publish(manifest.encode()));
+  return writer.cost(creation_.publish(manifest.encode(*table_)));
 }
 
 Index open_published(const std::filesystem::path& path) {

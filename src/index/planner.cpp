@@ -144,6 +144,12 @@ void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
     return;
   }
   const std::optional<TreePlan> trees = plan_trees(run, box, 0);
+  if (!trees && run.rollups) {
+    if (Totals totals(0); add_by_rollups(run, box, {.min = false, .max = false}, totals)) {
+      rows += totals.rows;
+      return;
+    }
+  }
   if (const double budget = row_tree_budget(trees); budget > 0) {
     if (const std::optional<RowCount> found = rows_.count_within(rows_.read(run.rows.ref()), box, budget)) {
       ++cost_.row_tree_searches;
@@ -193,6 +199,39 @@ std::uint32_t Planner::add_sums_by_trees(const Run& run, const KeyBox& box, cons
   return summed;
 }
 
+void Planner::add_extremes(const Run& run, const KeyBox& box, Parts parts, std::uint32_t values,
+                           Totals& totals) {
+  for_each_bit(values, [&](unsigned value) {
+    for (const bool largest : {false, true}) {
+      if (!(largest ? parts.max : parts.min)) continue;
+      ++cost_.row_tree_searches;
+      rows_.find_extreme(rows_.read(run.rows.ref()), box, value, largest, totals.values[value]);
+    }
+  });
+}
+
+bool Planner::add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals) {
+  if (plan_ == Plan::rows) return false;
+  std::vector<unsigned> values;
+  for_each_bit(totals.wanted, [&](unsigned value) { values.push_back(value); });
+  const GroupVisitor add = [&](std::span<const Word>, RowCount rows, std::span<const ValueSummary> found) {
+    totals.rows += rows;
+    for (std::size_t at = 0; at < values.size(); ++at)
+      totals.values[values[at]].add(found[at], forest_.table().shape().value_is_float(values[at]));
+  };
+  const bool wants_extremes = (parts.min || parts.max) && !values.empty();
+  std::optional<std::vector<KeyBox>> rest =
+      forest_.ask_rollups(run, box, {{}, values, wants_extremes}, add, cost_);
+  if (!rest && wants_extremes) {
+    rest = forest_.ask_rollups(run, box, {{}, values}, add, cost_);
+    if (rest) add_extremes(run, box, parts, totals.wanted, totals);
+  }
+  if (!rest) return false;
+  for (const KeyBox& part : *rest) rows_.add_totals(rows_.read(run.rows.ref()), part, totals);
+  cost_.row_tree_searches += rest->size();
+  return true;
+}
+
 void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals) {
   const std::uint32_t wanted = totals.wanted;
   if (box.restricted() == 0) {
@@ -208,6 +247,7 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
   // If the row tree must be searched for one value, it gives the others on the way.
   const std::optional<TreePlan> trees =
       carried == sums || plan_ == Plan::tree ? plan_trees(run, box, std::popcount(carried)) : std::nullopt;
+  if (!trees && run.rollups && add_by_rollups(run, box, parts, totals)) return;
   const double budget = row_tree_budget(trees);
   if (budget > 0 && rows_.add_totals(rows_.read(run.rows.ref()), box, totals, budget)) {
     ++cost_.row_tree_searches;
@@ -224,13 +264,7 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
     totals.wanted = wanted;
     totals.rows = rows;
   }
-  for_each_bit(wanted & ~unsummed, [&](unsigned value) {
-    for (const bool largest : {false, true}) {
-      if (!(largest ? parts.max : parts.min)) continue;
-      ++cost_.row_tree_searches;
-      rows_.find_extreme(rows_.read(run.rows.ref()), box, value, largest, totals.values[value]);
-    }
-  });
+  add_extremes(run, box, parts, wanted & ~unsummed, totals);
 }
 
 Totals Planner::totals(const Region& region, std::uint32_t wanted, Parts parts) {
@@ -248,6 +282,7 @@ void Planner::report(ReadCost* cost) const {
   if (cost == nullptr) return;
   cost->row_tree_searches += cost_.row_tree_searches;
   cost->range_tree_searches += cost_.range_tree_searches;
+  cost->rollup_searches += cost_.rollup_searches;
   cost->pages_read += cost_.pages_read + rows_.pages_read() + planes_.pages_read();
 }
 

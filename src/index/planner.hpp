@@ -8,7 +8,8 @@
 namespace rangefold {
 
 /// Answers counts and summaries, choosing for each box and run between the row tree and the range trees by
-/// what each would cost in pages. One serves one thread.
+/// what each would cost in pages. What no range tree answers goes to the rollups first. One serves one
+/// thread.
 class Planner {
  public:
   Planner(const Forest& forest, Plan plan)
@@ -55,6 +56,9 @@ class Planner {
   /// Adds the count, and returns the values whose sums it could add.
   [[nodiscard]] std::uint32_t add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
                                                 std::uint32_t summed, Totals& totals);
+  /// False if they cannot answer, or may not.
+  bool add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
+  void add_extremes(const Run& run, const KeyBox& box, Parts parts, std::uint32_t values, Totals& totals);
   void add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
 
   Forest forest_;

@@ -17,6 +17,7 @@ struct Rewrite::State {
         transaction(held(index.state_, "index").store().begin_write([&] { workspace->report_waiting(); })),
         old(index.state_->table_of(transaction)),
         source(index.read()),
+        version(index.state_->snapshot()->transaction.version()),
         next_id(Manifest::decode(*old, transaction.root()).next_id),
         folder(index.path()) {}
 
@@ -24,6 +25,7 @@ struct Rewrite::State {
   storage::WriteTransaction transaction;
   std::shared_ptr<const Table> old;
   std::optional<Snapshot> source;
+  unsigned version;
   RowId next_id;
   std::filesystem::path folder;
 
@@ -43,7 +45,7 @@ const Snapshot& Rewrite::source() const {
 }
 
 Layout Rewrite::layout_for(const Schema& schema) const {
-  return state_->old->layout_for(schema);
+  return state_->old->layout_for(schema, state_->version);
 }
 
 void Rewrite::begin(const Schema& schema, const Layout& layout, const Resources& resources) {
@@ -102,7 +104,7 @@ WriteCost Rewrite::commit() {
   const Ids ids = keeps_ids ? Ids::unique : Ids::unchecked;
   const Manifest manifest =
       build_whole(state.transaction, writer, *state.table, std::move(*state.rows), ids, state.next_id);
-  return writer.cost(state.transaction.commit(manifest.encode()));
+  return writer.cost(state.transaction.commit(manifest.encode(*state.table)));
 }
 
 }  // namespace rangefold

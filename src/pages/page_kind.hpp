@@ -34,6 +34,10 @@ enum class PageKind : std::uint8_t {
   outer_node,
   text_leaf,
   text_node,
+  rollup_list,
+  slab_page,
+  rollup_leaf,
+  rollup_node,
   loose_leaf,  ///< The newest rows, packed like a row leaf. It exists in memory only.
 };
 

@@ -15,6 +15,9 @@ struct RowTreeSpec {
   std::uint32_t split_keys = 0;  ///< A bit for each key that the rule may split on.
   PageKind leaf_kind = PageKind::row_leaf;
   NodeSize node_size;
+  /// The `kd` rule splits on these keys alone for the first `lead_depth` levels.
+  std::uint32_t lead_keys = 0;
+  unsigned lead_depth = 0;
 
   /// How many rows, without their text, fit in a leaf whatever they hold.
   [[nodiscard]] std::size_t least_leaf_capacity() const {

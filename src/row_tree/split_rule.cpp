@@ -85,16 +85,25 @@ double SplitRule::spread(unsigned key, Word low, Word high) const {
 }
 
 unsigned SplitRule::widest_key(const Packing& bounds, const SplitPath& path) const {
-  const std::uint32_t keys = varying_keys(bounds);
+  std::uint32_t keys = varying_keys(bounds);
+  const bool is_led = path.depth < spec_.lead_depth;
+  if (is_led && (keys & spec_.lead_keys) != 0) keys &= spec_.lead_keys;
+  // Below the leading levels all keys start afresh.
+  const auto head_start = [&](unsigned key) {
+    if (is_led || (spec_.lead_keys >> key & 1) == 0) return 0;
+    return std::min<int>(path.uses[key], spec_.lead_depth / std::popcount(spec_.lead_keys));
+  };
+  const auto uses = [&](unsigned key) -> unsigned { return path.uses[key] - head_start(key); };
   unsigned fewest_uses = 255;
-  for_each_bit(keys, [&](unsigned key) { fewest_uses = std::min<unsigned>(fewest_uses, path.uses[key]); });
+  for_each_bit(keys, [&](unsigned key) { fewest_uses = std::min(fewest_uses, uses(key)); });
   unsigned widest = spec_.shape.id_word();
   double widest_spread = -1;
   for_each_bit(keys, [&](unsigned key) {
     const bool is_unscaled = (unscaled_keys_ >> key & 1) != 0 && bounds.high(key) != missing_number;
-    const double relative = is_unscaled ? std::ldexp(1, -path.uses[key])
-                                        : spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
-    if (path.uses[key] < fewest_uses + greatest_lead && relative > widest_spread) {
+    double relative = is_unscaled ? std::ldexp(1, -path.uses[key])
+                                  : spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
+    if (head_start(key) > 0) relative = std::ldexp(relative, head_start(key));
+    if (uses(key) < fewest_uses + greatest_lead && relative > widest_spread) {
       widest = key;
       widest_spread = relative;
     }

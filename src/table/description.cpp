@@ -12,7 +12,7 @@ using Count = std::uint32_t;
 constexpr Count no_column = 0xffffffff;
 
 /// What a description may have after its layout, each with its length. One of version 1 has none.
-enum class Section : std::uint32_t { keeps_missing = 1, spellings = 2 };
+enum class Section : std::uint32_t { keeps_missing = 1, spellings = 2, rollups = 3 };
 
 template <class Items, class Put>
 void put_list(storage::ByteWriter& out, const Items& items, Put&& put) {
@@ -77,6 +77,7 @@ Layout get_layout(storage::ByteReader& in) {
   layout.trees.emplace();
   get_list(in, [&] { layout.trees->push_back(get_names(in)); });
   layout.sums = get_names(in);
+  layout.rollups = Rollups::none;
   return layout;
 }
 
@@ -117,6 +118,7 @@ std::vector<std::byte> Table::describe() const {
     for (const Column& column : schema_->columns()) spellings.put_text(column.spelling);
     put_section(Section::spellings, spellings.bytes());
   }
+  if (has_rollups()) put_section(Section::rollups, std::as_bytes(std::span(&*layout_.rollups, 1)));
   return std::move(out.bytes());
 }
 
@@ -127,7 +129,7 @@ std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> 
     // The sections come last and say more of the columns, so the roles are read once to pass over them.
     storage::ByteReader roles = in;
     get_roles(in, columns);
-    const Layout layout = get_layout(in);
+    Layout layout = get_layout(in);
     bool keeps_missing = false;
     while (!in.at_end()) {
       const auto section = in.get<Section>();
@@ -136,6 +138,8 @@ std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> 
         keeps_missing = true;
       } else if (section == Section::spellings) {
         for (Column& column : columns) column.spelling = content.get_text();
+      } else if (section == Section::rollups) {
+        layout.rollups = content.get<Rollups>();
       } else {
         throw Error(ErrorCode::newer_format,
                     "the index has a part that only a later version of rangefold reads");

@@ -81,7 +81,10 @@ Cluster cluster_named(std::string_view name) {
 
 Layout LayoutChanges::applied_to(Layout layout) const {
   layout.cluster = cluster.value_or(layout.cluster);
-  if (trees) layout.trees = *trees;
+  if (trees) {
+    layout.trees = *trees;
+    layout.rollups.reset();
+  }
   if (sums) layout.sums = *sums;
   layout.fanout = fanout.value_or(layout.fanout);
   layout.overlap = overlap.value_or(layout.overlap);
@@ -99,6 +102,15 @@ Layout resolve_layout(const Schema& schema, Layout layout) {
   if (layout.node_size != 0 && (layout.node_size < 4 || layout.node_size > 4096)) {
     refuse_layout(fmt::format("the node size must be 0 or from 4 to 4096, not {}", layout.node_size));
   }
+
+  // On one key, the row tree's own summaries do what a rollup would.
+  if (!layout.rollups && schema.keys().size() == 1) layout.rollups = Rollups::none;
+  if (!layout.rollups) {
+    layout.rollups = !layout.trees           ? Rollups::instead_of_trees
+                     : layout.trees->empty() ? Rollups::none
+                                             : Rollups::beside_trees;
+  }
+  if (*layout.rollups > Rollups::instead_of_trees) refuse_layout("there is no such choice of rollups");
 
   std::vector<Names> trees;
   for (const Names& asked : layout.trees.value_or(default_trees(schema, layout.cluster))) {

@@ -68,7 +68,7 @@ void Table::place_columns() {
   }
 }
 
-Layout Table::layout_for(const Schema& schema) const {
+Layout Table::layout_for(const Schema& schema, unsigned version) const {
   Layout layout = layout_;
   const Layout usual = resolve_layout(*schema_, {layout_.cluster});
   // A name follows its column, which may have been renamed.
@@ -81,7 +81,14 @@ Layout Table::layout_for(const Schema& schema) const {
     });
   };
   const auto carry_tree = [&](std::vector<std::string>& keys) { return carry_over(keys, schema.keys()); };
-  if (layout.trees == usual.trees || !std::ranges::all_of(*layout.trees, carry_tree)) layout.trees.reset();
+  // Version 1 had no rollups, so its default is known by the trees alone.
+  const bool is_usual = layout.trees == usual.trees && (layout.rollups == usual.rollups || version == 1);
+  if (is_usual || !std::ranges::all_of(*layout.trees, carry_tree)) {
+    layout.trees.reset();
+    layout.rollups.reset();
+  } else if (!layout.trees->empty() && (version == 1 || schema_->keys().size() == 1)) {
+    layout.rollups.reset();  // Their absence was nobody's choice.
+  }
   if (layout.sums == usual.sums || !carry_over(*layout.sums, schema.values())) layout.sums.reset();
   return layout;
 }

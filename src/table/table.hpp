@@ -54,8 +54,8 @@ class Table {
   [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }
   /// With the defaults filled in, and trees named by their columns.
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  /// What still applies of the layout if the schema changes.
-  [[nodiscard]] Layout layout_for(const Schema& schema) const;
+  /// What still applies of the layout if the schema changes. `version` is that of the table's file.
+  [[nodiscard]] Layout layout_for(const Schema& schema, unsigned version) const;
 
   [[nodiscard]] const std::vector<ColumnSlot>& slots() const { return slots_; }
   [[nodiscard]] const std::vector<IntervalKeys>& intervals() const { return intervals_; }
@@ -76,6 +76,8 @@ class Table {
   /// Of records that are an id and then the row's keys, which lead to it in the row tree.
   [[nodiscard]] TableShape id_map() const { return {shape().keys + 1, rows_.node_size}; }
   [[nodiscard]] const std::vector<RangeTreeSpec>& trees() const { return trees_; }
+  /// Whether its runs may keep rollups.
+  [[nodiscard]] bool has_rollups() const { return layout_.rollups != Rollups::none; }
 
  private:
   void place_columns();

@@ -116,6 +116,10 @@ inline std::vector<Sample> samples(unsigned version) {
             id % 5 == 0 ? Cell() : Cell(id % 9 == 0 ? INT64_MAX : scatter(id, 1, 50)),
             id % 4 == 0 ? Cell() : Cell(quarters(id, 2, 90)), scatter(id, 3, 9), lasting(std::to_string(id))};
   };
+  const auto rolled_up = [](RowId id) -> std::vector<Cell> {
+    return {scatter(id, 0, 1'000'000), scatter(id, 1, 3), quarters(id, 2, 4), scatter(id, 3, 100) - 70,
+            id % 5 == 0 ? Cell() : Cell(static_cast<double>(scatter(id, 4, 1000)) / 10)};
+  };
   std::vector<Sample> all{
       {"full-pages",
        Schema().key<double>("x").key<std::int64_t>("y").value<std::int64_t>("w"),
@@ -163,6 +167,17 @@ inline std::vector<Sample> samples(unsigned version) {
        {.trees = Trees{{"street", "x"}}, .node_size = 24},
        96,
        real_table,
+       2},
+      {"rollups",
+       Schema()
+           .key<std::int64_t>("t")
+           .key<std::int64_t>("a")
+           .key<double>("b")
+           .value<std::int64_t>("w")
+           .value<double>("f"),
+       {.node_size = 12},
+       240,
+       rolled_up,
        2}};
   std::erase_if(all, [&](const Sample& sample) { return sample.first_version > version; });
   return all;

@@ -19,7 +19,8 @@ struct ShopModel {
 
 std::vector<ShopModel> shop_models() {
   const Trees trees{{"shop", "n"}, {"x"}, {"item", "t", "x"}};
-  return {{"rows_alone", {.node_size = 4}},
+  return {{"rows_alone", {.trees = Trees(), .node_size = 4}},
+          {"rollups", {.node_size = 4}},
           {"range_trees", {.trees = trees, .fanout = 3, .node_size = 5}},
           {"greatest_integers", {.trees = Trees{{"shop", "n"}, {"n"}}, .node_size = 4}, true},
           {"full_pages", {}, true},
@@ -75,6 +76,9 @@ TEST_P(RealTables, AgreeWithAScanThroughRandomChanges) {
     table.expect_same(index.read(), random, 4);
   }
   first_table.expect_same(first, random, 2);
+  if (model.layout.node_size == 4 && !model.has_greatest) {
+    EXPECT_EQ(table.cost->rollup_searches > 0, !model.layout.trees);
+  }
 
   index.read().dump(folder / "backup");
   table.expect_same(restore(folder / "backup", folder / "restored.rf").read(), random, 2);

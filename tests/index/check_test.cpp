@@ -27,7 +27,7 @@ class ForgedCommit : public ::testing::Test {
       PageWriter writer(transaction, workspace);
       forge(writer, *table, manifest);
       writer.finish_step();
-      transaction.commit(manifest.encode());
+      transaction.commit(manifest.encode(*table));
     }
     try {
       index.read().check();

@@ -59,6 +59,8 @@ struct ShopTable {
   std::map<std::string, Sale> rows;
   /// Whether `n` and `t` may be the greatest integer, which shares its word with a missing key.
   bool has_greatest = false;
+  /// Of the questions that expect_same() asked, also through copies of this table.
+  std::shared_ptr<ReadCost> cost = std::make_shared<ReadCost>();
 
   static Schema schema() {
     Schema schema = Schema().key<std::string>("shop").key<std::string>("item").key<std::int64_t>("n");
@@ -132,7 +134,7 @@ struct ShopTable {
       Int128 sum = 0;
       for (const Sale& sale : expected) sum += is_blank(sale[w]) ? 0 : std::get<std::int64_t>(sale[w]);
       for (const Plan plan : {Plan::rows, Plan::tree, Plan::automatic}) {
-        EXPECT_EQ(snapshot.count(box, {plan}), expected.size());
+        EXPECT_EQ(snapshot.count(box, {plan, cost.get()}), expected.size());
         EXPECT_TRUE(std::get<Int128>(snapshot.summary(box, "w", {}, {plan}).sum) == sum);
       }
       std::vector<Sale> listed = sales_in(snapshot.query(box));
@@ -141,7 +143,10 @@ struct ShopTable {
       const Placement placement = place({&box, 1}, {&info.bounds, 1})[0];
       EXPECT_TRUE(placement == Placement::crossing ||
                   expected.size() == (placement == Placement::inside ? rows.size() : 0));
-      expect_groups(snapshot, box, expected, random);
+      // After deletes, rollups serve only those who ask for no extremes. The same keys are drawn for both.
+      Random again = random;
+      expect_groups(snapshot, box, expected, false, again);
+      expect_groups(snapshot, box, expected, true, random);
     }
   }
 
@@ -220,8 +225,8 @@ struct ShopTable {
     return key;
   }
 
-  static void expect_groups(const Snapshot& snapshot, const Box& box, const std::vector<Sale>& matched,
-                            Random& random) {
+  void expect_groups(const Snapshot& snapshot, const Box& box, const std::vector<Sale>& matched,
+                     bool with_extremes, Random& random) const {
     std::vector<std::string> by;
     std::vector<std::pair<std::size_t, bool>> keys;
     for (auto left = pick(random, 1, 3); left > 0; --left) {
@@ -239,8 +244,9 @@ struct ShopTable {
       groups[label].push_back(&sale);
     }
     auto expected = groups.begin();
-    for (const RowView found :
-         snapshot.group(box, by, {.read = {.threads = static_cast<unsigned>(pick(random, 1, 2))}})) {
+    GroupOptions options{.read = {.cost = cost.get(), .threads = static_cast<unsigned>(pick(random, 1, 2))}};
+    if (!with_extremes) options.figures = {Figure::count, Figure::sum, Figure::mean};
+    for (const RowView found : snapshot.group(box, by, options)) {
       ASSERT_TRUE(expected != groups.end());
       const auto& [label, members] = *expected++;
       for (std::size_t at = 0; at < label.size(); ++at) ASSERT_TRUE(value_of(found[at]) == label[at].second);
@@ -255,9 +261,10 @@ struct ShopTable {
       EXPECT_TRUE(found.get<Int128>("w_sum") == w_sum);
       EXPECT_EQ(found.get<std::int64_t>("f_count"), std::ssize(fs));
       EXPECT_EQ(found.get<double>("f_sum"), f_sum);
+      EXPECT_TRUE(found["f_mean"] == (fs.empty() ? Cell() : Cell(f_sum / static_cast<double>(fs.size()))));
+      if (!with_extremes) continue;
       EXPECT_TRUE(value_of(found["f_min"]) == (fs.empty() ? Value() : *fs.begin()));
       EXPECT_TRUE(value_of(found["f_max"]) == (fs.empty() ? Value() : *fs.rbegin()));
-      EXPECT_TRUE(found["f_mean"] == (fs.empty() ? Cell() : Cell(f_sum / static_cast<double>(fs.size()))));
     }
     EXPECT_TRUE(expected == groups.end());
   }

@@ -63,7 +63,8 @@ LayoutChanges layout_from(const Arguments& arguments) {
 std::string spell_as_flags(const Layout& layout) {
   std::string flags = fmt::format("{} {}", cluster_flag.name, name_of(layout.cluster));
   if (layout.trees) {
-    if (layout.trees->empty()) return flags + list_flag(tree_flag, {});
+    const bool has_rollups = layout.rollups.value_or(Rollups::none) != Rollups::none;
+    if (layout.trees->empty()) return has_rollups ? flags : flags + list_flag(tree_flag, {});
     for (const std::vector<std::string>& keys : *layout.trees) flags += list_flag(tree_flag, keys);
   }
   if (layout.sums) flags += list_flag(sums_flag, *layout.sums);

@@ -19,9 +19,12 @@ Plan plan_from(const Arguments& arguments) {
   return plans.at(arguments.choice(plan_flag, {"automatic", "rows", "tree"}).value_or(0));
 }
 
-std::string_view plan_that_ran(const ReadCost& cost) {
-  if (cost.range_tree_searches == 0) return "rows";
-  return cost.row_tree_searches == 0 ? "tree" : "rows and tree";
+std::string plan_that_ran(const ReadCost& cost) {
+  std::vector<std::string> parts;
+  if (cost.row_tree_searches > 0) parts.emplace_back("rows");
+  if (cost.range_tree_searches > 0) parts.emplace_back("tree");
+  if (cost.rollup_searches > 0) parts.emplace_back("rollups");
+  return parts.empty() ? "rows" : joined(parts, " and ");
 }
 
 /// Whether an argument that does not read as several conditions is one text with spaces and signs in it, like
@@ -133,6 +136,7 @@ ReadOptions Question::read_options() {
 void Question::add_cost(const ReadCost& cost) {
   cost_.row_tree_searches += cost.row_tree_searches;
   cost_.range_tree_searches += cost.range_tree_searches;
+  cost_.rollup_searches += cost.rollup_searches;
   cost_.pages_read += cost.pages_read;
 }
 
@@ -158,9 +162,11 @@ void Question::conclude(Console& console) const {
   tell_hints(console, snapshot_, box_);
   if (!explains_) return;
   console.results().flush();
-  console.tell(fmt::format("plan: {}; read {} (searches: {} in row trees, {} in range trees)",
+  const std::string in_rollups =
+      cost_.rollup_searches == 0 ? "" : fmt::format(", {} in rollups", grouped(cost_.rollup_searches));
+  console.tell(fmt::format("plan: {}; read {} (searches: {} in row trees, {} in range trees{})",
                            plan_that_ran(cost_), counted(cost_.pages_read, "page"),
-                           grouped(cost_.row_tree_searches), grouped(cost_.range_tree_searches)));
+                           grouped(cost_.row_tree_searches), grouped(cost_.range_tree_searches), in_rollups));
 }
 
 }  // namespace rangefold::cli

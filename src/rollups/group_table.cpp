@@ -1,4 +1,4 @@
-#include "groups/group_table.hpp"
+#include "rollups/group_table.hpp"
 
 namespace rangefold {
 

@@ -1,0 +1,1 @@
+rangefold_layer(rollups USES rangefold_row_tree)

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "rollups/group_table.hpp"
+#include "rollups/tuple_tree.hpp"
+
+namespace rangefold {
+
+/// Adds rows up into one rollup's tuples, within a thread's working memory: a full hash table is sorted, and
+/// merged with the tuples before it.
+class TupleCounter {
+ public:
+  TupleCounter(Workspace& workspace, const RunRollups& run, const Rollup& rollup, RowCount most_tuples);
+
+  void add_row(const Word* row, Change change);
+  /// All rows of a row tree, which may be null.
+  void add_tree(const RowTreeSpec& spec, PageRef root, Change change);
+  /// `finer` covers this rollup.
+  void add_tuples(const Rollup& finer, const Spool& tuples);
+
+  /// As RollupList::inexact_values, for the rows so far.
+  [[nodiscard]] std::uint32_t inexact_values() const { return inexact_values_; }
+  /// In order. Nothing if there are too many.
+  [[nodiscard]] std::optional<Spool> finish();
+
+ private:
+  [[nodiscard]] bool has_too_many() const {
+    return std::max<RowCount>(table_.size(), sorted_.size()) > most_tuples_;
+  }
+  [[nodiscard]] std::uint32_t find(const Word* keys);
+  [[nodiscard]] Word slab_of(Word word);
+  void empty_table();
+
+  Workspace& workspace_;
+  const RunRollups& run_;
+  Rollup rollup_;
+  TupleShape shape_;
+  RowCount most_tuples_;
+  std::span<const Word> slabs_;
+  /// The words of the slab that was met last, and its number.
+  WordRange last_words_{1, 0};
+  Word last_slab_ = 0;
+  GroupTable table_;
+  std::size_t table_room_;
+  Spool sorted_;
+  std::uint32_t inexact_values_ = 0;
+};
+
+/// Adds up two sequences of tuples that are each in order.
+[[nodiscard]] Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second);
+
+struct CountedTuples {
+  /// For each rollup of the list. Nothing for one that has too many.
+  std::vector<std::optional<Spool>> tuples;
+  std::uint32_t inexact_values = 0;
+};
+
+inline constexpr RowCount any_tuples = max_word;
+
+/// The tuples of all of a run's rollups, over the `rows` rows that `add_rows` gives. That is called, on any
+/// thread, only for the rollups that no other covers; the rest come from the smallest that does.
+[[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, RowCount rows,
+                                         RowCount most_tuples,
+                                         const std::function<void(TupleCounter&)>& add_rows);
+
+}  // namespace rangefold

@@ -1,0 +1,1 @@
+rangefold_test(rollups USES rangefold_index rangefold)

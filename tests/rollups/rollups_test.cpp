@@ -1,0 +1,274 @@
+#include "rollups/rollups.hpp"
+
+#include <cfloat>
+#include <set>
+
+#include "index/index_state.hpp"
+#include "rollups/tuple_tree.hpp"
+#include "tests/support/effort.hpp"
+#include "tests/support/oracle.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+using Trees = std::vector<std::vector<std::string>>;
+
+/// k1 is continuous, and the other keys have few values.
+PlainRow coarse_row(Random& random, std::size_t keys) {
+  PlainRow row;
+  for (std::size_t key = 0; key < keys; ++key) {
+    const auto whole =
+        static_cast<double>(key == 1 ? pick(random, -500'000, 500'000) : pick(random, -1, 2 + key));
+    row.keys.push_back(key % 2 == 0 ? whole / 10 : whole);
+  }
+  row.w = pick(random, 0, 20) == 0 ? static_cast<std::int64_t>(random()) : pick(random, -9, 9);
+  if (pick(random, 0, 3) > 0) row.f = static_cast<double>(pick(random, -99'999, 99'999)) / 100;
+  row.note = "n";
+  return row;
+}
+
+Oracle coarse_table(Random& random, std::size_t keys, RowId rows) {
+  Oracle oracle{keys};
+  for (RowId id = 1; id <= rows; ++id) oracle.rows[id] = coarse_row(random, keys);
+  return oracle;
+}
+
+/// Nothing if the largest run has no rollups.
+std::optional<RollupList> list_of(const Index& index) {
+  const auto snapshot = detail::IndexState(storage::Store::open(index.path(), false)).snapshot();
+  const Forest forest = snapshot->forest();
+  if (forest.runs().empty() || !forest.runs()[0].rollups) return std::nullopt;
+  return RunRollups(forest.pages, forest.table().rows(), forest.runs()[0].rollups).list();
+}
+
+std::uint64_t bytes_of(const Index& index, std::string_view part) {
+  std::uint64_t bytes = 0;
+  for (const Info::Part& own : index.read().info().parts) bytes += own.name.starts_with(part) ? own.bytes : 0;
+  return bytes;
+}
+
+/// Compares the groups by k1 in bins, or by k3, with a scan.
+ReadCost expect_groups(const Snapshot& snapshot, const Oracle& oracle, const PlainBox& box, bool by_k1,
+                       bool with_extremes) {
+  std::map<std::int64_t, std::vector<PlainRow>> groups;
+  for (const auto& [id, row] : oracle.matching(box))
+    groups[static_cast<std::int64_t>(by_k1 ? std::floor(row.keys[1] / 5e5) * 5e5 : row.keys[3])].push_back(
+        row);
+  ReadCost cost;
+  GroupOptions options{.read = {.cost = &cost}};
+  if (!with_extremes) options.figures = {Figure::count, Figure::sum};
+  auto expected = groups.begin();
+  for (const RowView found : snapshot.group(box.in(snapshot.box()), {by_k1 ? "k1:500000" : "k3"}, options)) {
+    if (expected == groups.end() || found.get<std::int64_t>(0) != expected->first) {
+      ADD_FAILURE() << "no such group: " << found.get<std::int64_t>(0);
+      break;
+    }
+    const std::vector<PlainRow>& rows = expected++->second;
+    Int128 w_sum = 0;
+    WideSum f_sum;
+    double magnitudes = 0;
+    std::multiset<double> fs;
+    for (const PlainRow& row : rows) {
+      w_sum += row.w;
+      if (row.f) f_sum.add(WideSum::of_floats(*fs.insert(*row.f)), true);
+      magnitudes += std::abs(row.f.value_or(0));
+    }
+    EXPECT_EQ(found.get<std::int64_t>("count"), std::ssize(rows));
+    EXPECT_TRUE(found.get<Int128>("w_sum") == w_sum);
+    EXPECT_EQ(found.get<std::int64_t>("f_count"), std::ssize(fs));
+    EXPECT_NEAR(found.get<double>("f_sum"), f_sum.rounded(), 1e-12 * magnitudes);
+    if (!with_extremes) continue;
+    EXPECT_EQ(found.get<std::int64_t>("w_min"), std::ranges::min(rows, {}, &PlainRow::w).w);
+    EXPECT_TRUE(found["f_max"] == (fs.empty() ? Cell() : Cell(*fs.rbegin())));
+  }
+  EXPECT_TRUE(expected == groups.end());
+  return cost;
+}
+
+class RolledUp : public ::testing::Test {
+ protected:
+  void change(const Index& index, std::int64_t erased, std::int64_t replaced, std::int64_t inserted) {
+    Transaction transaction = index.write();
+    for (; erased > 0; --erased) {
+      const RowId id = oracle_.any_id(random_);
+      EXPECT_EQ(transaction.erase(id), oracle_.rows.erase(id) == 1);
+    }
+    for (; replaced > 0; --replaced) {
+      const RowId id = oracle_.any_id(random_);
+      EXPECT_TRUE(transaction.update(id, (oracle_.rows[id] = coarse_row(random_, oracle_.keys)).cells()));
+    }
+    for (; inserted > 0; --inserted) {
+      const PlainRow row = coarse_row(random_, oracle_.keys);
+      oracle_.rows[transaction.insert(row.cells())] = row;
+    }
+    transaction.commit();
+  }
+
+  /// Commits the largest run's list with a change, and returns what `check` says.
+  std::string complaint_about(const std::function<void(PageWriter&, RollupList&)>& forge) {
+    const Index index = oracle_.build(folder_ / "forged.rf", {{.node_size = 4}, {}, true});
+    {
+      detail::IndexState state(storage::Store::open(index.path(), false));
+      Workspace workspace({.threads = 1}, folder_.path());
+      storage::WriteTransaction transaction = state.store().begin_write([] {});
+      const auto table = state.table_of(transaction);
+      Manifest manifest = Manifest::decode(*table, transaction.root());
+      PageWriter writer(transaction, workspace);
+      PageRef& ref = manifest.runs[0].rollups;
+      RollupList list = RunRollups(writer.pages(), table->rows(), ref).list();
+      forge(writer, list);
+      writer.free(std::exchange(ref, write_rollup_list(writer, list)));
+      writer.finish_step();
+      transaction.commit(manifest.encode(*table));
+    }
+    try {
+      index.read().check();
+    } catch (const Error& error) {
+      EXPECT_EQ(error.code(), ErrorCode::damaged);
+      return error.what();
+    }
+    return "nothing";
+  }
+
+  Scratch folder_{memory_folder()};
+  // With --gtest_repeat=N --gtest_shuffle, each round has its own seed, which --gtest_random_seed replays.
+  int seed_ = GTEST_FLAG_GET(shuffle) ? ::testing::UnitTest::GetInstance()->random_seed() : 0;
+  Random random_{static_cast<std::uint64_t>(seed_)};
+  Oracle oracle_ = coarse_table(random_, 4, 700);
+};
+
+TEST_F(RolledUp, AgreeWithAScanThroughRandomChanges) {
+  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
+  std::set<std::string> reached;
+  const auto note = [&](bool holds, const char* state) { holds ? void(reached.insert(state)) : void(); };
+  RollupList before = list_of(index).value();
+  for (int step = 0; step < (is_sanitized ? 12 : 40) && !HasFailure(); ++step) {
+    SCOPED_TRACE(step);
+    if (step % 10 == 1) change(index, 0, 0, 120);
+    if (step > 1)
+      change(index, std::array{0, 1, 4, 40}[pick(random_, 0, 3)], pick(random_, 0, 9), pick(random_, 0, 9));
+    if (step % 10 == 9) {
+      const PlainBox box{{{0, {0.1, 0.1}}, {3, {1, 3}}}};
+      Transaction transaction = index.write();
+      EXPECT_EQ(transaction.erase(box.in(transaction.box())),
+                std::erase_if(oracle_.rows, [&](const auto& row) { return box.holds(row.second); }));
+      transaction.commit();
+    }
+    const Snapshot now = index.read();
+    now.check();
+    oracle_.expect_same(now, random_, 6);
+    const RollupList list = list_of(index).value();
+    for (int tried = 0; tried < 12; ++tried) {
+      PlainBox box = oracle_.random_box(random_);
+      std::erase_if(box.ranges, [&](const auto&) { return pick(random_, 0, 1) == 0; });
+      const bool with_extremes = tried % 3 == 0;
+      const ReadCost cost = expect_groups(now, oracle_, box, tried % 2 == 0, with_extremes);
+      if (cost.rollup_searches == 0) continue;
+      note(with_extremes, "extremes");
+      note(list.removed_rows > 0, "deleted rows wait");
+      note(list.has_extremes == 0, "deleted rows are folded in");
+      note(now.info().run_rows.size() == 1 && cost.rollup_searches == 2, "two widths of slab");
+    }
+    note(list.has_extremes != 0 && !list.removed && list.rows_changed > 0, "inserts are folded in");
+    note(list.rows_changed < before.rows_changed, "chosen anew");
+    before = list;
+  }
+  if (seed_ != 0 || is_sanitized) return;
+  EXPECT_EQ(reached, (std::set<std::string>{"extremes", "deleted rows wait", "deleted rows are folded in",
+                                            "two widths of slab", "inserts are folded in", "chosen anew"}));
+}
+
+TEST_F(RolledUp, KeepNoTraceOfADeletedValue) {
+  // The first fits the fixed point beside the other values, and the second does not.
+  for (const double huge : {0x1p42, 1e200}) {
+    oracle_.rows[1].f = huge;
+    const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}, {}, true});
+    EXPECT_EQ(list_of(index)->inexact_values, huge > 1e100 ? 2 : 0);
+    Oracle after = oracle_;
+    after.rows.erase(1);
+    Transaction transaction = index.write();
+    transaction.erase(1);
+    transaction.commit();
+    index.read().check();
+    EXPECT_EQ(expect_groups(index.read(), after, {}, false, false).rollup_searches, huge > 1e100 ? 0U : 1U);
+  }
+}
+
+TEST_F(RolledUp, CheckFindsAForgedTupleEntryOrList) {
+  using ::testing::IsSubstring;
+  EXPECT_EQ(complaint_about([](auto&, auto&) {}), "nothing");
+  for (const TupleShape::Field field : {TupleShape::missing, TupleShape::low, TupleShape::max}) {
+    EXPECT_PRED_FORMAT2(IsSubstring, "the rollup below it does not match",
+                        complaint_about([&](PageWriter& writer, RollupList& list) {
+                          Rollup& rollup = list.rollups[list.count - 1];
+                          const TupleShape shape{rollup.width, 2};
+                          Spool tuples(writer.workspace(), {shape.width()});
+                          visit_tuples(writer.pages(), shape, rollup.root, [&](const Word* tuple) {
+                            Word* copy = tuples.extend(shape.width());
+                            std::copy_n(tuple, shape.width(), copy);
+                            if (tuples.size() == 2) ++copy[shape.word(0, field)];
+                          });
+                          visit_tuple_pages(writer.pages(), shape, rollup.root, writer.freeing());
+                          rollup.root = write_tuples(writer, shape, {4}, tuples);
+                        }));
+  }
+  EXPECT_PRED_FORMAT2(IsSubstring, "the tuples below it",
+                      complaint_about([](PageWriter& writer, RollupList& list) {
+                        Rollup& rollup = list.rollups[list.count - 1];
+                        PageBuffer page;
+                        std::copy_n(writer.pages().read(rollup.root), page_bytes, page.bytes.begin());
+                        page.bytes[header_bytes + rollup.width * sizeof(ColumnDescriptor)] ^= std::byte{1};
+                        writer.free(std::exchange(rollup.root, writer.write(page)));
+                      }));
+  EXPECT_PRED_FORMAT2(IsSubstring, "deleted rows",
+                      complaint_about([](auto&, auto& list) { list.removed_rows = 1; }));
+  EXPECT_PRED_FORMAT2(IsSubstring, "not a list of rollups",
+                      complaint_about([](auto&, auto& list) { list.rollups[0].keys[0] = 99; }));
+}
+
+TEST_F(RolledUp, AreAbsentWithoutTreesAndStaySoThroughARebuild) {
+  const Index index = oracle_.build(folder_ / "t.rf", {{.trees = Trees(), .node_size = 4}});
+  EXPECT_FALSE(list_of(index));
+  index.rebuild();
+  EXPECT_EQ(bytes_of(index, "rollups"), 0U);
+  index.rebuild({.layout = Layout{.node_size = 4}});
+  EXPECT_GT(bytes_of(index, "rollups"), 0U);
+  index.read().check();
+}
+
+TEST_F(RolledUp, StandInForTheDefaultTreeUnlessTwoKeysAreContinuous) {
+  oracle_ = coarse_table(random_, 3, 33'000);
+  const Index index = oracle_.build(folder_ / "t.rf", {});
+  EXPECT_EQ(bytes_of(index, "tree"), 0U);
+  EXPECT_GT(bytes_of(index, "rollups"), 0U);
+  change(index, 30, 30, 300);
+  index.read().check();
+  oracle_.expect_same(index.read(), random_, 3);
+  index.rebuild({.layout = Layout{.trees = Trees{{"k0", "k1", "k2"}}}});
+  EXPECT_GT(bytes_of(index, "tree"), 0U);
+
+  for (const std::size_t keys : {2, 3}) {
+    Oracle points = coarse_table(random_, keys, 33'000);
+    for (auto& [id, row] : points.rows) row.keys[0] = static_cast<double>(random_());
+    const Index plain = points.build(folder_ / "points.rf", {.force = true});
+    EXPECT_GT(bytes_of(plain, "tree"), 0U);
+    EXPECT_EQ(list_of(plain).has_value(), keys == 3);
+  }
+}
+
+TEST(FixedPoints, HoldANumberExactlyOrRefuseIt) {
+  for (const double largest : {1.0, -1e300, DBL_MAX, DBL_MIN, 3 * DBL_TRUE_MIN}) {
+    const FixedPoint point = FixedPoint::suiting(std::abs(largest), 1000);
+    for (const double number : {largest, -largest / 3, largest / 7e9, 0.0})
+      EXPECT_EQ(point.sum_of(point.units_in(number).value()).rounded(), number);
+  }
+  const FixedPoint point = FixedPoint::suiting(1, 1000);
+  EXPECT_FALSE(point.units_in(32));
+  EXPECT_FALSE(point.units_in(1e-30));
+  EXPECT_EQ(point.sum_of(*point.units_in(16) + *point.units_in(1e-10) - *point.units_in(16)).rounded(),
+            1e-10);
+}
+
+}  // namespace
+}  // namespace rangefold::testing
