@@ -46,6 +46,7 @@ class PageFile {
 
   /// For each page, the checksum that it was last found to have. Pages share slots in a very large file.
   [[nodiscard]] std::atomic<std::uint32_t>* verified() const { return verified_.get(); }
+  [[nodiscard]] std::atomic<bool>& is_cold() const { return is_cold_; }
 
  private:
   struct Mapping;
@@ -57,6 +58,7 @@ class PageFile {
   const Description description_;
   std::unique_ptr<std::atomic<std::uint32_t>, Unmap> verified_;
   mutable std::atomic<std::uint64_t> pages_found_ = 0;
+  mutable std::atomic<bool> is_cold_ = false;
   mutable std::mutex mutex_;
   /// Each reaches far past the end of the file. Those that were outgrown stay for their readers.
   mutable std::vector<Mapping> mappings_;

@@ -44,7 +44,10 @@ class Pages {
   void verify(PageRef ref) const;
   /// A reference to whatever lies at `number` if that matches its own checksum, else null. For salvage.
   [[nodiscard]] PageRef identify(PageNumber number) const;
-  /// Asks the kernel to start reading those of the pages that were not met before. Free when all were.
+  /// Whether some page of this file has had to wait for the disk.
+  [[nodiscard]] bool is_cold() const { return is_cold_ != nullptr && is_cold_->load(std::memory_order_relaxed); }
+  /// Asks the kernel to start reading those of the pages that were not met before. That takes longer than
+  /// finding them in its cache, so it does nothing until the file is cold.
   void read_ahead(std::span<const PageRef> refs) const;
   [[nodiscard]] std::uint64_t count() const { return count_; }
 
@@ -58,6 +61,7 @@ class Pages {
   const std::byte* base_ = nullptr;
   std::uint64_t count_ = 0;
   std::atomic<std::uint32_t>* verified_ = nullptr;
+  std::atomic<bool>* is_cold_ = nullptr;
 };
 
 }  // namespace rangefold::storage

@@ -52,6 +52,7 @@ class WriteTransaction::State {
   }
   [[nodiscard]] std::uint64_t commit_number() const { return base_.commit + 1; }
   [[nodiscard]] std::span<const std::byte> root() const { return root_; }
+  [[nodiscard]] unsigned version() const { return has_new_file_ ? format_version : base_version_; }
   [[nodiscard]] const Description& description() const { return ledger_->file()->description(); }
 
  private:
@@ -111,7 +112,7 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
   ledger().finish(commit_number());
   sync_pages();
 
-  CommitRecord record{base_, root, has_new_file_ ? format_version : base_version_};
+  CommitRecord record{base_, root, version()};
   record.header.commit = commit_number();
   record.header.page_count = ledger_->page_count();
   CatalogTransaction catalog = attachment_->catalog().begin_write();
@@ -231,6 +232,10 @@ std::span<const std::byte> WriteTransaction::description() const {
 
 std::uint64_t WriteTransaction::file_identity() const {
   return state_->description().identity;
+}
+
+unsigned WriteTransaction::version() const {
+  return state_->version();
 }
 
 void WriteTransaction::require_same_process() const {

@@ -37,9 +37,10 @@ class WriteTransaction {
   [[nodiscard]] std::uint64_t commit_number() const;
   /// The engine's record of the commit that this began from.
   [[nodiscard]] std::span<const std::byte> root() const;
-  /// These two are of the page file that is being written.
+  /// These three are of the page file that is being written.
   [[nodiscard]] std::span<const std::byte> description() const;
   [[nodiscard]] std::uint64_t file_identity() const;
+  [[nodiscard]] unsigned version() const;
   /// Throws ErrorCode::misuse if this was begun before a fork.
   void require_same_process() const;
 

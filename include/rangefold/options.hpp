@@ -118,7 +118,7 @@ struct ReadOptions {
   Plan plan = Plan::automatic;
   /// Must outlive the read, and a stream of rows that it returns.
   ReadCost* cost = nullptr;
-  /// For batches of boxes, and for groups; 0 is every core.
+  /// For batches of boxes, and for one count, summary, grouping or grid that has to scan; 0 is every core.
   unsigned threads = 1;
 };
 

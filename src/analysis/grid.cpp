@@ -3,7 +3,6 @@
 #include <cfloat>
 #include <cmath>
 
-#include "analysis/grid_counter.hpp"
 #include "analysis/order_statistics.hpp"
 #include "analysis/own_keys.hpp"
 #include "cells/decimal.hpp"
@@ -13,6 +12,25 @@
 namespace rangefold {
 
 namespace {
+
+/// One axis of a grid, in words. A cell's label is its number.
+struct Ruler {
+  unsigned key;
+  bool is_float;
+  /// Each cell's first word. Whatever lies outside the edges goes to the end cells.
+  std::vector<Word> starts;
+  double origin = 0;
+  double cells_per_unit = 0;
+
+  Bin operator()(Word word) const {
+    const double guess = (approximate(word, is_float) - origin) * cells_per_unit;
+    const std::size_t last = starts.size() - 1;
+    auto cell = static_cast<std::size_t>(guess > 0 ? std::min(guess, static_cast<double>(last)) : 0.0);
+    if (word < starts[cell] || (cell < last && starts[cell + 1] <= word))
+      cell = std::ranges::upper_bound(starts, word) - starts.begin() - 1;
+    return {cell, cell < last ? starts[cell + 1] - 1 : max_word};
+  }
+};
 
 /// The finite ends of an axis: the conditions' where they have them, else the data's.
 std::pair<long double, long double> span_of(const Forest& forest, Planner& planner, const Box& box,
@@ -53,7 +71,7 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
 Ruler rule_axis(unsigned key, std::size_t bins, std::pair<long double, long double> span, Grid::Axis& axis) {
   const auto [low, high] = span;
   const Type type = axis.key.type;
-  Ruler ruler{key, type == Type::floating, 1, {0}, static_cast<double>(low)};
+  Ruler ruler{key, type == Type::floating, {0}, static_cast<double>(low)};
   ruler.cells_per_unit = high > low ? static_cast<double>(bins / (high - low)) : 0;
   // Ends that are doubles are taken as the decimals that they print as, and the printed edge is the one that
   // counts.
@@ -88,31 +106,35 @@ void open_to_infinities(const Forest& forest, Planner& planner, const Region& re
   }
 }
 
-/// The cells are groups, whose labels are their numbers along each axis.
-void summarize_cells(const Forest& forest, const Region& region, const std::vector<Ruler>& rulers,
-                     unsigned value, const ReadOptions& options, Grid& grid) {
-  std::vector<Grouping::Key> keys;
-  keys.reserve(rulers.size());
-  for (const Ruler& ruler : rulers)
-    keys.push_back({ruler.key, [&ruler](Word word) { return ruler.cell_of(word); }});
-  const Grouping grouping(forest, std::move(keys), {&value, 1});
-  const std::size_t measures = grouping.measures().size();
-  std::vector<ValueSummary> found(grid.counts.size() * measures);
-  const auto of_cell = [&](std::size_t cell) { return std::span(found).subspan(cell * measures, measures); };
-  Workspace workspace({.threads = options.threads}, {});
+/// The cells are groups.
+void fill_cells(const Forest& forest, const Region& region, const std::vector<Ruler>& rulers,
+                std::size_t cells, std::optional<unsigned> value, const ReadOptions& options, Grid& grid) {
+  // Each thread has all the cells.
+  constexpr std::size_t most_cells_with_threads = 1 << 20;
+  std::vector<GroupKey> keys;
+  std::vector<std::size_t> sizes;
+  for (std::size_t axis = 0; axis < rulers.size(); ++axis) {
+    keys.push_back({rulers[axis].key, std::cref(rulers[axis])});
+    sizes.push_back(grid.axes[axis].edges.size() - 1);
+  }
+  Grouping grouping(forest, std::move(keys), value ? std::span(&*value, 1) : std::span<unsigned>());
+  grouping.bound_labels(std::move(sizes));
+  Workspace workspace({.threads = cells > most_cells_with_threads ? 1 : options.threads}, {});
+  std::optional<GroupTable> all;
   walk_groups(forest, region, grouping, workspace, options, [&](GroupTable& table) {
-    for (std::size_t group = 0; group < table.size(); ++group) {
-      std::size_t cell = 0;
-      for (std::size_t axis = 0; axis < rulers.size(); ++axis)
-        cell += table.labels(group)[axis] * rulers[axis].stride;
-      grid.counts[cell] += table.rows(group);
-      grouping.add(table.summaries(group), of_cell(cell));
+    if (!all) return void(all.emplace(std::move(table)));
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+      all->rows(cell) += table.rows(cell);
+      grouping.add(table.summaries(cell), all->summaries(cell));
     }
   });
-  grid.value = forest.table().schema().columns()[forest.table().schema().values()[value]];
-  grid.summaries.reserve(grid.counts.size());
-  for (std::size_t cell = 0; cell < grid.counts.size(); ++cell)
-    grid.summaries.push_back(grouping.summary(of_cell(cell), 0));
+  if (!all) all.emplace(grouping.labels(), grouping.measures().size(), grouping.label_sizes());
+  if (value) {
+    grid.value = forest.table().schema().columns()[forest.table().schema().values()[*value]];
+    grid.summaries.reserve(cells);
+    for (std::size_t cell = 0; cell < cells; ++cell) grid.summaries.push_back(grouping.summary(all->summaries(cell), 0));
+  }
+  grid.counts = std::move(*all).take_rows();
 }
 
 Grid make_grid(const Forest& forest, Planner& planner, const Box& box, const std::vector<Bins>& bins,
@@ -135,21 +157,11 @@ Grid make_grid(const Forest& forest, Planner& planner, const Box& box, const std
     if (axis.count > most_cells / cells)
       refuse(fmt::format("the limit is {} cells in a grid{}", most_cells, value ? " with a value" : ""));
     cells *= axis.count;
-    for (Ruler& earlier : rulers) earlier.stride *= axis.count;
     grid.axes.push_back({schema.columns()[schema.keys()[key]]});
     rulers.push_back(rule_axis(key, axis.count, span_of(forest, planner, box, key), grid.axes.back()));
     open_to_infinities(forest, planner, region, rulers.back(), grid.axes.back());
   }
-  grid.counts.resize(cells);
-  if (value) {
-    summarize_cells(forest, region, rulers, *value, options, grid);
-    return grid;
-  }
-  GridCounter counter(planner.row_tree(), rulers, grid.counts);
-  for (const KeyBox& part : region.boxes()) {
-    for (const std::byte* root : forest.roots(planner.row_tree(), part)) counter.add(root, part);
-  }
-  if (options.cost != nullptr) ++options.cost->row_tree_searches;
+  fill_cells(forest, region, rulers, cells, value, options, grid);
   return grid;
 }
 

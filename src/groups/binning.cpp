@@ -14,22 +14,11 @@ namespace rangefold {
 
 namespace {
 
-/// Real keys repeat, and some labels take long to work out.
-Binning remembering(Binning binning) {
-  constexpr unsigned bits = 12;
-  using Labelled = std::pair<Word, Word>;
-  return [label_of = std::move(binning), lately = std::vector<Labelled>()](Word word) mutable {
-    if (lately.empty()) lately.assign(std::size_t{1} << bits, {word, label_of(word)});
-    Labelled& entry = lately[(word ^ word >> 32) * 0x9e3779b97f4a7c15 >> (64 - bits)];
-    if (entry.first != word) entry = {word, label_of(word)};
-    return entry.second;
-  };
-}
-
 Binning whole_bins(std::int64_t step) {
   return [step](Word word) {
     const std::int64_t rest = decode_integer(word) % step;
-    return word - std::min<Word>(word, rest < 0 ? rest + step : rest);
+    const Word below = rest < 0 ? rest + step : rest;
+    return Bin{word - std::min(word, below), word + std::min(max_word - word, step - 1 - below)};
   };
 }
 
@@ -38,7 +27,7 @@ Binning decimal_bins(double step) {
     const double key = decode_float(word);
     const double guess = std::floor(key / step);
     // Where edges lie closer than doubles do, each double is one. So is an infinity.
-    if (!(std::abs(guess) < 0x1p55)) return word;
+    if (!(std::abs(guess) < 0x1p55)) return Bin{word, word};
     const auto edge = [&](std::int64_t bin) {
       return cells::nearest_double({unit.digits * bin, unit.exponent});
     };
@@ -52,17 +41,37 @@ Binning decimal_bins(double step) {
       const std::int64_t middle = low + (high - low) / 2;
       edge(middle) <= key ? void(lower = edge(low = middle)) : void(high = middle);
     }
-    return encode_float(std::max(lower, -DBL_MAX));
+    // Past here each double is a bin.
+    const double last = std::abs(guess) < 0x1p54 ? std::nextafter(edge(high), -HUGE_VAL) : key;
+    return Bin{encode_float(std::max(lower, -DBL_MAX)), encode_float(std::max(last, key))};
   };
 }
 
 }  // namespace
 
+Binning remembering(Binning binning) {
+  constexpr std::size_t most_bins = 1024;
+  return [find = std::move(binning), labels = std::vector<Word>(), lasts = std::vector<Word>()](Word word) mutable {
+    if (!labels.empty()) {
+      const unsigned at = last_at_most(labels.data(), labels.size(), word);
+      if (labels[at] <= word && word <= lasts[at]) return Bin{labels[at], lasts[at]};
+    }
+    if (labels.size() == most_bins) {
+      labels.clear();
+      lasts.clear();
+    }
+    const Bin bin = find(word);
+    const auto place = std::ranges::upper_bound(labels, bin.label);
+    lasts.insert(lasts.begin() + (place - labels.begin()), bin.last);
+    labels.insert(place, bin.label);
+    return bin;
+  };
+}
+
 Binning binning_of(const Column& key, std::string_view step, const Zone& zone) {
   std::string_view right;
   if (key.type == Type::time) {
-    if (Binning binning = calendar_binning(step, zone))
-      return zone.is_utc() ? binning : remembering(std::move(binning));
+    if (Binning binning = calendar_binning(step, zone)) return binning;
     right =
         "holds times, so its step is second, minute, hour, day, week, month, quarter or year, or a multiple "
         "of the "

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <functional>
 #include <string_view>
 
-#include "kernels/word.hpp"
+#include "pages/page_groups.hpp"
 #include "rangefold/schema.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold {
 
-/// Gives a key's word the *label* of its bin. Labels do not fall as words rise, so two words with one label
-/// have it in common with all between them. It may remember things, so each thread needs a copy.
-using Binning = std::function<Word(Word)>;
+/// For bins that take long to work out. A question meets few of them as a rule, again and again.
+[[nodiscard]] Binning remembering(Binning binning);
 
 /// For a step as users spell it. A label is the bin's lower edge, or the least key if that lies below all
 /// keys.

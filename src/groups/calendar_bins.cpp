@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <vector>
 
 #include "cells/calendar.hpp"
 #include "cells/characters.hpp"
@@ -36,26 +35,17 @@ constexpr std::array<std::pair<std::string_view, TimeStep>, 8> units{{{"second",
 /// Works in seconds since 1970, since every edge and every offset is a whole one.
 class CalendarBins {
  public:
-  CalendarBins(TimeStep step, Zone zone)
-      : step_(step),
-        zone_(std::move(zone)),
-        stretch_bits_(std::bit_width(
-            static_cast<Word>(step.seconds + (step.days + 30 * step.months) * seconds_per_day) / 128)) {}
+  CalendarBins(TimeStep step, Zone zone) : step_(step), zone_(std::move(zone)) {}
 
-  Word operator()(Word word) {
+  Bin operator()(Word word) const {
     const std::int64_t second = divide_down(decode_integer(word), cells::microseconds_per_second);
-    const bool is_plain = zone_.is_utc() && step_.months == 0;
-    return encode_integer(
-        time_at(is_plain ? start_of(second) : remembered_start_of(second)).time_since_epoch().count());
+    const std::int64_t start = start_of(second);
+    const Word next = word_at(next_start(start, second));
+    return {word_at(start), next == max_word ? max_word : next - 1};
   }
 
  private:
-  /// A stretch is about a hundredth of a bin. Most lie within one, and then say where that starts.
-  struct Stretch {
-    std::optional<std::int64_t> number;
-    std::optional<std::int64_t> start;
-  };
-
+  static Word word_at(std::int64_t second) { return encode_integer(time_at(second).time_since_epoch().count()); }
   static Time time_at(std::int64_t second) {
     const Int128 exact = Int128{second} * cells::microseconds_per_second;
     return Time(std::chrono::microseconds(
@@ -66,16 +56,17 @@ class CalendarBins {
     return zone_.is_utc() ? 0 : zone_.offset_at(time_at(second)).count();
   }
 
-  std::int64_t remembered_start_of(std::int64_t second) {
-    if (stretches_.empty()) stretches_.resize(4096);
-    const std::int64_t number = second >> stretch_bits_;
-    Stretch& stretch = stretches_[static_cast<Word>(number) % stretches_.size()];
-    if (stretch.number != number) {
-      const std::int64_t first = number << stretch_bits_;
-      const std::int64_t start = start_of(first + (std::int64_t{1} << stretch_bits_) - 1);
-      stretch = {number, start <= first ? std::optional(start) : std::nullopt};
+  /// Of the bin after the one that begins at `start` and holds `inside`.
+  [[nodiscard]] std::int64_t next_start(std::int64_t start, std::int64_t inside) const {
+    const std::int64_t longest = step_.seconds + (step_.days + 31 * step_.months) * seconds_per_day;
+    if (zone_.is_utc() && step_.months == 0) return start + longest;
+    for (std::int64_t later = std::max(start + longest, inside + 1);; later += longest) {
+      std::int64_t next = start_of(later);
+      if (next <= inside) continue;
+      // Where the clocks changed, a short bin may lie between.
+      for (std::int64_t before = start_of(next - 1); before > inside; before = start_of(next - 1)) next = before;
+      return next;
     }
-    return stretch.start ? *stretch.start : start_of(second);
   }
 
   [[nodiscard]] std::int64_t start_of(std::int64_t second) const {
@@ -132,8 +123,6 @@ class CalendarBins {
 
   TimeStep step_;
   Zone zone_;
-  unsigned stretch_bits_;
-  std::vector<Stretch> stretches_;
 };
 
 }  // namespace
@@ -147,7 +136,7 @@ Binning calendar_binning(std::string_view step, const Zone& zone) {
     if (!cells::spells(cells::trim(step), name) || multiple < 1 || multiple > seconds_per_day) continue;
     length.seconds *= multiple;
     if (length.seconds == 0 ? multiple == 1 : seconds_per_day % length.seconds == 0)
-      return CalendarBins(length, zone);
+      return zone.is_utc() && length.months == 0 ? Binning(CalendarBins(length, zone)) : remembering(CalendarBins(length, zone));
   }
   return {};
 }

@@ -98,7 +98,7 @@ GroupColumns::GroupColumns(const Forest& forest, const Zone& zone, const std::ve
     }
   }
   for (std::size_t at = 0; at < grouping_.keys().size(); ++at) {
-    const Column& own = schema.columns()[schema.keys()[grouping_.keys()[at].key]];
+    const Column& own = schema.columns()[schema.keys()[grouping_.keys()[at].column]];
     // An edge need not fit the type that the keys came in with.
     Column column{own.name, own.type, {}, grouping_.keys()[at].binning ? "" : own.annotation};
     if (own.type == Type::time && !zone.is_utc()) column.annotation = fmt::format("tsu:{}", zone.name());
@@ -109,7 +109,7 @@ GroupColumns::GroupColumns(const Forest& forest, const Zone& zone, const std::ve
 }
 
 Cell GroupColumns::key_cell(std::span<const Word> labels, std::size_t position) {
-  const unsigned key = grouping_.keys()[position].key;
+  const unsigned key = grouping_.keys()[position].column;
   const Word label = labels[position];
   if (const std::optional<unsigned> dictionary = table_.key_dictionary(key))
     return label == missing_value ? Cell() : Cell(texts_.of(*dictionary, label));

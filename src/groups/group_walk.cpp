@@ -1,253 +1,144 @@
 #include "groups/group_walk.hpp"
 
 #include <cfloat>
-#include <deque>
+#include <memory>
 #include <mutex>
 
 #include "index/summaries.hpp"
+#include "row_tree/search.hpp"
 
 namespace rangefold {
 
 namespace {
 
 using Labels = std::array<Word, max_keys + 1>;
-/// A node this high has work for several threads.
-constexpr unsigned least_shared_level = 2;
 
-/// One thread's groups, and how it adds to them.
+/// A missing key is a bin of its own.
+GroupKey sparing_missing(const RowShape& shape, GroupKey key) {
+  if (!key.binning || !shape.is_optional_number(key.column)) return key;
+  return {key.column, [binning = std::move(key.binning)](Word word) {
+            if (word == missing_number) return Bin{word, word};
+            const Bin bin = binning(word);
+            return Bin{bin.label, std::min(bin.last, missing_number - 1)};
+          }};
+}
+
+/// One thread's groups: the Tally of its searches.
 class Tallier {
  public:
-  Tallier(const Forest& forest, const Grouping& grouping)
+  using Take = std::function<void(GroupTable&)>;
+
+  Tallier(const Forest& forest, const Grouping& grouping, Workspace& workspace, const Take& take)
       : tree(forest.row_tree()),
-        groups(grouping.labels(), grouping.measures().size()),
+        groups(grouping.labels(), grouping.measures().size(), grouping.label_sizes()),
         grouping_(grouping),
         shape_(forest.table().shape()),
-        keys_(grouping.keys()),
-        labels_(std::size_t{max_packed_rows} * grouping.labels()) {}
-
-  /// Writes the labels that all of a child's rows share, and returns a bit for each position where they
-  /// differ.
-  std::uint32_t share_labels(const RowNode& node, unsigned child, Labels& labels) {
-    std::uint32_t varying = 0;
-    for (unsigned at = 0; at < keys_.size(); ++at) {
-      const auto& [key, binning] = keys_[at];
-      const Word low = node.low(child, key);
-      const Word high = node.high(child, key);
-      labels[at] = low;
-      if (high == missing_number && shape_.is_optional_number(key)) {
-        const bool is_all_missing =
-            low == high && (!grouping_.marks_greatest() || node.high(child, *shape_.greatest_key) == 0);
-        if (!is_all_missing) varying |= 1U << at;
-      } else {
-        if (binning) labels[at] = binning(low);
-        if (low != high && (!binning || labels[at] != binning(high))) varying |= 1U << at;
-      }
+        workspace_(workspace),
+        take_(take),
+        most_groups_(std::min<std::size_t>(workspace.work_bytes() / groups.bytes_per_group(), INT32_MAX)) {
+    for (const GroupKey& key : grouping.keys()) keys_.push_back(sparing_missing(shape_, key));
+    if (grouping.marks_greatest()) {
+      keys_.push_back({*shape_.greatest_key});
+      plain_keys_ = grouping.keys();
     }
-    labels[keys_.size()] = 0;
-    return varying;
+    for (const GroupKey& key : keys_) columns_ |= std::uint64_t{1} << key.column;
+    for (const Grouping::Measure measure : grouping.measures()) {
+      columns_ |= std::uint64_t{1} << shape_.value_word(measure.value);
+      uses_summaries_ &= !measure.is_scaled;
+    }
   }
 
-  void add_whole(const RowNode& node, unsigned child, const Labels& labels) {
-    const std::uint32_t group = groups.find(labels.data());
+  [[nodiscard]] std::uint64_t columns() const { return columns_; }
+
+  bool add(const RowNode& node, unsigned child) {
+    if (!uses_summaries_) return false;
+    Labels labels;
+    for (std::size_t at = 0; at < keys_.size(); ++at) {
+      const Bin bin = keys_[at].bin_of(node.low(child, keys_[at].column));
+      if (bin.last < node.high(child, keys_[at].column)) return false;
+      labels[at] = bin.label;
+    }
+    make_room();
+    const std::uint32_t group = find(labels.data());
     groups.rows(group) += node.rows(child);
     for (std::size_t at = 0; at < grouping_.measures().size(); ++at) {
       const Grouping::Measure measure = grouping_.measures()[at];
       groups.summaries(group)[at].add(node.summary(child, measure.value), measure.is_float);
     }
+    return true;
   }
 
-  void add_rows(const RowLeaf& leaf, const Selection& selection, const Labels& shared,
-                std::uint32_t varying) {
-    count_ = 0;
-    selection.for_each([&](unsigned row) { rows_[count_++] = row; });
-    if (count_ == 0) return;
-    if (varying == 0) {
-      std::fill_n(group_of_.begin(), count_, groups.find(shared.data()));
-      groups.rows(group_of_[0]) += count_;
-    } else {
-      find_groups(leaf.packed(), shared, varying);
-    }
+  void add(const RowLeaf& leaf, const Selection& selection) {
+    if (++leaves_ % 256 == 0) workspace_.advance();
+    make_room();
+    page_.assign(leaf.packed(), selection, keys_, [&](const Word* labels) { return find(labels); });
+    page_.add_rows([&](unsigned group, RowCount rows) { groups.rows(group) += rows; });
     for (std::size_t at = 0; at < grouping_.measures().size(); ++at) {
       const Grouping::Measure measure = grouping_.measures()[at];
-      if (varying == 0 && !measure.is_scaled) {
-        groups.summaries(group_of_[0])[at].add(leaf.summarize(measure.value, selection), measure.is_float);
-      } else if (measure.is_scaled) {
-        add_values(leaf.packed(), at, [](WideSum& sum, Word word) { sum.add(scaled_down(word), true); });
-      } else if (measure.is_float) {
-        add_values(leaf.packed(), at,
-                   [](WideSum& sum, Word word) { sum.add(WideSum::of_word(word, true), true); });
-      } else {
-        add_values(leaf.packed(), at,
-                   [](WideSum& sum, Word word) { sum.add(WideSum::of_word(word, false), false); });
+      const auto summary_of = [&](unsigned group) -> ValueSummary& { return groups.summaries(group)[at]; };
+      if (!measure.is_scaled) {
+        leaf.summarize(measure.value, grouping_.wants_extremes(), selection, page_, summary_of);
+        continue;
       }
+      const PackedColumn column = leaf.packed().column(shape_.value_word(measure.value));
+      page_.for_each_row([&](unsigned group, unsigned row) { summary_of(group).tally.sum.add(scaled_down(column[row]), true); });
     }
   }
 
-  /// With binnings that are this thread's own.
-  [[nodiscard]] std::span<const Grouping::Key> keys() const { return keys_; }
+  /// As search_rollups().
+  std::optional<std::vector<KeyBox>> add_rollups(const Forest& forest, const Run& run, const KeyBox& box, ReadCost& cost) {
+    if (!uses_summaries_) return std::nullopt;
+    std::vector<unsigned> values;
+    for (const Grouping::Measure& measure : grouping_.measures()) values.push_back(measure.value);
+    const auto add_group = [&](std::span<const Word> found, RowCount rows, std::span<const ValueSummary> summaries) {
+      Labels labels;
+      *std::ranges::copy(found, labels.begin()).out = 0;
+      make_room();
+      const std::uint32_t group = groups.find(labels.data());
+      groups.rows(group) += rows;
+      grouping_.add(summaries, groups.summaries(group));
+    };
+    const std::span keys = std::span(keys_).first(grouping_.keys().size());
+    return forest.ask_rollups(run, box, {keys, values, grouping_.wants_extremes(), workspace_.work_bytes()}, add_group, cost);
+  }
 
   RowTree tree;
   GroupTable groups;
 
  private:
-  void find_groups(const PackedPage& leaf, const Labels& shared, std::uint32_t varying) {
-    const std::size_t width = grouping_.labels();
-    for (unsigned at = 0; at < width; ++at) {
-      for (std::size_t row = 0; row < count_ && (varying >> at & 1) == 0; ++row)
-        labels_[row * width + at] = shared[at];
-    }
-    for_each_bit(varying, [&](unsigned at) {
-      const auto& [key, binning] = keys_[at];
-      const PackedColumn column = leaf.column(key);
-      const bool may_be_missing = shape_.is_optional_number(key);
-      for (std::size_t row = 0; row < count_; ++row) {
-        Word word = column[rows_[row]];
-        if (word == missing_number && may_be_missing) {
-          if (grouping_.marks_greatest() && (leaf.column(*shape_.greatest_key)[rows_[row]] >> key & 1) != 0) {
-            if (binning) word = binning(word);
-            if (word == missing_number) labels_[row * width + width - 1] |= Word{1} << key;
-          }
-        } else if (binning) {
-          word = binning(word);
-        }
-        labels_[row * width + at] = word;
-      }
-    });
-    for (std::size_t row = 0; row < count_; ++row)
-      ++groups.rows(group_of_[row] = groups.find(&labels_[row * width]));
+  /// For a leaf's groups.
+  void make_room() {
+    if (groups.size() <= most_groups_ || !grouping_.label_sizes().empty()) return;
+    take_(groups);
+    groups.clear();
   }
 
-  template <class AddToSum>
-  void add_values(const PackedPage& leaf, std::size_t measure, AddToSum&& add_to_sum) {
-    const unsigned value = grouping_.measures()[measure].value;
-    const PackedColumn column = leaf.column(shape_.value_word(value));
-    const PackedColumn missing = leaf.column(shape_.missing_word());
-    const bool has_all = missing.is_constant() && (missing[0] >> value & 1) == 0;
-    // Locals, since the stores below might be to any member as far as the compiler knows.
-    ValueSummary* const first = &groups.summaries(0)[measure];
-    const std::size_t stride = grouping_.measures().size();
-    for (std::size_t row = 0, count = count_; row < count; ++row) {
-      if (!has_all && (missing[rows_[row]] >> value & 1) != 0) continue;
-      const Word word = column[rows_[row]];
-      ValueSummary& summary = first[group_of_[row] * stride];
-      ++summary.tally.present;
-      summary.min = std::min(summary.min, word);
-      summary.max = std::max(summary.max, word);
-      add_to_sum(summary.tally.sum, word);
+  std::uint32_t find(const Word* labels) {
+    if (plain_keys_.empty()) return groups.find(labels);
+    // The last label is the hidden key, which tells the greatest integer from a missing one.
+    const std::size_t last = plain_keys_.size();
+    Labels own{};
+    for (std::size_t at = 0; at < last; ++at) {
+      const GroupKey& key = plain_keys_[at];
+      const bool is_greatest = (labels[last] >> key.column & 1) != 0;
+      own[at] = is_greatest ? key.bin_of(max_word).label : labels[at];
+      if (is_greatest && own[at] == missing_number) own[last] |= Word{1} << key.column;
     }
+    return groups.find(own.data());
   }
 
   const Grouping& grouping_;
   const RowShape& shape_;
-  std::vector<Grouping::Key> keys_;
-  /// The chosen rows of the leaf in hand, their labels row by row, and their groups.
-  std::size_t count_ = 0;
-  std::array<std::uint16_t, max_packed_rows> rows_;
-  std::vector<Word> labels_;
-  std::array<std::uint32_t, max_packed_rows> group_of_;
-};
-
-class GroupWalk {
- public:
-  GroupWalk(const Forest& forest, const Grouping& grouping, Workspace& workspace,
-            const std::function<void(GroupTable&)>& take)
-      : grouping_(grouping),
-        workspace_(workspace),
-        take_(take),
-        all_keys_(low_bits(grouping.keys().size())),
-        uses_summaries_(std::ranges::none_of(grouping.measures(), &Grouping::Measure::is_scaled)) {
-    while (talliers_.size() < workspace.threads()) talliers_.emplace_back(forest, grouping);
-    most_groups_ =
-        std::min<std::size_t>(workspace.work_bytes() / talliers_[0].groups.bytes_per_group(), INT32_MAX);
-  }
-
-  /// As search_rollups().
-  std::optional<std::vector<KeyBox>> add_rollups(const Forest& forest, const Run& run, const KeyBox& box,
-                                                 ReadCost& cost) {
-    if (!uses_summaries_) return std::nullopt;
-    std::vector<unsigned> values;
-    for (const Grouping::Measure& measure : grouping_.measures()) values.push_back(measure.value);
-    const auto add_group = [&](std::span<const Word> found, RowCount rows,
-                               std::span<const ValueSummary> summaries) {
-      Labels labels{};
-      std::ranges::copy(found, labels.begin());
-      GroupTable& groups = tallier().groups;
-      const std::uint32_t group = groups.find(labels.data());
-      groups.rows(group) += rows;
-      grouping_.add(summaries, groups.summaries(group));
-    };
-    return forest.ask_rollups(
-        run, box, {talliers_[0].keys(), values, grouping_.wants_extremes(), workspace_.work_bytes()},
-        add_group, cost);
-  }
-
-  void add_tree(const std::byte* root, const KeyBox& box) { add(root, box, {}, all_keys_); }
-  [[nodiscard]] RowTree& tree() { return talliers_[workspace_.lane()].tree; }
-
-  /// Returns the pages that were read.
-  std::uint64_t finish() {
-    std::uint64_t pages = 0;
-    for (Tallier& tallier : talliers_) {
-      take_(tallier.groups);
-      pages += tallier.tree.pages_read();
-    }
-    return pages;
-  }
-
- private:
-  /// This thread's, with room for a leaf's groups.
-  Tallier& tallier() {
-    Tallier& own = talliers_[workspace_.lane()];
-    if (own.groups.size() > most_groups_) {
-      const std::scoped_lock lock(taking_);
-      take_(own.groups);
-      own.groups.clear();
-    }
-    return own;
-  }
-
-  void add(const std::byte* page, const KeyBox& box, const Labels& shared, std::uint32_t varying) {
-    if (level_of(page) == 0) {
-      const RowLeaf leaf = tree().leaf(page);
-      return tallier().add_rows(leaf, leaf.packed().select(box), shared, varying);
-    }
-    workspace_.advance();
-    const RowNode node = tree().node(page);
-    const ChildMasks masks = node.classify(box);
-    struct Opened {
-      Labels labels;
-      std::uint32_t varying;
-      bool is_inside;
-    };
-    std::vector<Opened> opened;
-    std::vector<PageRef> refs;
-    RowCount rows = 0;
-    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
-      Opened next{.is_inside = (masks.inside >> child & 1) != 0};
-      next.varying = tallier().share_labels(node, child, next.labels);
-      if (next.varying == 0 && next.is_inside && uses_summaries_)
-        return tallier().add_whole(node, child, next.labels);
-      opened.push_back(next);
-      refs.push_back(node.ref(child));
-      rows += node.rows(child);
-    });
-    tree().pages().read_ahead(refs);
-    workspace_.parallel(opened.size(), node.level() >= least_shared_level ? rows : 0, [&](std::size_t at) {
-      if (at + 1 < refs.size()) tree().prefetch_page(refs[at + 1]);
-      add(tree().read(refs[at], node.level()), opened[at].is_inside ? everything_ : box, opened[at].labels,
-          opened[at].varying);
-    });
-  }
-
-  const Grouping& grouping_;
   Workspace& workspace_;
-  const std::function<void(GroupTable&)>& take_;
-  std::uint32_t all_keys_;
-  bool uses_summaries_;
-  std::size_t most_groups_ = 0;
-  KeyBox everything_;
-  std::deque<Tallier> talliers_;
-  std::mutex taking_;
+  const Take& take_;
+  std::size_t most_groups_;
+  /// With binnings that are this thread's own. The second are as they were given, if the hidden key matters.
+  std::vector<GroupKey> keys_;
+  std::vector<GroupKey> plain_keys_;
+  std::uint64_t columns_ = 0;
+  bool uses_summaries_ = true;
+  std::uint64_t leaves_ = 0;
+  PageGroups page_;
 };
 
 }  // namespace
@@ -285,22 +176,42 @@ Summary Grouping::summary(std::span<const ValueSummary> group, std::size_t posit
 
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
                  const ReadOptions& options, const std::function<void(GroupTable&)>& take) {
-  GroupWalk walk(forest, grouping, workspace, take);
+  std::mutex taking;
+  const Tallier::Take take_in_turn = [&](GroupTable& groups) {
+    const std::scoped_lock lock(taking);
+    take(groups);
+  };
+  std::vector<std::unique_ptr<Tallier>> talliers(workspace.threads());
+  const auto tallier = [&]() -> Tallier& {
+    std::unique_ptr<Tallier>& own = talliers[workspace.lane()];
+    if (!own) own = std::make_unique<Tallier>(forest, grouping, workspace, take_in_turn);
+    return *own;
+  };
+  const auto search = [&](const std::byte* root, const KeyBox& box) {
+    const std::vector<const std::byte*> shares = tallier().tree.share_out(root, box, workspace.threads());
+    workspace.parallel(shares.size(), shares.size() > 1 ? forest.contents.rows : 0,
+                       [&](std::size_t share) { Search(tallier().tree, box, tallier()).run(shares[share]); });
+  };
+
   ReadCost unasked;
   ReadCost& cost = options.cost == nullptr ? unasked : *options.cost;
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest.runs()) {
       const std::optional<KeyBox> box = clip_to(run, whole);
       if (!box) continue;
-      const auto rest = options.plan == Plan::rows ? std::nullopt : walk.add_rollups(forest, run, *box, cost);
+      const auto rest = options.plan == Plan::rows ? std::nullopt : tallier().add_rollups(forest, run, *box, cost);
       for (const KeyBox& part : rest ? std::span(*rest) : std::span(&*box, 1)) {
         ++cost.row_tree_searches;
-        walk.add_tree(walk.tree().read(run.rows.ref()), part);
+        search(tallier().tree.read(run.rows.ref()), part);
       }
     }
-    if (forest.loose_leaf() != nullptr) walk.add_tree(forest.loose_leaf(), whole);
+    if (forest.loose_leaf() != nullptr) search(forest.loose_leaf(), whole);
   }
-  cost.pages_read += walk.finish();
+  for (const std::unique_ptr<Tallier>& own : talliers) {
+    if (!own) continue;
+    take(own->groups);
+    cost.pages_read += own->tree.pages_read();
+  }
 }
 
 }  // namespace rangefold

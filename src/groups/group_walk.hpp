@@ -27,6 +27,9 @@ class Grouping {
   /// The measures start with one for each of `values`.
   Grouping(const Forest& forest, std::vector<Key> keys, std::span<const unsigned> values,
            bool wants_extremes = true);
+  /// Says that each key's labels are below its size, and their product small, so that groups need no hashing.
+  void bound_labels(std::vector<std::size_t> sizes) { label_sizes_ = std::move(sizes); }
+  [[nodiscard]] const std::vector<std::size_t>& label_sizes() const { return label_sizes_; }
 
   [[nodiscard]] const std::vector<Key>& keys() const { return keys_; }
   [[nodiscard]] const std::vector<Measure>& measures() const { return measures_; }
@@ -43,6 +46,7 @@ class Grouping {
  private:
   std::vector<Key> keys_;
   std::vector<Measure> measures_;
+  std::vector<std::size_t> label_sizes_;
   bool marks_greatest_;
   bool wants_extremes_;
 };

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "index/forest.hpp"
-#include "index/id_map.hpp"
 #include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
@@ -24,34 +23,28 @@ Editor::Doomed Editor::no_rows() const {
   return doomed;
 }
 
-std::optional<std::size_t> Editor::locate(RowId id, Word* row) const {
-  for (std::size_t run = 0; run < manifest_.runs.size(); ++run) {
-    if (find_keys(writer_.pages(), table_, manifest_.runs[run].id_map, id, row)) return run;
+template <class IntoFor>
+bool Editor::copy_row(RowId id, IntoFor&& into_for) const {
+  RowTree tree(writer_.pages(), table_.rows());
+  for (std::size_t at = 0; at < manifest_.runs.size(); ++at) {
+    const Run& run = manifest_.runs[at];
+    if (const std::optional<RowPlace> place = run.id_map.find(table_, tree, run.rows.ref(), id)) {
+      tree.leaf(place->leaf).copy_rows({place->row, place->row + 1}, into_for(at));
+      return true;
+    }
   }
   const Word* newest = manifest_.find_newest(table_, id);
-  if (newest == nullptr) return std::nullopt;
-  std::copy_n(newest, table_.shape().keys + 1, row);
-  return manifest_.runs.size();
+  if (newest != nullptr) into_for(manifest_.runs.size()).append(newest);
+  return newest != nullptr;
 }
 
 bool Editor::doom(RowId id, Doomed& doomed) const {
-  std::array<Word, max_row_words> row{};
-  const std::optional<std::size_t> place = locate(id, row.data());
-  if (place) doomed[*place].append(row.data());
-  return place.has_value();
+  return copy_row(id, [&](std::size_t place) -> Spool& { return doomed[place]; });
 }
 
 Spool Editor::fetch(RowId id) const {
   Spool found(writer_.workspace(), table_.shape().format());
-  std::array<Word, max_row_words> row;
-  const std::optional<std::size_t> run = locate(id, row.data());
-  if (run == manifest_.runs.size()) {
-    found.append(manifest_.find_newest(table_, id));
-  } else if (run) {
-    RowTree tree(writer_.pages(), table_.rows());
-    const RowPlace place = tree.find_known(manifest_.runs[*run].rows.ref(), row.data());
-    tree.leaf(place.leaf).copy_rows({place.row, place.row + 1}, found);
-  }
+  copy_row(id, [&](std::size_t) -> Spool& { return found; });
   return found;
 }
 

@@ -13,7 +13,7 @@ class Editor {
   Editor(PageWriter& writer, const Table& table, Manifest& manifest)
       : writer_(writer), table_(table), manifest_(manifest) {}
 
-  /// Rows to delete: for each run, and then for the newest rows, their keys and ids.
+  /// Rows to delete: for each run, and then for the newest rows, their records without text.
   using Doomed = std::vector<Spool>;
   [[nodiscard]] Doomed no_rows() const;
   /// Returns false if there is no such row.
@@ -28,8 +28,9 @@ class Editor {
   RowCount erase(const KeyBox& box);
 
  private:
-  /// Copies the row's keys and id, and returns the position in Doomed of where it lies.
-  [[nodiscard]] std::optional<std::size_t> locate(RowId id, Word* row) const;
+  /// Appends the row, if there is one, to `into_for(place)`, where `place` is a position in Doomed.
+  template <class IntoFor>
+  bool copy_row(RowId id, IntoFor&& into_for) const;
   /// Moves a run's rows to `into`, and frees its pages.
   void dissolve(const Run& run, Spool& into);
   void free(const Run& run);

@@ -26,7 +26,7 @@ Extent extent_of(const Forest& forest, unsigned key) {
   const Table& table = forest.table();
   const std::string& name = table.schema().columns()[table.schema().keys()[key]].name;
   const Type type = table.key_type(key);
-  Planner planner(forest, Plan::automatic);
+  Planner planner(forest, Plan::automatic, 1);
   const auto count = [&](const Box& box) { return planner.count(forest.region(box)); };
   const auto all = [&] { return Box(table.shared_schema()); };
   Extent extent;

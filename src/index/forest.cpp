@@ -1,7 +1,5 @@
 #include "index/forest.hpp"
 
-#include "index/id_map.hpp"
-
 namespace rangefold {
 
 Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest)
@@ -49,13 +47,10 @@ std::optional<std::vector<KeyBox>> Forest::ask_rollups(const Run& run, const Key
 }
 
 std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
-  std::array<Word, max_row_words> row{};
   for (const Run& run : runs()) {
-    if (find_keys(pages, table(), run.id_map, id, row.data()))
-      return tree.find_known(run.rows.ref(), row.data());
+    if (const std::optional<RowPlace> place = run.id_map.find(table(), tree, run.rows.ref(), id)) return place;
   }
-  row[table().shape().id_word()] = encode_integer(id);
-  return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), row.data());
+  return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), {encode_integer(id)});
 }
 
 Subtree Forest::extent() const {

@@ -2,67 +2,147 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "rangefold/error.hpp"
 
 namespace rangefold {
 
 namespace {
 
-/// Rows sorted by id, as the id map's records are.
-SortOrder id_order(const Table& table) {
-  return {table.shape().id_word(), 0};
+constexpr SortOrder id_order{0, 1};
+
+TableShape corners_shape(const Table& table) {
+  return {table.shape().keys + 1, table.rows().node_size};
 }
 
-/// The rows without their values and text, which a sort would only carry along.
-std::optional<Spool> bare_rows(const Table& table, const Spool& rows) {
-  const RecordFormat bare{table.shape().keys + 1};
-  if (rows.format().width == bare.width && !rows.format().has_text) return std::nullopt;
-  if (is_sorted(rows, id_order(table))) return std::nullopt;
-  Spool copy = rows.empty_like(bare);
-  rows.for_each([&](const Word* row) { copy.append(row); });
-  return copy;
+TableShape ids_shape(const Table& table) {
+  return table.is_compact() ? TableShape{2, table.rows().node_size} : corners_shape(table);
+}
+
+/// Appends a record for each of a leaf's rows: its id, and as many of its keys as there is room for.
+void append_ids_and_keys(const RowShape& shape, const PackedPage& leaf, Spool& into) {
+  const unsigned width = into.format().width;
+  const WordArray words(std::size_t{leaf.rows()} * width);
+  leaf.column(shape.id_word()).unpack(words.data(), width);
+  leaf.unpack(width - 1, words.data() + 1, width);
+  for (std::size_t row = 0; row < leaf.rows(); ++row) into.append(words.data() + row * width);
+}
+
+/// Fills in the bounds, from the rest of an id's record.
+void read_bounds(const Pages& pages, const Table& table, IdMap map, const Word* record, RowClue& clue) {
+  std::array<Word, max_row_words> corner;
+  for (const unsigned side : {0, 1}) {
+    if (table.is_compact() && !SortedTable(pages, corners_shape(table)).find(map.corners, 2 * record[1] + side, corner.data()))
+      pages.report_damage(map.corners.number, "the table below it lacks a leaf that the id map names");
+    std::copy_n((table.is_compact() ? corner.data() : record) + 1, table.shape().keys, (side == 0 ? clue.low : clue.high).begin());
+  }
 }
 
 }  // namespace
 
-void to_id_record(const Table& table, const Word* row, Word* record) {
-  record[0] = row[table.shape().id_word()];
-  for (unsigned key = 0; key < table.shape().keys; ++key) record[1 + key] = row[key];
-}
-
-PageRef build_id_map(PageWriter& writer, const Table& table, const Spool& rows) {
-  const std::optional<Spool> bare = bare_rows(table, rows);
-  TableWriter map(writer, table.id_map());
-  std::array<Word, max_row_words> record{};
-  std::optional<Word> last_id;
-  visit_sorted(bare ? *bare : rows, id_order(table), [&](const Word* row) {
-    to_id_record(table, row, record.data());
-    if (last_id == record[0]) {
-      const RowId id = decode_integer(record[0]);
-      throw Error(ErrorCode::duplicate_id, fmt::format("two rows have the id {}", id), id);
-    }
-    last_id = record[0];
-    map.append(record.data());
+void IdMap::require_unique(const Table& table, const Spool& rows) {
+  Spool ids = rows.empty_like({1});
+  rows.for_each([&](const Word* row) { ids.append(row + table.shape().id_word()); });
+  std::optional<Word> last;
+  visit_sorted(ids, {0, 0}, [&](const Word* word) {
+    const RowId id = decode_integer(*word);
+    if (last == *word) throw Error(ErrorCode::duplicate_id, fmt::format("two rows have the id {}", id), id);
+    last = *word;
   });
-  return map.finish().ref;
 }
 
-PageRef update_id_map(PageWriter& writer, const Table& table, PageRef root, Change change,
-                      const Spool& batch) {
-  const std::optional<Spool> bare = bare_rows(table, batch);
-  const Spool edits = sorted(bare ? *bare : batch, id_order(table));
-  TableWriter map(writer, table.id_map());
-  map.copy(root, {change, edits, id_order(table),
-                  [&](const Word* row, Word* record) { to_id_record(table, row, record); }});
-  return map.finish().ref;
+IdMap IdMap::build(PageWriter& writer, const Table& table, const Subtree& rows) {
+  const RowShape& shape = table.shape();
+  Spool records(writer.workspace(), {ids_shape(table).width});
+  TableWriter corners(writer, corners_shape(table));
+  Word leaves = 0;
+  RowTree(writer.pages(), table.rows()).visit_leaves(rows, [&](const Subtree& bounds, const RowLeaf& leaf) {
+    writer.workspace().advance();
+    if (!table.is_compact()) return append_ids_and_keys(shape, leaf.packed(), records);
+    std::array<Word, max_row_words> corner;
+    for (const unsigned side : {0, 1}) {
+      corner[0] = 2 * leaves + side;
+      for (unsigned key = 0; key < shape.keys; ++key) corner[1 + key] = side == 0 ? bounds.low(key) : bounds.high(key);
+      corners.append(corner.data());
+    }
+    std::array<Word, max_packed_rows> ids;
+    leaf.packed().column(shape.id_word()).unpack(ids.data());
+    for (const Word id : std::span(ids).first(leaf.rows())) records.append(std::array{id, leaves}.data());
+    ++leaves;
+  });
+  const PageRef corners_root = table.is_compact() ? corners.finish().ref : PageRef{};
+  TableWriter ids(writer, ids_shape(table));
+  visit_sorted(records, id_order, [&](const Word* record) { ids.append(record); });
+  return {ids.finish().ref, corners_root};
 }
 
-bool find_keys(const Pages& pages, const Table& table, PageRef root, RowId id, Word* row) {
+IdMap IdMap::without(PageWriter& writer, const Table& table, const Spool& doomed) const {
+  const unsigned id_word = table.shape().id_word();
+  Spool unsorted = doomed.empty_like({1});
+  doomed.for_each([&](const Word* row) { unsorted.append(row + id_word); });
+  // A table's edits name both of the words that it is sorted by.
+  Spool edits = doomed.empty_like({2});
+  const SortedTable old(writer.pages(), ids_shape(table));
+  visit_sorted(unsorted, {0, 0}, [&](const Word* id) {
+    std::array<Word, max_row_words> record;
+    if (!old.find(ids, *id, record.data())) writer.pages().report_damage(ids.number, "the id map below it lacks a row");
+    edits.append(record.data());
+  });
+  TableWriter copy(writer, ids_shape(table));
+  copy.copy(ids, {Change::erase, edits, id_order, {}});
+  return {copy.finish().ref, corners};
+}
+
+std::optional<RowPlace> IdMap::find(const Table& table, RowTree& tree, PageRef rows, RowId id) const {
+  RowClue clue;
+  clue.id = encode_integer(id);
   std::array<Word, max_row_words> record;
-  if (!SortedTable(pages, table.id_map()).find(root, encode_integer(id), record.data())) return false;
-  std::copy_n(record.begin() + 1, table.shape().keys, row);
-  row[table.shape().id_word()] = record[0];
-  return true;
+  if (!SortedTable(tree.pages(), ids_shape(table)).find(ids, clue.id, record.data())) return std::nullopt;
+  read_bounds(tree.pages(), table, *this, record.data(), clue);
+  const std::optional<RowPlace> place = tree.find(tree.read(rows), clue);
+  if (!place) tree.pages().report_damage(rows.number, "the rows below it lack one that the id map has");
+  return place;
+}
+
+void IdMap::visit_pages(const Pages& pages, const Table& table, const PageVisitor& visit) const {
+  SortedTable(pages, ids_shape(table)).visit_pages(ids, visit);
+  if (table.is_compact()) SortedTable(pages, corners_shape(table)).visit_pages(corners, visit);
+}
+
+void IdMap::check(const Pages& pages, Workspace& workspace, const Table& table, const Subtree& rows) const {
+  const unsigned keys = table.shape().keys;
+  const auto require_of_map = [&](bool holds) {
+    require(holds, pages, pages.read(ids), "the tree below it does not hold the index's rows");
+  };
+  Spool stored(workspace, {keys + 1});
+  RowTree(pages, table.rows()).visit_leaves(rows, [&](const Subtree&, const RowLeaf& leaf) {
+    append_ids_and_keys(table.shape(), leaf.packed(), stored);
+  });
+  stored = sorted(stored, id_order);
+  // Each row's keys, after the second word of its record in the map. Sorted by that, a leaf's are neighbours.
+  Spool mapped = stored.empty_like({keys + 1});
+  Spool::Reader next(stored);
+  SortedTable(pages, ids_shape(table)).check(ids, [&](const Word* record) {
+    const Word* row = next.front();
+    require_of_map(row != nullptr && std::equal(row, row + (table.is_compact() ? 1 : keys + 1), record));
+    if (table.is_compact()) {
+      Word* copy = mapped.extend(keys + 1);
+      std::copy_n(row, keys + 1, copy);
+      copy[0] = record[1];
+    }
+    next.pop();
+  });
+  require_of_map(next.front() == nullptr);
+  if (!table.is_compact()) return;
+
+  SortedTable(pages, corners_shape(table)).check(corners, [](const Word*) {});
+  RowClue bounds;
+  std::optional<Word> leaf;
+  visit_sorted(mapped, {0, 0}, [&](const Word* row) {
+    if (std::exchange(leaf, row[0]) != row[0]) read_bounds(pages, table, *this, std::array{Word{0}, row[0]}.data(), bounds);
+    for (unsigned key = 0; key < keys; ++key) require_of_map(bounds.low[key] <= row[1 + key] && row[1 + key] <= bounds.high[key]);
+  });
 }
 
 }  // namespace rangefold

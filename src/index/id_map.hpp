@@ -2,18 +2,30 @@
 
 #include "table/table.hpp"
 
-/// A run's id map is a sorted table from each id to the row's keys, which lead down the row tree to its leaf.
 namespace rangefold {
 
-/// Writes a row's record in the map.
-void to_id_record(const Table& table, const Word* row, Word* record);
+/// Leads from a run's ids to bounds on their rows' keys, which lead down the row tree. A row's keys never
+/// change, so the bounds hold however that tree is rebuilt.
+///
+/// `ids` is a sorted table from each id to the number of the leaf that its row lay in when the map was made.
+/// `corners` is one from twice that number to the leaf's least keys, and from the next number to its greatest.
+/// In format version 1 there are no corners, and `ids` has the row's own keys.
+struct IdMap {
+  PageRef ids;
+  PageRef corners;
 
-/// Throws ErrorCode::duplicate_id.
-[[nodiscard]] PageRef build_id_map(PageWriter& writer, const Table& table, const Spool& rows);
-[[nodiscard]] PageRef update_id_map(PageWriter& writer, const Table& table, PageRef root, Change change,
-                                    const Spool& batch);
+  /// Throws ErrorCode::duplicate_id, for which a map need not be made.
+  static void require_unique(const Table& table, const Spool& rows);
+  /// For a row tree from a finished step, whose ids are unique.
+  [[nodiscard]] static IdMap build(PageWriter& writer, const Table& table, const Subtree& rows);
+  /// Copies the touched pages and frees the old ones. `doomed` has the keys and ids of the rows.
+  [[nodiscard]] IdMap without(PageWriter& writer, const Table& table, const Spool& doomed) const;
 
-/// Copies the keys and the id of the row `id` into `row`, if the map has it.
-[[nodiscard]] bool find_keys(const Pages& pages, const Table& table, PageRef root, RowId id, Word* row);
+  /// `tree` reads the run's row tree, whose root is `rows`.
+  [[nodiscard]] std::optional<RowPlace> find(const Table& table, RowTree& tree, PageRef rows, RowId id) const;
+  void visit_pages(const Pages& pages, const Table& table, const PageVisitor& visit) const;
+  /// Verifies both tables, and that they lead to each row of the tree and to no other.
+  void check(const Pages& pages, Workspace& workspace, const Table& table, const Subtree& rows) const;
+};
 
 }  // namespace rangefold

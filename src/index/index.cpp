@@ -8,14 +8,14 @@ namespace rangefold {
 
 namespace detail {
 
-IndexState::Decoded IndexState::recall(std::uint64_t file_identity, std::span<const std::byte> description) {
+IndexState::Decoded IndexState::recall(std::uint64_t file_identity, std::span<const std::byte> description, unsigned version) {
   Decoded decoded;
   if (!cache_is_in_use_.test_and_set(std::memory_order_acquire)) {
     decoded = cache_;
     cache_is_in_use_.clear(std::memory_order_release);
   }
   if (decoded.table && decoded.file_identity == file_identity) return decoded;
-  return {file_identity, Table::from_description(description)};
+  return {file_identity, Table::from_description(description, version)};
 }
 
 void IndexState::remember(Decoded decoded) {
@@ -26,7 +26,7 @@ void IndexState::remember(Decoded decoded) {
 
 std::shared_ptr<const SnapshotState> IndexState::snapshot() {
   storage::ReadTransaction transaction = store_->begin_read();
-  Decoded decoded = recall(transaction.file_identity(), transaction.description());
+  Decoded decoded = recall(transaction.file_identity(), transaction.description(), transaction.version());
   if (!decoded.contents || decoded.commit != transaction.commit()) {
     decoded.commit = transaction.commit();
     decoded.contents =
@@ -38,7 +38,7 @@ std::shared_ptr<const SnapshotState> IndexState::snapshot() {
 }
 
 std::shared_ptr<const Table> IndexState::table_of(const storage::WriteTransaction& transaction) {
-  Decoded decoded = recall(transaction.file_identity(), transaction.description());
+  Decoded decoded = recall(transaction.file_identity(), transaction.description(), transaction.version());
   if (!decoded.contents) remember(decoded);
   return decoded.table;
 }

@@ -2,7 +2,6 @@
 
 #include "index/extents.hpp"
 #include "index/guard.hpp"
-#include "index/id_map.hpp"
 #include "pages/fingerprint.hpp"
 #include "rangefold/snapshot.hpp"
 #include "rollups/rollups.hpp"
@@ -46,8 +45,7 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
   RowTree rows(pages, table.rows());
   require(rows.describe(run.rows.ref()) == run.rows, pages, pages.read(run.rows.ref()),
           "its rows do not match the bounds and summaries in the catalog");
-  // The id map comes last in both lists.
-  std::vector<Fingerprint> expected(run.trees.size() + 1);
+  std::vector<Fingerprint> expected(run.trees.size());
   std::vector<Fingerprint> found(expected.size());
   const auto check_rows = [&] {
     std::array<Word, max_row_words> record{};
@@ -56,30 +54,21 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
         table.trees()[tree].project(row, record.data());
         expected[tree].add(std::span(record).first(table.trees()[tree].shape().width()));
       }
-      to_id_record(table, row, record.data());
-      expected.back().add(std::span(record).first(table.id_map().width));
       visit(row);
     });
   };
   workspace.parallel(found.size() + 1, run.size(), [&](std::size_t task) {
     if (task == 0) return check_rows();
-    const std::size_t part = task - 1;
-    const bool is_id_map = part == run.trees.size();
-    const unsigned width = is_id_map ? table.id_map().width : table.trees()[part].shape().width();
+    const RangeTreeSpec& tree = table.trees()[task - 1];
     Fingerprint own;
-    const auto add = [&](const Word* record) { own.add({record, width}); };
-    if (is_id_map) {
-      SortedTable(pages, table.id_map()).check(run.id_map, add);
-    } else {
-      check_range_tree(pages, workspace, table.trees()[part], run.trees[part], add);
-    }
-    found[part] = own;
+    check_range_tree(pages, workspace, tree, run.trees[task - 1], [&](const Word* record) { own.add({record, tree.shape().width()}); });
+    found[task - 1] = own;
   });
-  for (std::size_t part = 0; part < found.size(); ++part) {
-    require(found[part] == expected[part], pages,
-            pages.read(part < run.trees.size() ? run.trees[part].tree : run.id_map),
+  for (std::size_t tree = 0; tree < found.size(); ++tree) {
+    require(found[tree] == expected[tree], pages, pages.read(run.trees[tree].tree),
             "the tree below it does not hold the index's rows");
   }
+  run.id_map.check(pages, workspace, table, run.rows);
   check_rollups(pages, workspace, table.rows(), run.rows, run.rollups);
 }
 

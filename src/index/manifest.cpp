@@ -38,7 +38,8 @@ std::vector<std::byte> Manifest::encode(const Table& table) const {
   out.put<std::uint32_t>(runs.size());
   for (const Run& run : runs) {
     for (const Word word : run.rows.words()) out.put(word);
-    out.put(run.id_map);
+    out.put(run.id_map.ids);
+    if (table.is_compact()) out.put(run.id_map.corners);
     for (std::size_t tree = 0; tree < table.trees().size(); ++tree)
       out.put(run.trees.empty() ? RangeTreeRoot{} : run.trees[tree]);
     if (table.has_rollups()) out.put(run.rollups);
@@ -56,7 +57,7 @@ Manifest Manifest::decode(const Table& table, std::span<const std::byte> record)
   for (auto left = in.get<std::uint32_t>(); left > 0; --left) {
     std::vector<Word> words(fields.count());
     for (Word& word : words) word = in.get<Word>();
-    const auto id_map = in.get<PageRef>();
+    const IdMap id_map{in.get<PageRef>(), table.is_compact() ? in.get<PageRef>() : PageRef{}};
     std::vector<RangeTreeRoot> trees(table.trees().size());
     for (RangeTreeRoot& root : trees) root = in.get<RangeTreeRoot>();
     if (table.layout().rollups == Rollups::instead_of_trees && !trees.empty() && !trees[0].tree)

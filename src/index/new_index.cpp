@@ -13,8 +13,7 @@ namespace {
 void require_room(const Table& table, const RunPlan& plan, const Spool& rows, std::uint64_t available_bytes) {
   if (rows.empty()) return;
   const RowShape& shape = table.shape();
-  Packing sample(shape.width());
-  visit_sample(rows, 256, [&](const Word* row) { sample.add({&row, 1}); });
+  const Packing sample(table.rows().packing(), RecordSample(rows, 256).records());
   const auto count = static_cast<double>(rows.size());
   const double row_bytes = static_cast<double>(page_bytes) / static_cast<double>(sample.capacity());
   const double text_bytes = static_cast<double>(rows.bytes()) - count * shape.width() * sizeof(Word);

@@ -138,6 +138,26 @@ void Planner::ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
   }
 }
 
+bool Planner::add_by_rows(const Run& run, const KeyBox& box, Totals& totals, double pages) {
+  const std::byte* root = rows_.read(run.rows.ref());
+  if (pages < any_pages || threads_ == 1) {
+    if (!rows_.add_totals(root, box, totals, pages)) return false;
+  } else {
+    const std::vector<const std::byte*> shares = rows_.share_out(root, box, threads_);
+    std::vector<Totals> found(shares.size(), Totals(totals.wanted, totals.wants_extremes));
+    std::atomic<std::uint64_t> pages_read = 0;
+    ThreadPool(threads_).run(shares.size(), [&](std::size_t share) {
+      RowTree tree = forest_.row_tree();
+      tree.add_totals(shares[share], box, found[share]);
+      pages_read += tree.pages_read();
+    });
+    for (const Totals& part : found) totals.add(part, forest_.table().shape());
+    cost_.pages_read += pages_read;
+  }
+  ++cost_.row_tree_searches;
+  return true;
+}
+
 void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
   if (box.restricted() == 0) {
     rows += run.size();
@@ -145,15 +165,14 @@ void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
   }
   const std::optional<TreePlan> trees = plan_trees(run, box, 0);
   if (!trees && run.rollups) {
-    if (Totals totals(0); add_by_rollups(run, box, {.min = false, .max = false}, totals)) {
+    if (Totals totals(0); add_by_rollups(run, box, {}, totals)) {
       rows += totals.rows;
       return;
     }
   }
   if (const double budget = row_tree_budget(trees); budget > 0) {
-    if (const std::optional<RowCount> found = rows_.count_within(rows_.read(run.rows.ref()), box, budget)) {
-      ++cost_.row_tree_searches;
-      rows += *found;
+    if (Totals totals(0); add_by_rows(run, box, totals, budget)) {
+      rows += totals.rows;
       return;
     }
   }
@@ -219,16 +238,14 @@ bool Planner::add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Tot
     for (std::size_t at = 0; at < values.size(); ++at)
       totals.values[values[at]].add(found[at], forest_.table().shape().value_is_float(values[at]));
   };
-  const bool wants_extremes = (parts.min || parts.max) && !values.empty();
   std::optional<std::vector<KeyBox>> rest =
-      forest_.ask_rollups(run, box, {{}, values, wants_extremes}, add, cost_);
-  if (!rest && wants_extremes) {
+      forest_.ask_rollups(run, box, {{}, values, totals.wants_extremes}, add, cost_);
+  if (!rest && totals.wants_extremes) {
     rest = forest_.ask_rollups(run, box, {{}, values}, add, cost_);
     if (rest) add_extremes(run, box, parts, totals.wanted, totals);
   }
   if (!rest) return false;
-  for (const KeyBox& part : *rest) rows_.add_totals(rows_.read(run.rows.ref()), part, totals);
-  cost_.row_tree_searches += rest->size();
+  for (const KeyBox& part : *rest) add_by_rows(run, part, totals);
   return true;
 }
 
@@ -249,18 +266,13 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
       carried == sums || plan_ == Plan::tree ? plan_trees(run, box, std::popcount(carried)) : std::nullopt;
   if (!trees && run.rollups && add_by_rollups(run, box, parts, totals)) return;
   const double budget = row_tree_budget(trees);
-  if (budget > 0 && rows_.add_totals(rows_.read(run.rows.ref()), box, totals, budget)) {
-    ++cost_.row_tree_searches;
-    return;
-  }
-  if (!trees) return;
+  if ((budget > 0 && add_by_rows(run, box, totals, budget)) || !trees) return;
 
   const std::uint32_t unsummed = sums & ~add_sums_by_trees(run, box, *trees, carried, totals);
   if (unsummed != 0) {
-    ++cost_.row_tree_searches;
     const RowCount rows = totals.rows;
     totals.wanted = unsummed;
-    rows_.add_totals(rows_.read(run.rows.ref()), box, totals);
+    add_by_rows(run, box, totals);
     totals.wanted = wanted;
     totals.rows = rows;
   }
@@ -268,7 +280,7 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
 }
 
 Totals Planner::totals(const Region& region, std::uint32_t wanted, Parts parts) {
-  Totals totals(wanted);
+  Totals totals(wanted, wanted != 0 && (parts.min || parts.max));
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest_.runs()) {
       if (const std::optional<KeyBox> box = clip_to(run, whole)) add_totals(run, *box, parts, totals);

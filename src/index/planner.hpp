@@ -12,8 +12,9 @@ namespace rangefold {
 /// thread.
 class Planner {
  public:
-  Planner(const Forest& forest, Plan plan)
-      : forest_(forest), plan_(plan), rows_(forest.row_tree()), planes_(forest.pages) {}
+  /// A long search of a row tree is shared among `threads`.
+  Planner(const Forest& forest, Plan plan, unsigned threads)
+      : forest_(forest), plan_(plan), threads_(threads), rows_(forest.row_tree()), planes_(forest.pages) {}
 
   /// Adds to `rows`, which is complete after finish(). Until then, several boxes' searches run in step.
   void add_count(const Region& region, RowCount& rows);
@@ -52,6 +53,8 @@ class Planner {
   /// try.
   [[nodiscard]] double row_tree_budget(const std::optional<TreePlan>& trees) const;
   void ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan, PlaneAnswer answer);
+  /// As RowTree::add_totals().
+  bool add_by_rows(const Run& run, const KeyBox& box, Totals& totals, double pages = any_pages);
   void add_count(const Run& run, const KeyBox& box, RowCount& rows);
   /// Adds the count, and returns the values whose sums it could add.
   [[nodiscard]] std::uint32_t add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
@@ -63,10 +66,15 @@ class Planner {
 
   Forest forest_;
   Plan plan_;
+  unsigned threads_;
   RowTree rows_;
   PlaneSearch planes_;
   ReadCost cost_;
 };
+
+[[nodiscard]] inline unsigned threads_of(const ReadOptions& options) {
+  return options.threads == 0 ? core_count() : std::min(options.threads, 256U);
+}
 
 /// Runs the body of a snapshot's public function: `ask(forest, planner)`.
 template <class Ask>
@@ -74,7 +82,7 @@ auto with_planner(const std::shared_ptr<const detail::SnapshotState>& snapshot, 
                   Ask&& ask) {
   return guarded([&] {
     const Forest forest = held(snapshot, "snapshot").forest();
-    Planner planner(forest, options.plan);
+    Planner planner(forest, options.plan, threads_of(options));
     auto answer = ask(forest, planner);
     planner.report(options.cost);
     return answer;

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "index/id_map.hpp"
 #include "rollups/rollups.hpp"
 
 namespace rangefold {
@@ -16,55 +15,32 @@ std::uint64_t build_work(const RunPlan& plan, RowCount rows) {
   return static_cast<std::uint64_t>(per_row * static_cast<double>(rows));
 }
 
-Run finish_run(PageWriter& writer, const Table& table, PageRef rows, PageRef id_map,
-               std::vector<RangeTreeRoot> trees, PageRef rollups) {
-  writer.finish_step();
-  return {table, RowTree(writer.pages(), table.rows()).describe(rows), id_map, std::move(trees), rollups};
-}
-
 bool needs_trees(const Table& table, const RollupChoice& choice) {
   return table.layout().rollups != Rollups::instead_of_trees || !choice.replaces_trees ||
          !table.intervals().empty();
 }
 
-void add_rollups(PageWriter& writer, const Table& table, const RollupChoice& choice, Run& run) {
-  if (choice.rollups.empty()) return;
-  run.rollups = build_rollups(writer, table.rows(), run.rows, choice);
+/// Makes what is read off a run's row tree: the id map, and the rollups, unless it has them.
+void complete(PageWriter& writer, const Table& table, const RollupChoice& choice, Run& run) {
+  const auto add_id_map = [&] {
+    if (!run.id_map.ids) run.id_map = IdMap::build(writer, table, run.rows);
+  };
+  if (choice.rollups.empty()) {
+    add_id_map();
+  } else {
+    run.rollups = build_rollups(writer, table.rows(), run.rows, choice, add_id_map);
+  }
   writer.finish_step();
 }
 
-/// For a run that has none.
-void choose_rollups_anew(PageWriter& writer, const Table& table, Run& run) {
-  const RollupChoice choice = choose_rollups(writer.pages(), table.rows(), run.rows);
-  if (!needs_trees(table, choice)) {
-    for (std::size_t tree = 0; tree < run.trees.size(); ++tree)
-      visit_range_tree_pages(writer.pages(), table.trees()[tree], run.trees[tree], writer.freeing());
-    run.trees.clear();
-  }
-  add_rollups(writer, table, choice, run);
-}
-
-/// The rows that are to be deleted from a run, with their values.
-Spool with_values(PageWriter& writer, const Table& table, const Run& run, const Spool& doomed) {
-  const unsigned width = table.shape().width();
-  Spool rows = doomed.empty_like({width});
-  RowTree tree(writer.pages(), table.rows());
-  doomed.for_each([&](const Word* row) {
-    Word* whole = rows.extend(width);
-    std::copy_n(row, table.shape().value_word(0), whole);
-    if (table.shape().values == 0) return;
-    const RowPlace place = tree.find_known(run.rows.ref(), row);
-    const PackedPage leaf(writer.pages(), place.leaf);
-    for (unsigned word = table.shape().value_word(0); word < width; ++word)
-      whole[word] = leaf.column(word)[place.row];
-    if (rows.size() % 4096 == 0) writer.workspace().advance();
-  });
-  return rows;
+Subtree finish_rows(PageWriter& writer, const Table& table, PageRef root) {
+  writer.finish_step();
+  return RowTree(writer.pages(), table.rows()).describe(root);
 }
 
 }  // namespace
 
-Run::Run(const Table& table, Subtree root, PageRef ids, std::vector<RangeTreeRoot> roots, PageRef list)
+Run::Run(const Table& table, Subtree root, IdMap ids, std::vector<RangeTreeRoot> roots, PageRef list)
     : rows(std::move(root)), id_map(ids), trees(std::move(roots)), rollups(list) {
   for (const RangeTreeSpec& tree : table.trees()) tree_searches.push_back(tree.estimate_searches(size()));
 }
@@ -80,33 +56,30 @@ Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool
   Workspace& workspace = writer.workspace();
   workspace.begin_stage("indexing", build_work(plan, rows.size()));
   const RowTreeSpec spec = led_by(table.rows(), plan.rollups.slab_keys, rows.size());
-  // The trees rely on ids to break ties, so they wait for the id map if that must first prove them unique.
-  PageRef id_map = ids == Ids::unchecked ? build_id_map(writer, table, rows) : PageRef{};
+  // The trees rely on ids to break ties.
+  if (ids == Ids::unchecked) IdMap::require_unique(table, rows);
   PageRef row_tree;
   std::vector<RangeTreeRoot> trees(plan.trees.size());
-  workspace.parallel(trees.size() + 2, rows.size(), [&](std::size_t task) {
+  workspace.parallel(trees.size() + 1, rows.size(), [&](std::size_t task) {
     if (task < trees.size()) {
       trees[task] = build_range_tree(writer, plan.trees[task], rows);
-    } else if (task == trees.size()) {
-      if (!id_map) id_map = build_id_map(writer, table, rows);
     } else {
-      row_tree = build_row_tree(writer, spec, rows, workspace.threads() == 1);
+      row_tree = build_row_tree(writer, spec, rows, workspace.threads() == 1 || trees.empty());
     }
   });
   rows.clear();
-  Run run = finish_run(writer, table, row_tree, id_map, std::move(trees), {});
-  add_rollups(writer, table, plan.rollups, run);
+  Run run(table, finish_rows(writer, table, row_tree), {}, std::move(trees));
+  complete(writer, table, plan.rollups, run);
   return run;
 }
 
 Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch) {
+  const Pages& pages = writer.pages();
   writer.workspace().begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
-  const bool chooses_anew = table.has_rollups() && is_choice_due(writer.pages(), table.rows(), run.rollups,
-                                                                 run.size(), change, batch.size());
-  const std::uint32_t slab_keys =
-      run.rollups ? RunRollups(writer.pages(), table.rows(), run.rollups).list().slab_keys : 0;
+  const bool chooses_anew = table.has_rollups() && is_choice_due(pages, table.rows(), run.rollups, run.size(), change, batch);
+  const std::uint32_t slab_keys = run.rollups ? RunRollups(pages, table.rows(), run.rollups).list().slab_keys : 0;
   const RowTreeSpec spec = led_by(table.rows(), slab_keys, weight_after(run.size(), change, batch.size()));
-  PageRef id_map;
+  IdMap id_map;
   PageRef row_tree;
   PageRef rollups;
   std::vector<RangeTreeRoot> trees(run.trees.size());
@@ -114,19 +87,25 @@ Run update_run(PageWriter& writer, const Table& table, const Run& run, Change ch
     if (task < trees.size()) {
       trees[task] = update_range_tree(writer, table.trees()[task], run.trees[task], change, batch);
     } else if (task == trees.size()) {
-      id_map = update_id_map(writer, table, run.id_map, change, batch);
-    } else if (task == trees.size() + 1) {
       row_tree = update_row_tree(writer, spec, run.rows.ref(), change, batch);
-    } else if (chooses_anew) {
-      visit_rollup_pages(writer.pages(), spec, run.rollups, writer.freeing());
-    } else if (change == Change::insert) {
-      rollups = update_rollups(writer, spec, run.rollups, change, batch);
+    } else if (task > trees.size() + 1) {
+      chooses_anew ? visit_rollup_pages(pages, spec, run.rollups, writer.freeing())
+                   : void(rollups = update_rollups(writer, spec, run.rollups, change, batch));
+    } else if (change == Change::erase) {
+      id_map = run.id_map.without(writer, table, batch);
     } else {
-      rollups = update_rollups(writer, spec, run.rollups, change, with_values(writer, table, run, batch));
+      // A batch of inserts is a good share of the run, and pays for a new map.
+      run.id_map.visit_pages(pages, table, writer.freeing());
     }
   });
-  Run updated = finish_run(writer, table, row_tree, id_map, std::move(trees), rollups);
-  if (chooses_anew) choose_rollups_anew(writer, table, updated);
+  Run updated(table, finish_rows(writer, table, row_tree), id_map, std::move(trees), rollups);
+  const RollupChoice choice = chooses_anew ? choose_rollups(pages, table.rows(), updated.rows) : RollupChoice();
+  if (!needs_trees(table, choice)) {
+    for (std::size_t tree = 0; tree < updated.trees.size(); ++tree)
+      visit_range_tree_pages(pages, table.trees()[tree], updated.trees[tree], writer.freeing());
+    updated.trees.clear();
+  }
+  complete(writer, table, choice, updated);
   return updated;
 }
 
@@ -142,7 +121,7 @@ void visit_run_pages(const Pages& pages, const Table& table, const Run& run,
                      const std::function<void(std::size_t, PageRef)>& visit) {
   const auto in_part = [&](std::size_t part) { return [&visit, part](PageRef ref) { visit(part, ref); }; };
   RowTree(pages, table.rows()).visit_pages(run.rows.ref(), in_part(0), in_part(1));
-  SortedTable(pages, table.id_map()).visit_pages(run.id_map, in_part(2));
+  run.id_map.visit_pages(pages, table, in_part(2));
   for (std::size_t tree = 0; tree < run.trees.size(); ++tree) {
     visit_range_tree_pages(pages, table.trees()[tree], run.trees[tree], in_part(3 + tree));
   }

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "index/id_map.hpp"
 #include "rollups/choice.hpp"
 #include "table/table.hpp"
 
@@ -12,14 +13,14 @@ namespace rangefold {
 /// the one before: the logarithmic method (Lueker 1979, section 1).
 struct Run {
   Subtree rows;  ///< The row tree's root, with the whole run's bounds and summaries.
-  PageRef id_map;
+  IdMap id_map;
   /// One for each of the table's, or none if the rollups stand in for them.
   std::vector<RangeTreeRoot> trees;
   PageRef rollups;  ///< Their list; null if there are none.
   /// RangeTreeSpec::estimate_searches for each tree. It is not stored.
   std::vector<double> tree_searches;
 
-  Run(const Table& table, Subtree root, PageRef ids, std::vector<RangeTreeRoot> roots, PageRef list = {});
+  Run(const Table& table, Subtree root, IdMap ids, std::vector<RangeTreeRoot> roots, PageRef list = {});
   [[nodiscard]] RowCount size() const { return rows.rows(); }
 };
 
@@ -34,7 +35,7 @@ struct RunPlan {
 
 /// These two finish the writer's step. There is at least one row, before and after.
 [[nodiscard]] Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool rows, Ids ids);
-/// To delete a row, its keys and its id are enough.
+/// To delete a row, its record without its text is enough.
 [[nodiscard]] Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change,
                              const Spool& batch);
 

@@ -18,9 +18,9 @@ constexpr std::size_t boxes_per_task = 256;
 template <class Answer>
 void answer_batch(const Forest& forest, std::size_t count, const ReadOptions& options, Answer&& answer) {
   std::mutex cost_mutex;
-  ThreadPool pool(options.threads == 0 ? core_count() : std::min(options.threads, 256U));
+  ThreadPool pool(threads_of(options));
   pool.run((count + boxes_per_task - 1) / boxes_per_task, [&](std::size_t task) {
-    Planner planner(forest, options.plan);
+    Planner planner(forest, options.plan, count <= boxes_per_task ? pool.threads() : 1);
     for (std::size_t at = task * boxes_per_task; at < std::min(count, (task + 1) * boxes_per_task); ++at)
       answer(planner, at);
     planner.finish();

@@ -18,6 +18,15 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class Lane>
 using Tag = hn::CappedTag<Lane, overread_bytes / sizeof(Lane)>;
 
+/// For each byte, the positions of its set bits.
+constexpr auto bits_in_byte = [] {
+  std::array<std::array<std::uint16_t, 8>, 256> table{};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (unsigned rest = byte, at = 0; rest != 0; rest &= rest - 1) table[byte][at++] = std::countr_zero(rest);
+  }
+  return table;
+}();
+
 template <class D>
 HWY_INLINE std::uint64_t bits_of(D d, hn::Mask<D> mask) {
   std::array<std::uint8_t, 8> bytes{};
@@ -118,7 +127,20 @@ HWY_INLINE std::uint16_t total_of(D d, hn::Vec<D> lanes) {
   return total;
 }
 
-HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head) {
+/// A vector of 16-bit lanes, from the head at `at` on.
+template <class D>
+HWY_INLINE hn::Vec<D> load_heads(D d, Heads heads, unsigned at) {
+  if (!heads.are_narrow) return hn::LoadU(d, reinterpret_cast<const std::uint16_t*>(heads.first) + at);
+  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<std::uint8_t, D>(), reinterpret_cast<const std::uint8_t*>(heads.first) + at));
+}
+
+template <class D>
+HWY_INLINE hn::Mask<D> mask_of(D d, std::uint64_t bits) {
+  const auto bytes = std::bit_cast<std::array<std::uint8_t, 8>>(bits);
+  return hn::LoadMaskBits(d, bytes.data());
+}
+
+HeadCounts count_heads(Heads heads, unsigned count, std::uint16_t head) {
   const Tag<std::uint16_t> d;
   const auto wanted = hn::Set(d, head);
   auto less = hn::Zero(d);
@@ -126,7 +148,7 @@ HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t
   auto equal_at = hn::Zero(d);
   auto positions = hn::Iota(d, 0);
   for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
-    const auto some = hn::LoadU(d, heads + at);
+    const auto some = load_heads(d, heads, at);
     const auto counted = hn::Lt(positions, hn::Set(d, static_cast<std::uint16_t>(count)));
     const auto is_equal = hn::VecFromMask(d, hn::And(counted, hn::Eq(some, wanted)));
     // A true lane is -1.
@@ -138,32 +160,100 @@ HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t
   return {total_of(d, less), total_of(d, equal), total_of(d, equal_at)};
 }
 
-void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
-                 std::uint64_t* within, std::uint64_t* on_edge) {
+std::uint16_t greatest_head(Heads heads, unsigned count) {
   const Tag<std::uint16_t> d;
-  const auto lows = hn::Set(d, low);
-  const auto highs = hn::Set(d, high);
-  for (unsigned word = 0; word < count; word += 64) {
-    std::uint64_t outside = 0;
-    std::uint64_t edges = 0;
-    for (unsigned at = 0; at < 64 && word + at < count; at += hn::Lanes(d)) {
-      const auto some = hn::LoadU(d, heads + word + at);
-      outside |= bits_of(d, hn::Or(hn::Lt(some, lows), hn::Gt(some, highs))) << at;
-      edges |= bits_of(d, hn::Or(hn::Eq(some, lows), hn::Eq(some, highs))) << at;
-    }
-    within[word / 64] = ~outside;
-    on_edge[word / 64] = edges;
-  }
+  auto greatest = hn::Zero(d);
+  unsigned at = 0;
+  for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d)) greatest = hn::Max(greatest, load_heads(d, heads, at));
+  if (at < count) greatest = hn::Max(greatest, hn::IfThenElseZero(hn::FirstN(d, count - at), load_heads(d, heads, at)));
+  std::array<std::uint16_t, overread_bytes / 2> stored{};
+  hn::StoreU(greatest, d, stored.data());
+  std::uint16_t head = 0;
+  for (unsigned lane = 0; lane < hn::MaxLanes(d); ++lane) head = std::max(head, stored[lane]);
+  return head;
 }
 
-bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head, std::uint16_t step,
-                    std::uint16_t* marks) {
+template <class Head>
+HWY_INLINE bool keep_heads_of(const Head* heads, unsigned count, Head low, Head high, std::uint64_t* chosen) {
+  const Tag<Head> d;
+  const auto lows = hn::Set(d, low);
+  const auto reach = hn::Set(d, static_cast<Head>(high - low));
+  auto on_edge = hn::FirstN(d, 0);
+  for (unsigned first = 0; first < count; first += 64) {
+    if (chosen[first / 64] == 0) continue;
+    std::uint64_t within = 0;
+    for (unsigned at = 0; at < 64; at += hn::Lanes(d)) {
+      if (sizeof(Head) > 1 && at == 32 && first + at >= count) break;
+      // A head below the range wraps round to above it.
+      const auto above = hn::Sub(hn::LoadU(d, heads + first + at), lows);
+      within |= bits_of(d, hn::Eq(hn::Min(above, reach), above)) << at;
+      if (sizeof(Head) > 1) on_edge = hn::Or(on_edge, hn::Or(hn::Eq(above, hn::Zero(d)), hn::Eq(above, reach)));
+    }
+    chosen[first / 64] &= within;
+  }
+  return !hn::AllFalse(d, on_edge);
+}
+
+bool keep_heads(Heads heads, unsigned count, std::uint16_t low, std::uint16_t high, std::uint64_t* chosen) {
+  if (heads.are_narrow) return keep_heads_of<std::uint8_t>(reinterpret_cast<const std::uint8_t*>(heads.first), count, low, high, chosen);
+  return keep_heads_of(reinterpret_cast<const std::uint16_t*>(heads.first), count, low, high, chosen);
+}
+
+std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t* chosen) {
+  const Tag<std::uint16_t> d;
+  const Tag<std::uint32_t> wide;
+  auto sums = hn::Zero(wide);
+  for (unsigned first = 0; first < count; first += 64) {
+    if (chosen[first / 64] == 0) continue;
+    for (unsigned at = 0; at < 64 && first + at < count; at += hn::Lanes(d)) {
+      const auto some = hn::IfThenElseZero(mask_of(d, chosen[first / 64] >> at), load_heads(d, heads, first + at));
+#if HWY_TARGET == HWY_SCALAR
+      sums = hn::Add(sums, hn::PromoteTo(wide, some));
+#else
+      const auto pairs = hn::BitCast(wide, some);
+      sums = hn::Add(sums, hn::Add(hn::ShiftRight<16>(pairs), hn::And(pairs, hn::Set(wide, 0xffff))));
+#endif
+    }
+  }
+  return hn::GetLane(hn::SumOfLanes(wide, sums));
+}
+
+void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks) {
+  const Tag<std::uint16_t> d;
+  for (unsigned at = 0; at < count; at += hn::Lanes(d))
+    hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::Mul(load_heads(d, heads, at), hn::Set(d, step))), d, marks + at);
+}
+
+unsigned count_bits(const std::uint64_t* words, unsigned count) {
+  unsigned bits = 0;
+  for (unsigned word = 0; word < count; ++word) bits += hwy::PopCount(words[word]);
+  return bits;
+}
+
+unsigned list_bits(const std::uint64_t* words, unsigned count, std::uint16_t* positions) {
+  const hn::CappedTag<std::uint16_t, 8> d;
+  unsigned listed = 0;
+  for (unsigned word = 0; word < count; ++word) {
+    if (words[word] == 0) continue;
+    for (unsigned first = 0; first < 64; first += 8) {
+      const auto byte = static_cast<std::uint8_t>(words[word] >> first);
+      for (unsigned at = 0; at < 8; at += hn::Lanes(d)) {
+        const auto some = hn::Add(hn::LoadU(d, bits_in_byte[byte].data() + at), hn::Set(d, 64 * word + first));
+        hn::StoreU(some, d, positions + listed + at);
+      }
+      listed += hwy::PopCount(byte);
+    }
+  }
+  return listed;
+}
+
+bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step, std::uint16_t* marks) {
   const Tag<std::uint16_t> d;
   const auto edge = hn::Set(d, head);
   const auto steps = hn::Set(d, step);
   auto tied = hn::FirstN(d, 0);
   for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
-    const auto some = hn::LoadU(d, heads + at);
+    const auto some = load_heads(d, heads, at);
     hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::IfThenElseZero(hn::Gt(some, edge), steps)), d,
                marks + at);
     tied = hn::Or(tied, hn::Eq(some, edge));
@@ -191,6 +281,28 @@ HWY_INLINE hn::Vec<D> load_tails(D d, const PackedWords& packed, unsigned first_
   return hn::And(hn::Or(lower, upper), hn::Set(d, low_bits(packed.tail_bits)));
 }
 
+/// From products of 32 bits, which every processor has.
+template <class D>
+HWY_INLINE hn::Vec<D> times(D d, hn::Vec<D> words, Word factor) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(d, hn::GetLane(words) * factor);
+#else
+  const hn::Repartition<std::uint32_t, D> halves;
+  const auto factors = hn::Set(halves, static_cast<std::uint32_t>(factor));
+  return hn::Add(hn::MulEven(hn::BitCast(halves, words), factors),
+                 hn::ShiftLeft<32>(hn::MulEven(hn::BitCast(halves, hn::ShiftRight<32>(words)), factors)));
+#endif
+}
+
+/// The bits of the quotients of integers below 2^51, which convert by being added to a large double's bits.
+template <class D>
+HWY_INLINE hn::Vec<D> divided(D d, hn::Vec<D> integers, double divisor) {
+  const hn::Rebind<double, D> floats;
+  const auto large = hn::Set(floats, 0x1.8p52);
+  const auto exact = hn::Sub(hn::BitCast(floats, hn::Add(integers, hn::BitCast(d, large))), large);
+  return hn::BitCast(d, hn::Div(exact, hn::Set(floats, divisor)));
+}
+
 void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into) {
   const Tag<Word> d;
   const hn::Rebind<std::uint32_t, decltype(d)> half;
@@ -201,13 +313,17 @@ void decode_column(const PackedWords& words, unsigned count, bool as_floats, voi
   for (unsigned at = 0; at < count; at += hn::Lanes(d)) {
     auto some = hn::Set(d, packed.base);
     if (packed.varies) {
-      const auto heads = hn::PromoteTo(d, hn::PromoteTo(half, hn::LoadU(quarter, packed.heads + at)));
-      const auto offsets =
-          hn::Or(hn::ShiftLeftSame(heads, packed.tail_bits), load_tails(d, packed, at, lane_bits));
+      const auto heads = hn::PromoteTo(d, hn::PromoteTo(half, load_heads(quarter, packed.heads, at)));
+      auto offsets = hn::Or(hn::ShiftLeftSame(heads, packed.tail_bits), load_tails(d, packed, at, lane_bits));
+      if (packed.factor != 1) offsets = times(d, offsets, packed.factor);
       some = hn::Add(some, hn::ShiftLeftSame(offsets, packed.shift));
     }
     auto plain = hn::Xor(some, sign);
-    if (as_floats) plain = hn::IfThenElse(hn::TestBit(some, sign), plain, hn::Sub(hn::Zero(d), some));
+    if (packed.divisor != 0) {
+      plain = divided(d, plain, packed.divisor);
+    } else if (as_floats) {
+      plain = hn::IfThenElse(hn::TestBit(some, sign), plain, hn::Sub(hn::Zero(d), some));
+    }
     hn::StoreU(plain, d, static_cast<Word*>(into) + at);
   }
 }
@@ -231,7 +347,12 @@ HWY_EXPORT(count_labels);
 HWY_EXPORT(sum_floats);
 HWY_EXPORT(sum_integers);
 HWY_EXPORT(count_heads);
-HWY_EXPORT(match_heads);
+HWY_EXPORT(greatest_head);
+HWY_EXPORT(keep_heads);
+HWY_EXPORT(add_chosen_heads);
+HWY_EXPORT(add_heads);
+HWY_EXPORT(count_bits);
+HWY_EXPORT(list_bits);
 HWY_EXPORT(add_above_head);
 HWY_EXPORT(decode_column);
 HWY_EXPORT(words_at_most);
@@ -250,18 +371,36 @@ Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsig
   return HWY_DYNAMIC_DISPATCH(sum_integers)(labels, values, begin, end, label);
 }
 
-HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head) {
+HeadCounts count_heads(Heads heads, unsigned count, std::uint16_t head) {
   return HWY_DYNAMIC_DISPATCH(count_heads)(heads, count, head);
 }
 
-void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
-                 std::uint64_t* within, std::uint64_t* on_edge) {
-  HWY_DYNAMIC_DISPATCH(match_heads)(heads, count, low, high, within, on_edge);
+std::uint16_t greatest_head(Heads heads, unsigned count) {
+  return HWY_DYNAMIC_DISPATCH(greatest_head)(heads, count);
 }
 
-bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head, std::uint16_t step,
-                    std::uint16_t* marks) {
+bool keep_heads(Heads heads, unsigned count, std::uint16_t low, std::uint16_t high, std::uint64_t* chosen) {
+  return HWY_DYNAMIC_DISPATCH(keep_heads)(heads, count, low, high, chosen);
+}
+
+std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t* chosen) {
+  return HWY_DYNAMIC_DISPATCH(add_chosen_heads)(heads, count, chosen);
+}
+
+bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step, std::uint16_t* marks) {
   return HWY_DYNAMIC_DISPATCH(add_above_head)(heads, count, head, step, marks);
+}
+
+void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks) {
+  HWY_DYNAMIC_DISPATCH(add_heads)(heads, count, step, marks);
+}
+
+unsigned count_bits(const std::uint64_t* words, unsigned count) {
+  return HWY_DYNAMIC_DISPATCH(count_bits)(words, count);
+}
+
+unsigned list_bits(const std::uint64_t* words, unsigned count, std::uint16_t* positions) {
+  return HWY_DYNAMIC_DISPATCH(list_bits)(words, count, positions);
 }
 
 void decode_column(const PackedWords& words, unsigned count, bool as_floats, void* into) {

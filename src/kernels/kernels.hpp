@@ -30,34 +30,52 @@ inline constexpr unsigned label_span = 128;
 [[nodiscard]] Tally sum_integers(const std::uint8_t* labels, const std::int64_t* values, unsigned begin,
                                  unsigned end, std::uint8_t label);
 
+/// Up to 1024 numbers of one byte or of two, in any order.
+struct Heads {
+  const std::byte* first;
+  bool are_narrow = false;
+
+  [[nodiscard]] Heads from(unsigned position) const { return {first + (are_narrow ? 1 : 2) * position, are_narrow}; }
+};
+
 struct HeadCounts {
   std::uint16_t less;
   std::uint16_t equal;
   std::uint16_t equal_at;  ///< Meaningful if exactly one is equal.
 };
 
-/// Key search: compares up to 1024 heads, in any order, with `head`.
-[[nodiscard]] HeadCounts count_heads(const std::uint16_t* heads, unsigned count, std::uint16_t head);
+/// Key search: compares the heads with `head`.
+[[nodiscard]] HeadCounts count_heads(Heads heads, unsigned count, std::uint16_t head);
+[[nodiscard]] std::uint16_t greatest_head(Heads heads, unsigned count);
 
-/// Leaf filtering: sets bit i of `within` if low <= heads[i] <= high, and of `on_edge` if it equals either.
-/// Bits from `count` to the end of its word are unspecified.
-void match_heads(const std::uint16_t* heads, unsigned count, std::uint16_t low, std::uint16_t high,
-                 std::uint64_t* within, std::uint64_t* on_edge);
+/// Leaf filtering: clears bit i of `chosen` unless low <= heads[i] <= high. False only if no wide head that
+/// stays equals either.
+bool keep_heads(Heads heads, unsigned count, std::uint16_t low, std::uint16_t high, std::uint64_t* chosen);
+[[nodiscard]] std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t* chosen);
 
 /// Adds `step` to marks[i] where heads[i] is above `head`, and says whether any equals it. Marks up to the
 /// next multiple of 32 may change too.
-[[nodiscard]] bool add_above_head(const std::uint16_t* heads, unsigned count, std::uint16_t head,
-                                  std::uint16_t step, std::uint16_t* marks);
+[[nodiscard]] bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step,
+                                  std::uint16_t* marks);
+/// Adds heads[i] times `step` to marks[i], likewise.
+void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks);
 
-/// Word i is base + ((heads[i] << tail_bits | tail i) << shift), or without `varies` just the base.
+[[nodiscard]] unsigned count_bits(const std::uint64_t* words, unsigned count);
+/// Writes the positions of the set bits, and up to 8 numbers more. Returns how many there are.
+[[nodiscard]] unsigned list_bits(const std::uint64_t* words, unsigned count, std::uint16_t* positions);
+
+/// Word i is base + ((heads[i] << tail_bits | tail i) * factor << shift), or without `varies` just the base.
 struct PackedWords {
-  const std::uint16_t* heads;
+  Heads heads;
   const std::byte* tails;
   const std::byte* end;  ///< Of the page. Nothing after it is read.
   Word base;
   bool varies;
   unsigned tail_bits;
   unsigned shift;
+  Word factor = 1;  ///< Below 2^32.
+  /// If not 0, the word is that of an integer below 2^51, and the float is that integer over this.
+  double divisor = 0;
 };
 
 /// Writes the doubles or 64-bit integers that the words stand for, in whole groups of 8.

@@ -17,7 +17,6 @@ struct Rewrite::State {
         transaction(held(index.state_, "index").store().begin_write([&] { workspace->report_waiting(); })),
         old(index.state_->table_of(transaction)),
         source(index.read()),
-        version(index.state_->snapshot()->transaction.version()),
         next_id(Manifest::decode(*old, transaction.root()).next_id),
         folder(index.path()) {}
 
@@ -25,7 +24,6 @@ struct Rewrite::State {
   storage::WriteTransaction transaction;
   std::shared_ptr<const Table> old;
   std::optional<Snapshot> source;
-  unsigned version;
   RowId next_id;
   std::filesystem::path folder;
 
@@ -45,7 +43,7 @@ const Snapshot& Rewrite::source() const {
 }
 
 Layout Rewrite::layout_for(const Schema& schema) const {
-  return state_->old->layout_for(schema, state_->version);
+  return state_->old->layout_for(schema);
 }
 
 void Rewrite::begin(const Schema& schema, const Layout& layout, const Resources& resources) {

@@ -38,7 +38,8 @@ class KeyBox {
   [[nodiscard]] Word high(unsigned key) const {
     return (ranged_ >> key & 1) != 0 ? ranges_[key].high : max_word;
   }
-  /// A bit for each key with a list.
+  /// A bit for each key with a range, and for each with a list.
+  [[nodiscard]] std::uint32_t ranged() const { return ranged_; }
   [[nodiscard]] std::uint32_t listed() const { return listed_; }
   [[nodiscard]] const KeyList& list(unsigned key) const { return (*lists_)[key]; }
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "pages/packed_page.hpp"
+#include "pages/packing.hpp"
 #include "pages/page_writer.hpp"
 #include "pages/sequence_writer.hpp"
 #include "sort/sorter.hpp"

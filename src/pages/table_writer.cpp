@@ -21,7 +21,7 @@ void TableWriter::write_leaves(std::size_t kept) {
   while (rest.size() > kept) {
     const RecordSpan records = rest.first(next_leaf_rows(width, shape_.node_size, rest));
     PageBuffer page;
-    Packing(width, records).write(records, PageKind::table_leaf, page);
+    Packing({width}, records).write(records, PageKind::table_leaf, page);
     add({writer().write(page), 0, records.size(), {records[0][0], records[0][1]}});
     writer().workspace().advance(records.size());
     rest = rest.subspan(records.size());

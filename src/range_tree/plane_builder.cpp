@@ -40,8 +40,7 @@ std::optional<std::vector<SortKey>> PlaneBuilder::leaf_firsts(SortKey first, con
 std::size_t PlaneBuilder::fanout_for(const Spool& rows) const {
   // A sample shows how tightly the rows pack. Within a leaf, x spans less by about the number of leaves.
   const unsigned width = rows.format().width;
-  Packing sample(width);
-  visit_sample(rows, 256, [&](const Word* row) { sample.add({&row, 1}); });
+  const Packing sample({width}, RecordSample(rows, 256).records());
   const double rough_leaves = std::max(static_cast<double>(rows.size()) / sample.capacity(), 1.0);
   const double row_bits = std::max(8.0 * page_bytes / sample.capacity() - std::log2(rough_leaves), 32.0);
   const double leaves = static_cast<double>(rows.size()) / spec_.node_size.cap(8.0 * page_bytes / row_bits);
@@ -74,7 +73,7 @@ PlaneChild PlaneBuilder::build(Spool& rows) const {
   const RowCount weight = rows.size();
   if (weight <= max_packed_rows) {
     LoadedRecords loaded(rows);
-    const Packing packing(rows.format().width, loaded.records());
+    const Packing packing({rows.format().width}, loaded.records());
     if (fits_in_leaf(loaded.records(), packing)) {
       PageBuffer page;
       packing.write(loaded.records(), PageKind::plane_leaf, page);

@@ -92,7 +92,7 @@ class PlaneUpdate {
     if (change_ == Change::erase) return true;
     const Spool rows = edited_rows(leaf, edits);
     LoadedRecords loaded(rows);
-    return builder_.fits_in_leaf(loaded.records(), Packing(rows.format().width, loaded.records()));
+    return builder_.fits_in_leaf(loaded.records(), Packing({rows.format().width}, loaded.records()));
   }
 
   /// A subtree's rows after the edits, in y order.

@@ -42,18 +42,12 @@ class OuterSearch {
 
   void search_bucket(PageRef ref, unsigned depth) {
     RowTree bucket(pages_, spec_.bucket(depth));
-    RowCount rows = 0;
-    if (answer_.wanted == 0) {
-      rows = bucket.count(bucket.read(ref), box_);
-    } else {
-      Totals totals(answer_.wanted);
-      bucket.add_totals(bucket.read(ref), box_, totals);
-      rows = totals.rows;
-      for_each_bit(answer_.wanted, [&](unsigned value) {
-        answer_.tallies[value].add(totals.values[value].tally, spec_.shape().value_is_float(value));
-      });
-    }
-    *answer_.rows += rows;
+    Totals totals(answer_.wanted);
+    bucket.add_totals(bucket.read(ref), box_, totals);
+    for_each_bit(answer_.wanted, [&](unsigned value) {
+      answer_.tallies[value].add(totals.values[value].tally, spec_.shape().value_is_float(value));
+    });
+    *answer_.rows += totals.rows;
     pages_read_ += bucket.pages_read();
   }
 

@@ -1,13 +1,16 @@
 #include "rollups/group_table.hpp"
 
+#include <numeric>
+
 namespace rangefold {
 
 void GroupTable::clear() {
-  slot_bits_ = 10;
-  slots_.assign(std::size_t{1} << slot_bits_, 0);
+  slot_bits_ = 9;
+  slots_.assign(sizes_.empty() ? std::size_t{1} << slot_bits_ : 0, 0);
+  const std::size_t groups = sizes_.empty() ? 0 : std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies());
   labels_.clear();
-  rows_.clear();
-  summaries_.clear();
+  rows_.assign(groups, 0);
+  summaries_.assign(groups * measures_, {});
 }
 
 std::uint32_t GroupTable::add(const Word* labels, std::size_t slot) {

@@ -11,7 +11,9 @@ namespace rangefold {
 /// Some groups in memory, found by their labels: each one's rows, and a summary for each measure.
 class GroupTable {
  public:
-  GroupTable(unsigned labels, unsigned measures) : width_(labels), measures_(measures) { clear(); }
+  /// With `sizes`, the first labels are below them, and the others 0. Every such group then exists from the
+  /// start, in the order of its labels.
+  GroupTable(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {}) : width_(labels), measures_(measures), sizes_(sizes) { clear(); }
 
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
   /// The most that a group takes, while the arrays double.
@@ -21,6 +23,11 @@ class GroupTable {
 
   /// Adds the group if it is new.
   [[nodiscard]] std::uint32_t find(const Word* labels) {
+    if (!sizes_.empty()) {
+      std::size_t group = 0;
+      for (std::size_t at = 0; at < sizes_.size(); ++at) group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
+      return group;
+    }
     for (std::size_t slot = slot_for(labels);; slot = (slot + 1) & (slots_.size() - 1)) {
       if (slots_[slot] == 0) return add(labels, slot);
       const Word* own = &labels_[std::size_t{slots_[slot] - 1} * width_];
@@ -29,6 +36,7 @@ class GroupTable {
       if (difference == 0) return slots_[slot] - 1;
     }
   }
+  /// Only without sizes.
   [[nodiscard]] std::span<const Word> labels(std::size_t group) const {
     return {&labels_[group * width_], width_};
   }
@@ -36,6 +44,7 @@ class GroupTable {
   [[nodiscard]] std::span<ValueSummary> summaries(std::size_t group) {
     return {summaries_.data() + group * measures_, measures_};
   }
+  [[nodiscard]] std::vector<RowCount> take_rows() && { return std::move(rows_); }
   void clear();
 
  private:
@@ -48,6 +57,7 @@ class GroupTable {
 
   unsigned width_;
   unsigned measures_;
+  std::span<const std::size_t> sizes_;
   unsigned slot_bits_ = 0;
   std::vector<std::uint32_t> slots_;  ///< One more than a group, or 0.
   std::vector<Word> labels_;

@@ -9,7 +9,7 @@ bool is_well_formed(const RollupList& list, const RowShape& shape) {
       std::popcount(list.slab_keys) > static_cast<int>(max_slab_keys))
     return false;
   bool is_sound = true;
-  for (const FixedPoint point : list.fixed_points) is_sound &= point.bits < 127;
+  for (const FixedPoint point : list.fixed_points) is_sound &= point.is_sound();
   for (const Rollup& rollup : list.all()) {
     is_sound &= rollup.width >= 1 && rollup.width <= max_rollup_keys;
     for (const unsigned key : rollup.keys) is_sound &= key < shape.keys;
@@ -33,7 +33,7 @@ RunRollups::RunRollups(const Pages& pages, const RowTreeSpec& rows, PageRef list
 
 RunRollups::RunRollups(const Pages& pages, const RowTreeSpec& rows, const RollupList& list)
     : pages_(pages),
-      removed_{rows.shape, Cluster::kd, rows.split_keys, PageKind::copy_leaf, rows.node_size},
+      removed_{rows.shape, Cluster::kd, rows.split_keys, PageKind::copy_leaf, rows.node_size, true},
       list_(&list) {
   removed_.shape.has_text = false;
 }

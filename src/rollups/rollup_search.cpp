@@ -8,11 +8,6 @@ namespace rangefold {
 
 namespace {
 
-Word label_of(const RowShape& shape, const GroupKey& by, Word word) {
-  return !by.binning || (word == missing_number && shape.is_optional_number(by.key)) ? word
-                                                                                     : by.binning(word);
-}
-
 /// Who answers which rows of a box.
 struct Shares {
   struct Search {
@@ -33,11 +28,10 @@ std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std:
   const auto words_in = [&](std::size_t begin, std::size_t end) {
     return WordRange{firsts[begin], end < firsts.size() ? firsts[end] - 1 : max_word};
   };
-  // The outer slabs reach to words that stand for no key, and so have no bin.
+  // The first slab reaches to words that stand for no key, and so have no bin.
   const auto is_in_one_group = [&](WordRange words) {
     return std::ranges::all_of(by, [&](const GroupKey& one) {
-      return one.key != key || (one.binning && words.low != 0 && words.high != max_word &&
-                                one.binning(words.low) == one.binning(words.high));
+      return one.column != key || (words.low != 0 && one.bin_of(words.low).last >= words.high);
     });
   };
   Shares shares;
@@ -72,7 +66,7 @@ std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std:
 
 std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by) {
   std::uint32_t needed = box.restricted();
-  for (const GroupKey& one : by) needed |= 1U << one.key;
+  for (const GroupKey& one : by) needed |= 1U << one.column;
   const std::uint32_t continuous = needed & run.list().slab_keys;
   // With one continuous key alone, the row tree's own summaries are what rollups on no key would be.
   if (needed == continuous || std::popcount(continuous) > 1) return std::nullopt;
@@ -108,32 +102,35 @@ class TupleTallier {
 
   void add(const Shares::Search& search, const KeyBox& box) {
     const Rollup& rollup = *search.rollup;
-    shape_ = {rollup.width, run_.values()};
+    shape_ = {run_, rollup};
     for (unsigned at = 0; at < rollup.width; ++at) {
       const unsigned key = rollup.keys[at];
       conditions_[at] = {box.low(key), box.high(key),
                          (box.listed() >> key & 1) != 0 ? &box.list(key).words : nullptr};
     }
-    slabs_ = {};
-    if (!search.slabs.empty()) {
-      conditions_[0] = {search.slabs.ranges().front().low, search.slabs.ranges().back().high, &search.slabs};
-      slabs_ = run_.slabs(rollup.keys[0]);
-      slab_span_ = rollup.slab_span;
+    keys_.clear();
+    for (const GroupKey& key : question_.keys) {
+      keys_.push_back({static_cast<unsigned>(std::ranges::find(rollup.keys, key.column) - rollup.keys.begin())});
+      if (keys_.back().column == 0 && !search.slabs.empty()) {
+        keys_.back().binning = [&key, slabs = run_.slabs(key.column), span = rollup.slab_span](Word slab) {
+          return Bin{key.bin_of(slabs[std::min<Word>(slab * span, slabs.size() - 1)]).label, slab};
+        };
+      } else if (key.binning) {
+        keys_.back().binning = std::cref(key.binning);
+      }
     }
-    for (std::size_t at = 0; at < question_.keys.size(); ++at)
-      columns_[at] = std::ranges::find(rollup.keys, question_.keys[at].key) - rollup.keys.begin();
+    if (!search.slabs.empty())
+      conditions_[0] = {search.slabs.ranges().front().low, search.slabs.ranges().back().high, &search.slabs};
     add_below(rollup.root, any_level);
   }
 
   void subtract(RowTree& removed, const KeyBox& box) {
-    slabs_ = {};
-    for (std::size_t at = 0; at < question_.keys.size(); ++at) columns_[at] = question_.keys[at].key;
     LeafCursor cursor(removed, removed.read(run_.list().removed), box, false);
     while (const std::optional<LeafRows> next = cursor.next()) {
-      const PackedPage leaf(run_.pages(), next->leaf);
-      find_groups(leaf, next->selection);
-      for (std::size_t row = 0; row < count_; ++row) --groups_.rows(group_of_[row]);
-      for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, at);
+      const RowLeaf leaf = removed.leaf(next->leaf);
+      assign(leaf.packed(), next->selection, question_.keys);
+      page_.add_rows([&](unsigned group, RowCount rows) { groups_.rows(group) -= rows; });
+      for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, next->selection, at);
     }
   }
 
@@ -165,12 +162,6 @@ class TupleTallier {
                                                                                     : Placement::crossing;
     }
   };
-
-  [[nodiscard]] Word label(std::size_t at, Word word) const {
-    if (columns_[at] == 0 && !slabs_.empty())
-      word = slabs_[std::min<Word>(word * slab_span_, slabs_.size() - 1)];
-    return label_of(run_.shape(), question_.keys[at], word);
-  }
 
   void add_below(PageRef ref, unsigned parent_level) {
     ++cost_.pages_read;
@@ -207,8 +198,8 @@ class TupleTallier {
         const Placement placement = conditions_[column].place(low, high);
         if (placement == Placement::outside) meeting.remove(entry);
         bool is_whole = placement == Placement::inside && chosen.has(entry);
-        for (std::size_t at = 0; is_whole && low != high && at < question_.keys.size(); ++at)
-          is_whole = columns_[at] != column || (high != missing_number && label(at, low) == label(at, high));
+        for (std::size_t at = 0; is_whole && low != high && at < keys_.size(); ++at)
+          is_whole = keys_[at].column != column || keys_[at].bin_of(low).last >= high;
         if (!is_whole) chosen.remove(entry);
       });
     }
@@ -220,85 +211,64 @@ class TupleTallier {
     return opened;
   }
 
-  void find_groups(const PackedPage& page, const Selection& chosen) {
-    count_ = 0;
-    chosen.for_each([&](unsigned row) { rows_[count_++] = row; });
-    const std::size_t width = question_.keys.size();
-    if (width == 0) {
-      const Word only = 0;
-      std::fill_n(group_of_.begin(), count_, groups_.find(&only));
-      return;
-    }
-    labels_.resize(std::max(labels_.size(), count_ * width));
-    for (std::size_t at = 0; at < width; ++at) {
-      const PackedColumn column = page.column(columns_[at]);
-      Word last = 0;
-      for (std::size_t row = 0; row < count_; ++row) {
-        const Word word = column[rows_[row]];
-        labels_[row * width + at] =
-            row > 0 && word == last ? labels_[(row - 1) * width + at] : label(at, word);
-        last = word;
-      }
-    }
-    for (std::size_t row = 0; row < count_; ++row) group_of_[row] = groups_.find(&labels_[row * width]);
+  void assign(const PackedPage& page, const Selection& chosen, std::span<const GroupKey> keys) {
+    const Word only = 0;
+    page_.assign(page, chosen, keys, [&](const Word* labels) { return groups_.find(keys.empty() ? &only : labels); });
   }
 
   void add_tuples(const PackedPage& page, const Selection& chosen) {
     if (chosen.empty()) return;
-    find_groups(page, chosen);
-    const std::size_t count = count_;
+    assign(page, chosen, keys_);
     const PackedColumn rows = page.column(shape_.rows_word());
-    for (std::size_t row = 0; row < count; ++row) groups_.rows(group_of_[row]) += rows[rows_[row]];
+    page_.add_sums(rows, false, [&](unsigned group, WideSum sum) {
+      groups_.rows(group) += sum.low;
+      for (ValueSummary& summary : groups_.summaries(group)) summary.tally.present += sum.low;
+    });
     for (std::size_t at = 0; at < question_.values.size(); ++at) {
-      const auto column = [&](TupleShape::Field field) {
-        return page.column(shape_.word(question_.values[at], field));
+      const auto column = [&](TupleShape::Field field) { return page.column(shape_.word(question_.values[at], field)); };
+      const auto summary = [&](unsigned group) -> ValueSummary& { return groups_.summaries(group)[at]; };
+      const auto add_unless_zero = [&](const PackedColumn& integers, const auto& take) {
+        const bool is_zero = integers.is_constant() && integers[0] == encode_integer(0);
+        if (!is_zero) page_.add_sums(integers, false, take);
+        return !is_zero;
       };
       const PackedColumn missing = column(TupleShape::missing);
-      const PackedColumn low = column(TupleShape::low);
-      const PackedColumn high = column(TupleShape::high);
-      for (std::size_t row = 0; row < count; ++row) {
-        const unsigned tuple = rows_[row];
-        const Tally own{rows[tuple] - missing[tuple], TupleShape::sum_of(low[tuple], high[tuple])};
-        groups_.summaries(group_of_[row])[at].tally.add(own, false);
-      }
+      const bool has_missing = add_unless_zero(missing, [&](unsigned group, WideSum sum) { summary(group).tally.present -= sum.low; });
+      add_unless_zero(column(TupleShape::low), [&](unsigned group, WideSum sum) { summary(group).tally.sum.add(sum, false); });
+      add_unless_zero(column(TupleShape::high), [&](unsigned group, WideSum sum) { summary(group).tally.sum.high += sum.low; });
       if (!question_.wants_extremes) continue;
-      const PackedColumn min = column(TupleShape::min);
-      const PackedColumn max = column(TupleShape::max);
-      for (std::size_t row = 0; row < count; ++row) {
-        const unsigned tuple = rows_[row];
-        if (rows[tuple] != missing[tuple])
-          groups_.summaries(group_of_[row])[at].add({{}, min[tuple], max[tuple]}, false);
+      Selection present = chosen;
+      if (has_missing) {
+        chosen.for_each([&](unsigned tuple) {
+          if (rows[tuple] == missing[tuple]) present.remove(tuple);
+        });
+      }
+      for (const TupleShape::Field field : {TupleShape::min, TupleShape::max}) {
+        page_.add_extremes(column(field), present, [&](unsigned group, Word least, Word greatest) { summary(group).add_extremes(least, greatest); });
       }
     }
   }
 
-  void subtract_values(const PackedPage& leaf, std::size_t at) {
+  void subtract_values(const RowLeaf& leaf, Selection present, std::size_t at) {
     const unsigned value = question_.values[at];
-    const PackedColumn words = leaf.column(run_.shape().value_word(value));
-    const PackedColumn missing = leaf.column(run_.shape().missing_word());
+    const PackedColumn words = leaf.packed().column(run_.shape().value_word(value));
+    leaf.keep_present(value, present);
     std::uint32_t inexact = 0;  // These rows are in the tuples, so the list would have said so.
-    for (std::size_t row = 0; row < count_; ++row) {
-      if ((missing[rows_[row]] >> value & 1) != 0) continue;
-      const Tally own{1, WideSum::of_integer(run_.units_of(value, words[rows_[row]], inexact))};
-      groups_.summaries(group_of_[row])[at].tally.subtract(own, false);
-    }
+    page_.for_each_row([&](unsigned group, unsigned row) {
+      if (present.has(row))
+        groups_.summaries(group)[at].tally.subtract({1, WideSum::of_integer(run_.units_of(value, words[row], inexact))}, false);
+    });
   }
 
   const RunRollups& run_;
   const RollupQuestion& question_;
   ReadCost& cost_;
   GroupTable groups_;
-  /// Of the search in hand. `slabs_` is empty unless the first column's slabs matter.
+  /// Of the search in hand. The keys are the question's, on the columns of the tuples.
   TupleShape shape_{};
   std::array<Condition, max_rollup_keys> conditions_{};
-  std::array<unsigned, max_keys> columns_{};  ///< For each of the question's keys.
-  std::span<const Word> slabs_;
-  Word slab_span_ = 0;
-  /// The chosen records of the page in hand, their labels one after another, and their groups.
-  std::size_t count_ = 0;
-  std::array<std::uint16_t, max_packed_rows> rows_;
-  std::vector<Word> labels_;
-  std::array<std::uint32_t, max_packed_rows> group_of_;
+  std::vector<GroupKey> keys_;
+  PageGroups page_;
 };
 
 /// Whether the tuples have all that is asked of the values, and tell apart all that the lists do.

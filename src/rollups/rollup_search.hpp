@@ -8,13 +8,6 @@
 
 namespace rangefold {
 
-/// A key to group by. Without a binning, its words are its labels; a missing key keeps its word either way.
-struct GroupKey {
-  unsigned key;
-  /// Labels must not fall as words rise.
-  std::function<Word(Word)> binning = {};
-};
-
 /// A count or a summary is a question with no keys, whose rows make one group.
 struct RollupQuestion {
   std::span<const GroupKey> keys = {};

@@ -16,16 +16,12 @@ RowCount most_removed_rows(const RunRollups& run) {
   return tuples / tuples_per_removed_row + 4 * run.removed_spec().least_leaf_capacity();
 }
 
-TupleShape shape_of(const RunRollups& run, const Rollup& rollup) {
-  return {rollup.width, run.values()};
-}
-
 /// As they are stored: without those that have no row left, and without extremes that may be stale.
 Spool tidied(const RunRollups& run, TupleShape shape, Spool tuples) {
   if (run.list().has_extremes != 0) return tuples;
   Spool kept(tuples.workspace(), tuples.format());
   tuples.drain([&](const Word* tuple) {
-    if (tuple[shape.rows_word()] == 0) return;
+    if (shape.rows_of(tuple) == 0) return;
     Word* copy = kept.extend(shape.width());
     std::copy_n(tuple, shape.width(), copy);
     for (unsigned value = 0; value < shape.values; ++value)
@@ -36,7 +32,7 @@ Spool tidied(const RunRollups& run, TupleShape shape, Spool tuples) {
 
 void write_rollup(PageWriter& writer, const RunRollups& run, const Spool& tuples, Rollup& rollup) {
   rollup.tuples = tuples.size();
-  rollup.root = write_tuples(writer, shape_of(run, rollup), run.node_size(), tuples);
+  rollup.root = write_tuples(writer, {run, rollup}, run.node_size(), tuples);
 }
 
 /// Rewrites every rollup with the batch and the removed rows. `run` reads `list`.
@@ -51,7 +47,7 @@ void fold(PageWriter& writer, const RunRollups& run, RollupList& list, Change ch
   list.inexact_values |= changes.inexact_values;
   workspace.parallel(list.count, batch.size() + list.removed_rows, [&](std::size_t at) {
     Rollup& rollup = list.rollups[at];
-    const TupleShape shape = shape_of(run, rollup);
+    const TupleShape shape(run, rollup);
     Spool tuples(workspace, {shape.width()});
     visit_tuples(run.pages(), shape, rollup.root, [&](const Word* tuple) { tuples.append(tuple); });
     tuples = tidied(run, shape, merge_tuples(shape, tuples, *changes.tuples[at]));
@@ -66,8 +62,30 @@ void fold(PageWriter& writer, const RunRollups& run, RollupList& list, Change ch
   list.removed_rows = 0;
 }
 
+/// A float value whose leaves all hold decimals is counted in the smallest of their units.
+void choose_fixed_points(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows, std::span<FixedPoint> points) {
+  const std::uint32_t floats = spec.shape.float_values & low_bits(points.size());
+  if (floats == 0) return;
+  std::uint32_t decimals = floats;
+  std::array<unsigned, max_rolled_values> digits{};
+  RowTree(pages, spec).visit_leaves(rows, [&](const Subtree&, const RowLeaf& leaf) {
+    for_each_bit(decimals, [&](unsigned value) {
+      const PackedColumn column = leaf.packed().column(spec.shape.value_word(value));
+      const Word first = column[0];
+      const Unit unit = column.is_constant() ? Unit::suiting({}, 0, true, first, first) : column.unit();
+      unit.is_decimal() ? digits[value] = std::max(digits[value], unit.digits()) : decimals &= ~(1U << value);
+    });
+  });
+  for_each_bit(floats, [&](unsigned value) {
+    const ValueSummary all = rows.summary(value);
+    const double largest = all.tally.present == 0 ? 0 : std::max(std::abs(decode_float(all.min)), std::abs(decode_float(all.max)));
+    const bool is_decimal = (decimals >> value & 1) != 0 && Unit::decimal(digits[value]).holds(largest);
+    points[value] = is_decimal ? FixedPoint::decimal(digits[value]) : FixedPoint::binary(largest, rows.rows());
+  });
+}
+
 void check_tuples(const RunRollups& run, const Rollup& rollup, const Spool& expected) {
-  const TupleShape shape = shape_of(run, rollup);
+  const TupleShape shape(run, rollup);
   Spool::Reader next(expected);
   bool agrees = expected.size() == rollup.tuples;
   visit_tuples(run.pages(), shape, rollup.root, [&](const Word* tuple) {
@@ -81,8 +99,7 @@ void check_tuples(const RunRollups& run, const Rollup& rollup, const Spool& expe
 }  // namespace
 
 PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows,
-                      const RollupChoice& choice) {
-  if (choice.rollups.empty()) return {};
+                      const RollupChoice& choice, const std::function<void()>& beside) {
   RollupList list{.rows_at_choice = rows.rows(),
                   .count = static_cast<std::uint32_t>(choice.rollups.size()),
                   .slab_keys = choice.slab_keys};
@@ -91,18 +108,16 @@ PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree
     list.slabs[at] = write_slabs(writer, choice.slabs[at]);
   if (!choice.slabs.empty()) writer.finish_step();
   const RunRollups run(writer.pages(), spec, list);
-  for (unsigned value = 0; value < run.values(); ++value) {
-    if (!spec.shape.value_is_float(value)) continue;
-    const ValueSummary all = rows.summary(value);
-    const double largest = std::max(std::abs(decode_float(all.min)), std::abs(decode_float(all.max)));
-    list.fixed_points[value] = FixedPoint::suiting(all.tally.present == 0 ? 0 : largest, rows.rows());
-  }
+  choose_fixed_points(writer.pages(), spec, rows, std::span(list.fixed_points).first(run.values()));
 
   Workspace& workspace = writer.workspace();
   workspace.begin_stage("rolling up", 0);
-  const CountedTuples counted =
-      count_tuples(workspace, run, rows.rows(), choice.most_tuples,
-                   [&](TupleCounter& counter) { counter.add_tree(spec, rows.ref(), Change::insert); });
+  CountedTuples counted;
+  workspace.parallel(2, rows.rows(), [&](std::size_t task) {
+    if (task == 0) return beside();
+    counted = count_tuples(workspace, run, rows.rows(), choice.most_tuples,
+                           [&](TupleCounter& counter) { counter.add_tree(spec, rows.ref(), Change::insert); });
+  });
   list.inexact_values = counted.inexact_values;
   workspace.parallel(list.count, rows.rows(), [&](std::size_t at) {
     if (counted.tuples[at]) write_rollup(writer, run, *counted.tuples[at], list.rollups[at]);
@@ -136,11 +151,16 @@ PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old,
 }
 
 bool is_choice_due(const Pages& pages, const RowTreeSpec& spec, PageRef list, RowCount rows, Change change,
-                   RowCount batch_rows) {
+                   const Spool& batch) {
+  const RowCount batch_rows = batch.size();
   if (!list) return change == Change::insert && std::bit_width(rows + batch_rows) > std::bit_width(rows);
   const RunRollups run(pages, spec, list);
   const RowCount changed = run.list().rows_changed + batch_rows;
-  return changed > run.list().rows_at_choice ||
+  std::uint32_t inexact = run.list().inexact_values;
+  for_each_bit(change == Change::insert ? spec.shape.float_values & low_bits(run.values()) : 0, [&](unsigned value) {
+    batch.for_each([&](const Word* row) { static_cast<void>(run.units_of(value, row[spec.shape.value_word(value)], inexact)); });
+  });
+  return inexact != run.list().inexact_values || changed > run.list().rows_at_choice ||
          2 * weight_after(rows, change, batch_rows) < run.list().rows_at_choice;
 }
 
@@ -150,7 +170,7 @@ void visit_rollup_pages(const Pages& pages, const RowTreeSpec& spec, PageRef lis
   visit(list);
   for (int at = 0; at < std::popcount(run.list().slab_keys); ++at) visit(run.list().slabs[at]);
   for (const Rollup& rollup : run.list().all())
-    visit_tuple_pages(pages, shape_of(run, rollup), rollup.root, visit);
+    visit_tuple_pages(pages, {run, rollup}, rollup.root, visit);
   if (run.list().removed) RowTree(pages, run.removed_spec()).visit_pages(run.list().removed, visit);
 }
 
@@ -179,7 +199,7 @@ void check_rollups(const Pages& pages, Workspace& workspace, const RowTreeSpec& 
   require_of_list((counted.inexact_values & ~list.inexact_values) == 0, "it takes inexact sums for exact");
   workspace.parallel(list.count, rows.rows(), [&](std::size_t at) {
     const Rollup& rollup = list.rollups[at];
-    check_tuples(run, rollup, tidied(run, shape_of(run, rollup), std::move(*counted.tuples[at])));
+    check_tuples(run, rollup, tidied(run, {run, rollup}, std::move(*counted.tuples[at])));
   });
 }
 

@@ -13,7 +13,7 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
     : workspace_(workspace),
       run_(run),
       rollup_(rollup),
-      shape_{rollup.width, run.values()},
+      shape_(run, rollup),
       most_tuples_(most_tuples),
       table_(shape_.keys, shape_.values),
       table_room_(workspace.work_bytes() / table_.bytes_per_group()),
@@ -70,7 +70,7 @@ void TupleCounter::add_tree(const RowTreeSpec& spec, PageRef root, Change change
 }
 
 void TupleCounter::add_tuples(const Rollup& finer, const Spool& tuples) {
-  const TupleShape from{finer.width, shape_.values};
+  const TupleShape from(run_, finer);
   std::array<std::size_t, max_rollup_keys> places{};
   for (unsigned at = 0; at < shape_.keys; ++at)
     places[at] = std::ranges::find(finer.keys, rollup_.keys[at]) - finer.keys.begin();

@@ -35,6 +35,7 @@ std::vector<const Word*> records_in(const std::vector<Word>& words, unsigned wid
 Spool write_level(PageWriter& writer, TupleShape shape, NodeSize node_size, unsigned level,
                   const Spool& records) {
   const unsigned width = records.format().width;
+  const PackingStyle style{width, true, shape.float_words};
   Spool entries(writer.workspace(), {shape.entry_width()});
   std::vector<Word> waiting;
   const auto write_pages = [&](std::size_t kept) {
@@ -42,10 +43,10 @@ Spool write_level(PageWriter& writer, TupleShape shape, NodeSize node_size, unsi
     RecordSpan rest = all;
     while (rest.size() > kept) {
       const RecordSpan own =
-          rest.first(Packing::fitting_prefix(width, rest.first(node_size.cap(rest.size()))));
+          rest.first(style.fitting_prefix(rest.first(node_size.cap(rest.size()))));
       PageBuffer page;
       const PageKind kind = level == 0 ? PageKind::rollup_leaf : PageKind::rollup_node;
-      Packing(width, own).write(own, kind, page);
+      Packing(style, own).write(own, kind, page);
       set_header(page, kind, level, own.size());
       entries.append(entry_for(shape, level, own, writer.write(page)).data());
       rest = rest.subspan(own.size());
@@ -84,22 +85,32 @@ Entry visit_below(const Pages& pages, TupleShape shape, PageRef ref, unsigned pa
 
 }  // namespace
 
+TupleShape::TupleShape(const RunRollups& run, const Rollup& rollup) : keys(rollup.width), values(run.values()) {
+  const auto mark = [&](unsigned one, unsigned other) { float_words |= std::uint64_t{1} << one | std::uint64_t{1} << other; };
+  for (unsigned at = rollup.slab_span == 0 ? 0 : 1; at < keys; ++at) {
+    if (run.shape().key_is_float(rollup.keys[at])) mark(at, greatest_word(at));
+  }
+  for (unsigned value = 0; value < values; ++value) {
+    if (run.shape().value_is_float(value)) mark(word(value, min), word(value, max));
+  }
+}
+
 void TupleShape::add(const Word* record, RowCount& rows, std::span<ValueSummary> summaries) const {
-  rows += record[rows_word()];
+  rows += rows_of(record);
   for (unsigned value = 0; value < values; ++value) {
     const Word* own = record + word(value, missing);
-    ValueSummary summary{{record[rows_word()] - own[missing], sum_of(own[low], own[high])}};
+    ValueSummary summary{{rows_of(record) - decode_integer(own[missing]), sum_of(own[low], own[high])}};
     if (summary.tally.present != 0) std::tie(summary.min, summary.max) = std::pair(own[min], own[max]);
     summaries[value].add(summary, false);
   }
 }
 
 void TupleShape::set(Word* record, RowCount rows, std::span<const ValueSummary> summaries) const {
-  record[rows_word()] = rows;
+  record[rows_word()] = encode_integer(rows);
   for (unsigned value = 0; value < values; ++value) {
     const auto& [tally, least, greatest] = summaries[value];
     Word* own = record + word(value, missing);
-    own[missing] = rows - tally.present;
+    own[missing] = encode_integer(rows - tally.present);
     own[low] = tally.sum.low ^ sign_bit;
     own[high] = (tally.sum.high + (tally.sum.low >= sign_bit ? 1 : 0)) ^ sign_bit;
     own[min] = tally.present == 0 ? missing_value : least;

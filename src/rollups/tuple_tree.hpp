@@ -9,10 +9,15 @@ namespace rangefold {
 
 /// Where things lie in a tuple's record, and in an entry's. Every sum is an integer.
 struct TupleShape {
-  unsigned keys;
-  unsigned values;
+  unsigned keys = 0;
+  unsigned values = 0;
+  std::uint64_t float_words = 0;  ///< A bit for each word of an entry that is a float's.
+
+  TupleShape() = default;
+  TupleShape(const RunRollups& run, const Rollup& rollup);
 
   /// A value's words. The sum is `high` times 2^64 plus `low`, both signed, so that a small one packs well.
+  /// Counts are the words of integers too.
   enum Field : std::uint8_t { missing, low, high, min, max, fields };
 
   [[nodiscard]] unsigned rows_word() const { return keys; }
@@ -25,6 +30,7 @@ struct TupleShape {
   [[nodiscard]] static WideSum sum_of(Word low_word, Word high_word) {
     return {low_word ^ sign_bit, (high_word ^ sign_bit) - (low_word < sign_bit ? 1 : 0)};
   }
+  [[nodiscard]] RowCount rows_of(const Word* record) const { return decode_integer(record[rows_word()]); }
   /// Adds a record's rows and summaries.
   void add(const Word* record, RowCount& rows, std::span<ValueSummary> summaries) const;
   /// Writes all but the keys.

@@ -79,6 +79,7 @@ std::optional<LeafRows> LeafCursor::next() {
       is_inside = leaf.is_inside;
     }
     const PackedPage packed(tree_.pages(), page);
+    if (!is_inside) packed.prefetch_columns(box_.restricted());
     const Selection selection = is_inside ? Selection(0, packed.rows()) : packed.select(box_);
     // Whoever lists rows reads nearly all of a leaf.
     if (!selection.empty()) load_lines(page, page_bytes);

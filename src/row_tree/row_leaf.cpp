@@ -76,7 +76,7 @@ std::vector<PageBuffer> RowLeaf::loose(const RowShape& shape, RecordSpan rows) {
   const std::vector<std::byte> block =
       shape.has_text ? text_block(shape.format(), rows) : std::vector<std::byte>();
   std::vector<PageBuffer> memory(1 + divide_up(block.size(), page_bytes));
-  Packing(shape.width(), rows).write(rows, PageKind::loose_leaf, memory[0]);
+  Packing({shape.width()}, rows).write(rows, PageKind::loose_leaf, memory[0]);
   auto* bytes = reinterpret_cast<std::byte*>(memory.data());
   store(bytes + locator_at, TextLocator{{}, 0, static_cast<std::uint32_t>(block.size())});
   std::copy(block.begin(), block.end(), bytes + page_bytes);
@@ -112,20 +112,18 @@ void RowLeaf::read_text(LeafText& into) const {
   }
 }
 
-void RowLeaf::keep_present(unsigned value, Selection& selection) const {
+bool RowLeaf::keep_present(unsigned value, Selection& selection) const {
   const PackedColumn missing = packed_.column(shape_.missing_word());
-  if (missing.is_constant() && (missing[0] >> value & 1) == 0) return;
+  if (missing.is_constant() && (missing[0] >> value & 1) == 0) return false;
   selection.for_each([&](unsigned row) {
     if ((missing[row] >> value & 1) != 0) selection.remove(row);
   });
+  return true;
 }
 
-ValueSummary RowLeaf::summarize(unsigned value, Selection selection) const {
+WordRange RowLeaf::extremes(unsigned value, Selection selection) const {
   keep_present(value, selection);
-  const PackedColumn column = packed_.column(shape_.value_word(value));
-  LeafSummer summer(shape_.value_is_float(value));
-  selection.for_each([&](unsigned row) { summer.add(column[row]); });
-  return summer.summary();
+  return packed_.column(shape_.value_word(value)).extremes(selection);
 }
 
 Subtree RowLeaf::describe() const {
@@ -134,7 +132,7 @@ Subtree RowLeaf::describe() const {
   packed_.unpack(width, words.data(), width);
   std::vector<const Word*> records(rows());
   for (std::size_t row = 0; row < records.size(); ++row) records[row] = &words[row * width];
-  return Subtree::of_rows(shape_, records, Packing(width, records));
+  return Subtree::of_rows(shape_, records, Packing({width}, records));
 }
 
 void RowLeaf::copy_rows(const Selection& selection, Spool& into) const {
@@ -142,13 +140,15 @@ void RowLeaf::copy_rows(const Selection& selection, Spool& into) const {
   const RecordFormat format = into.format();
   LeafText text;
   if (format.has_text) read_text(text);
-  const WordArray words(std::size_t{rows()} * format.width);
-  packed_.unpack(format.width, words.data(), format.width);
+  // A few rows are read one by one.
+  const bool unpacks = selection.count() > rows() / 16;
+  const WordArray words(unpacks ? std::size_t{rows()} * format.width : 1);
+  if (unpacks) packed_.unpack(format.width, words.data(), format.width);
   selection.for_each([&](unsigned row) {
     const std::span<const std::byte> bytes = format.has_text ? text[row] : std::span<const std::byte>();
     Word* record = into.extend(format.words_for(bytes.size()));
     for (unsigned word = 0; word < format.width; ++word)
-      record[word] = words.data()[row * format.width + word];
+      record[word] = unpacks ? words.data()[row * format.width + word] : packed_.column(word)[row];
     format.set_text(record, bytes);
   });
 }

@@ -5,6 +5,7 @@
 
 #include "row_tree/row_tree_spec.hpp"
 #include "row_tree/subtree.hpp"
+#include "pages/page_groups.hpp"
 
 namespace rangefold {
 
@@ -45,9 +46,25 @@ class RowLeaf {
   [[nodiscard]] PageRef blob() const;
   void read_text(LeafText& into) const;
 
-  /// Removes the rows that lack the value.
-  void keep_present(unsigned value, Selection& selection) const;
-  [[nodiscard]] ValueSummary summarize(unsigned value, Selection selection) const;
+  /// Removes the rows that lack the value. False only if there were none.
+  bool keep_present(unsigned value, Selection& selection) const;
+  /// As PackedColumn::extremes(), of the rows that have the value.
+  [[nodiscard]] WordRange extremes(unsigned value, Selection selection) const;
+  /// Adds one value of the selected rows, which were assigned to `groups`, to each `summary_of(group)`.
+  template <class SummaryOf>
+  void summarize(unsigned value, bool wants_extremes, Selection selection, PageGroups& groups, SummaryOf&& summary_of) const {
+    const bool is_float = shape_.value_is_float(value);
+    const PackedColumn column = packed_.column(shape_.value_word(value));
+    // A missing value is stored as zero, and so adds nothing.
+    groups.add_sums(column, is_float, [&](unsigned group, WideSum sum) { summary_of(group).tally.sum.add(sum, is_float); });
+    if (keep_present(value, selection)) {
+      groups.for_each_row([&](unsigned group, unsigned row) { summary_of(group).tally.present += selection.has(row) ? 1 : 0; });
+    } else {
+      groups.add_rows([&](unsigned group, RowCount rows) { summary_of(group).tally.present += rows; });
+    }
+    if (!wants_extremes) return;
+    groups.add_extremes(column, selection, [&](unsigned group, Word least, Word greatest) { summary_of(group).add_extremes(least, greatest); });
+  }
   /// Worked out from the rows, but for its page reference.
   [[nodiscard]] Subtree describe() const;
   /// Appends whole records, with their text if `into` takes text.

@@ -89,30 +89,31 @@ Fragment RowNode::decode() const {
   return fragment;
 }
 
-std::uint64_t RowNode::keep_within(const KeyBox& box, std::uint64_t children, KeyField not_below,
+std::uint64_t RowNode::keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children, KeyField not_below,
                                    KeyField not_above) const {
   // Children lie in the order of their splits, so those that are left lie close together.
   const auto at_most = [&](unsigned field, Word bound) {
     const unsigned first = std::countr_zero(children);
     return kernels::words_at_most(column(field) + first, std::bit_width(children) - first, bound) << first;
   };
-  for_each_bit(box.restricted(), [&](unsigned key) {
+  for_each_bit(keys, [&](unsigned key) {
     if (children != 0 && box.low(key) > 0) children &= ~at_most(not_below(key), box.low(key) - 1);
     if (children != 0 && box.high(key) < max_word) children &= at_most(not_above(key), box.high(key));
   });
   return children;
 }
 
-ChildMasks RowNode::classify(const KeyBox& box) const {
+ChildMasks RowNode::classify(const KeyBox& box, std::uint32_t cut) const {
+  const std::uint32_t ranged = box.ranged() & cut;
   const std::size_t column_bytes = children_ * sizeof(Word);
-  for_each_bit(box.restricted(), [&](unsigned key) {
+  for_each_bit(ranged, [&](unsigned key) {
     if (box.high(key) < max_word) load_lines(column(SubtreeFields::low(key)), column_bytes);
     if (box.low(key) > 0) load_lines(column(SubtreeFields::high(key)), column_bytes);
   });
   load_lines(column(fields_.ref()), column_bytes);
-  std::uint64_t touching = keep_within(box, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
-  std::uint64_t inside = keep_within(box, touching, &SubtreeFields::low, &SubtreeFields::high);
-  for_each_bit(box.listed(), [&](unsigned key) {
+  std::uint64_t touching = keep_within(box, ranged, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
+  std::uint64_t inside = keep_within(box, ranged, touching, &SubtreeFields::low, &SubtreeFields::high);
+  for_each_bit(box.listed() & cut, [&](unsigned key) {
     for_each_bit(touching, [&](unsigned child) {
       const Placement placement = box.list(key).place(low(child, key), high(child, key));
       if (placement != Placement::inside) inside &= ~(std::uint64_t{1} << child);
@@ -122,21 +123,10 @@ ChildMasks RowNode::classify(const KeyBox& box) const {
   return {inside, touching & ~inside};
 }
 
-unsigned RowNode::route(const Word* row) const {
-  unsigned first = 0;
-  unsigned last = children_ - 1;
-  while (first < last) {
-    unsigned top = first;
-    for (unsigned index = first + 1; index < last; ++index) {
-      if (split(index).depth < split(top).depth) top = index;
-    }
-    if (split(top).sends_right(row, fields_.keys)) {
-      first = top + 1;
-    } else {
-      last = top;
-    }
-  }
-  return first;
+unsigned RowNode::top_split(unsigned first, unsigned last) const {
+  const Word* traits = column(fields_.count() + 2);
+  const auto depth = [](Word word) { return std::bit_cast<SplitTraits>(word).depth; };
+  return std::ranges::min_element(traits + first, traits + last, {}, depth) - traits;
 }
 
 }  // namespace rangefold

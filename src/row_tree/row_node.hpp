@@ -60,9 +60,23 @@ class RowNode {
     return {{first[0], {first[stride], first[2 * stride]}}, first[3 * stride], first[4 * stride]};
   }
 
-  [[nodiscard]] ChildMasks classify(const KeyBox& box) const;
-  /// The child that holds, or would hold, a row with these keys and this id.
-  [[nodiscard]] unsigned route(const Word* row) const;
+  /// Going by the keys that `cut` has a bit for.
+  [[nodiscard]] ChildMasks classify(const KeyBox& box, std::uint32_t cut = UINT32_MAX) const;
+  /// Those of `keys` in which a child does not lie inside the box.
+  [[nodiscard]] std::uint32_t keys_cutting(unsigned child, const KeyBox& box, std::uint32_t keys) const {
+    std::uint32_t cutting = 0;
+    for_each_bit(keys, [&](unsigned key) {
+      const Word least = low(child, key);
+      const Word greatest = high(child, key);
+      const bool is_cut = (box.listed() >> key & 1) != 0 ? box.place(key, least, greatest) != Placement::inside
+                                                         : (least < box.low(key)) | (greatest > box.high(key));
+      cutting |= static_cast<std::uint32_t>(is_cut) << key;
+    });
+    return cutting;
+  }
+  [[nodiscard]] Split split(unsigned index) const;
+  /// The topmost split among children [first, last], which are two or more.
+  [[nodiscard]] unsigned top_split(unsigned first, unsigned last) const;
 
  private:
   static constexpr unsigned split_fields = 3;
@@ -73,9 +87,8 @@ class RowNode {
   }
   using KeyField = unsigned (*)(unsigned key);
   /// Those of `children` in which, for each key, one field is not below the box and another not above it.
-  [[nodiscard]] std::uint64_t keep_within(const KeyBox& box, std::uint64_t children, KeyField not_below,
+  [[nodiscard]] std::uint64_t keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children, KeyField not_below,
                                           KeyField not_above) const;
-  [[nodiscard]] Split split(unsigned index) const;
 
   const Pages& pages_;
   const std::byte* page_;

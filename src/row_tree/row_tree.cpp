@@ -15,6 +15,19 @@ Subtree RowTree::describe(PageRef root) {
   return whole;
 }
 
+void RowTree::visit_leaves(const Subtree& root, const std::function<void(const Subtree&, const RowLeaf&)>& visit) {
+  const auto walk = [&](const auto& self, const Subtree& own, unsigned parent_level) -> void {
+    const std::byte* page = read(own.ref(), parent_level);
+    if (level_of(page) == 0) return visit(own, leaf(page));
+    const Fragment children = node(page).decode();
+    std::vector<PageRef> refs;
+    for (const Subtree& child : children.subtrees) refs.push_back(child.ref());
+    pages_.read_ahead(refs);
+    for (const Subtree& child : children.subtrees) self(self, child, level_of(page));
+  };
+  walk(walk, root, any_level);
+}
+
 void RowTree::visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& text) {
   const auto walk = [&](const auto& self, PageRef ref, unsigned parent_level) -> void {
     visit(ref);

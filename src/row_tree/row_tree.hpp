@@ -3,6 +3,7 @@
 #include <array>
 #include <limits>
 #include <optional>
+#include <memory>
 
 #include "row_tree/row_leaf.hpp"
 #include "row_tree/row_node.hpp"
@@ -18,11 +19,17 @@ namespace rangefold {
 
 /// A count, and summaries of the values that `wanted` has a bit for.
 struct Totals {
-  explicit Totals(std::uint32_t wanted_values) : wanted(wanted_values) {}
+  explicit Totals(std::uint32_t wanted_values, bool with_extremes = false) : wanted(wanted_values), wants_extremes(with_extremes) {
+    for_each_bit(wanted, [&](unsigned value) { std::construct_at(&values[value]); });
+  }
+  void add(const Totals& other, const RowShape& shape);
 
   std::uint32_t wanted;
+  bool wants_extremes;  ///< If not, the minima and maxima mean nothing.
   RowCount rows = 0;
-  std::array<ValueSummary, max_values> values;
+  union {
+    std::array<ValueSummary, max_values> values;  ///< In a union, so that only the wanted ones are cleared.
+  };
 };
 
 inline constexpr double any_pages = std::numeric_limits<double>::infinity();
@@ -30,6 +37,13 @@ inline constexpr double any_pages = std::numeric_limits<double>::infinity();
 struct RowPlace {
   const std::byte* leaf;
   unsigned row;
+};
+
+/// A row's id, and bounds on each of its keys.
+struct RowClue {
+  Word id;
+  std::array<Word, max_stored_keys> low;
+  std::array<Word, max_stored_keys> high;
 };
 
 /// Reads row trees of one spec. Searches start from a root's bytes, so that a loose leaf can be one.
@@ -50,11 +64,12 @@ class RowTree {
   void prefetch_page(PageRef ref) const { prefetch(pages_.expect(ref), 12 * cache_line_bytes); }
 
   [[nodiscard]] RowCount count(const std::byte* root, const KeyBox& box) {
-    return count_within(root, box, any_pages).value_or(0);
+    Totals totals(0);
+    add_totals(root, box, totals);
+    return totals.rows;
   }
-  /// These two give up, and change nothing, once they expect to read more than `pages` further pages. They go
-  /// level by level, so by then they have read only a few nodes.
-  [[nodiscard]] std::optional<RowCount> count_within(const std::byte* root, const KeyBox& box, double pages);
+  /// Gives up, and changes nothing, once it expects to read more than `pages` further pages. It goes level by
+  /// level, so by then it has read only a few nodes.
   bool add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages = any_pages);
   /// Raises `summary.max`, or lowers its min, skipping subtrees that cannot beat it.
   void find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
@@ -63,25 +78,25 @@ class RowTree {
   void find_greatest_number(const std::byte* root, unsigned key, Word& greatest);
   /// About how many pages count() would read. It descends only while few children cross the box.
   [[nodiscard]] double estimate_pages(const std::byte* root, const KeyBox& box);
-  /// `row` is the keys and the id.
-  [[nodiscard]] std::optional<RowPlace> find(const std::byte* root, const Word* row);
-  /// The same for a row that the id map says is there.
-  [[nodiscard]] RowPlace find_known(PageRef root, const Word* row);
-
-  [[nodiscard]] Subtree describe(PageRef root);
-  /// Visits blobs' pages with `text` instead, if it is given.
-  void visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& text = {});
-  /// Visits every row, and verifies stored summaries, splits and balance bounds.
-  void check(PageRef root, const RecordVisitor& visit);
-
- private:
-  template <class AtInside, class AtLeaf>
-  class Search;
-
   /// About how many pages below a node a search will read. Nothing if few children cross the box, and it is
   /// better to ask them.
   [[nodiscard]] std::optional<double> pages_below(const RowNode& node, ChildMasks masks,
                                                   const KeyBox& box) const;
+  /// Subtrees that hold all the rows in a box, for so many threads to search. The root alone if they are few.
+  [[nodiscard]] std::vector<const std::byte*> share_out(const std::byte* root, const KeyBox& box, unsigned threads);
+  /// If the root is a leaf, the clue's id is enough.
+  [[nodiscard]] std::optional<RowPlace> find(const std::byte* root, const RowClue& clue);
+
+  [[nodiscard]] Subtree describe(PageRef root);
+  /// Visits blobs' pages with `text` instead, if it is given.
+  void visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& text = {});
+  /// Visits the leaves from left to right, each with what its parent stores of it.
+  void visit_leaves(const Subtree& root, const std::function<void(const Subtree&, const RowLeaf&)>& visit);
+  /// Visits every row, and verifies stored summaries, splits and balance bounds.
+  void check(PageRef root, const RecordVisitor& visit);
+
+ private:
+  [[nodiscard]] std::optional<RowPlace> find_among(const RowNode& parent, unsigned first, unsigned last, const RowClue& clue);
 
   const Pages& pages_;
   const RowTreeSpec& spec_;

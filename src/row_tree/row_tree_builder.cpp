@@ -15,20 +15,6 @@ constexpr RowCount rows_per_part = 12'000;
 constexpr std::size_t most_parts = 64;
 constexpr std::size_t sample_rows_per_part = 256;
 
-/// Some rows without their text.
-class RowSample {
- public:
-  RowSample(const Spool& rows, unsigned width, std::size_t wanted) {
-    visit_sample(rows, wanted, [&](const Word* row) { words_.insert(words_.end(), row, row + width); });
-    for (std::size_t at = 0; at < words_.size(); at += width) rows_.push_back(&words_[at]);
-  }
-  [[nodiscard]] std::span<const Word*> rows() { return rows_; }
-
- private:
-  std::vector<Word> words_;
-  std::vector<const Word*> rows_;
-};
-
 }  // namespace
 
 /// The top of a tree, chosen on a sample, which sends each row to one of several parts in one pass.
@@ -45,8 +31,8 @@ struct RowTreeBuilder::Top {
 };
 
 Subtree rough_extent(const RowShape& shape, const Spool& rows) {
-  RowSample sample(rows, shape.width(), 4096);
-  return Subtree::of_rows(shape, sample.rows(), Packing(shape.keys, sample.rows()));
+  RecordSample sample(rows, 4096);
+  return Subtree::of_rows(shape, sample.records(), Packing({shape.keys}, sample.records()));
 }
 
 Fragment RowTreeBuilder::build(Spool& rows, bool disposable, const SplitPath& path) const {
@@ -56,17 +42,17 @@ Fragment RowTreeBuilder::build(Spool& rows, bool disposable, const SplitPath& pa
     return build_in_parts(rows, disposable, path);
   }
   writer_.workspace().advance(rows.size());
-  return build_in_memory(LoadedRecords(rows).records(), path);
+  return build_in_memory(LoadedRecords(rows).records(), path, nullptr);
 }
 
-Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath path) const {
-  const Packing packing(spec_.shape.width(), rows);
+Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath path, const Packing* whole) const {
+  const Packing packing(spec_.packing(), rows, whole);
   const std::size_t leaves = RowLeaf::leaves_for(spec_, rows, packing);
   if (leaves == 1) return {{RowLeaf::write(writer_, spec_, rows, packing)}};
   // Splitting between whole leaves, not at the very median, leaves them all full.
   const auto [split, left_rows] = rule_.split(rows, packing, rows.size() * (leaves / 2) / leaves, path);
-  Fragment left = build_in_memory(rows.first(left_rows), path);
-  return join_new(std::move(left), split, build_in_memory(rows.subspan(left_rows), path));
+  Fragment left = build_in_memory(rows.first(left_rows), path, &packing);
+  return join_new(std::move(left), split, build_in_memory(rows.subspan(left_rows), path, &packing));
 }
 
 Sieve::Node RowTreeBuilder::grow(Top& top, std::span<const Word*> sample, std::size_t parts,
@@ -78,7 +64,7 @@ Sieve::Node RowTreeBuilder::grow(Top& top, std::span<const Word*> sample, std::s
   }
   parts = std::min(parts, sample.size());
   const auto [split, left_rows] =
-      rule_.split(sample, Packing(spec_.shape.keys, sample), sample.size() * (parts / 2) / parts, path);
+      rule_.split(sample, Packing({spec_.shape.keys}, sample), sample.size() * (parts / 2) / parts, path);
   const std::size_t left_parts =
       std::clamp<std::size_t>((parts * left_rows + sample.size() / 2) / sample.size(), 1, parts - 1);
   const Sieve::Node left = grow(top, sample.first(left_rows), left_parts, path);
@@ -96,7 +82,7 @@ Fragment RowTreeBuilder::build_in_parts(Spool& rows, bool disposable, const Spli
   const std::size_t count = std::clamp<std::size_t>(std::min(wanted, sample_room), 2, most_parts);
   Top top{Sieve(spec_.shape.id_word())};
   const Sieve::Node root =
-      grow(top, RowSample(rows, width, count * sample_rows_per_part).rows(), count, path);
+      grow(top, RecordSample(rows, count * sample_rows_per_part).records(), count, path);
 
   std::vector<Spool> parts = rows.parts(top.paths.size(), rows.format());
   const auto send =

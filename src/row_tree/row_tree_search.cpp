@@ -1,118 +1,87 @@
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
-#include "row_tree/row_tree.hpp"
+#include "row_tree/search.hpp"
 
 namespace rangefold {
 
-/// Calls `at_inside(node, child)` for each subtree that lies inside a box, and `at_leaf(leaf)` for each leaf
-/// that crosses it. Pages are read in waves, so that their cache misses overlap.
-template <class AtInside, class AtLeaf>
-class RowTree::Search {
- public:
-  Search(RowTree& tree, const KeyBox& box, double most_pages, AtInside at_inside, AtLeaf at_leaf)
-      : tree_(tree), box_(box), most_pages_(most_pages), at_inside_(at_inside), at_leaf_(at_leaf) {}
+namespace {
 
-  /// False if it gave up.
-  bool run(const std::byte* root) {
-    Wave wave;
-    return visit(root, wave) && run(wave);
-  }
+/// The Tally of a search with no groups.
+struct OneGroup {
+  const RowShape& shape;
+  Totals& totals;
+  PageGroups groups;  // NOLINT(readability-redundant-member-init)
 
- private:
-  struct Wave {
-    struct Page {
-      PageRef ref;
-      unsigned parent_level;
-    };
-    static constexpr std::size_t enough = 64;
-    union {
-      std::array<Page, 2 * enough> pages;  ///< In a union, so that it is not cleared for each search.
-    };
-    std::size_t size = 0;
-    double expected_pages = 0;  ///< In it and below it.
+  OneGroup(const RowShape& of_rows, Totals& into) : shape(of_rows), totals(into) {}
 
-    Wave() {}  // NOLINT(modernize-use-equals-default)
-  };
+  [[nodiscard]] std::uint64_t columns() const { return std::uint64_t{totals.wanted} << shape.value_word(0); }
 
-  bool visit(const std::byte* page, Wave& next) {
-    if (level_of(page) == 0) {
-      at_leaf_(tree_.leaf(page));
-      return true;
-    }
-    const RowNode node = tree_.node(page);
-    const ChildMasks masks = node.classify(box_);
-    if (most_pages_ < any_pages) {
-      next.expected_pages += tree_.pages_below(node, masks, box_).value_or(0);
-      if (next.expected_pages > most_pages_) return false;
-    }
-    for_each_bit(masks.inside, [&](unsigned child) { at_inside_(node, child); });
-    for_each_bit(masks.crossing,
-                 [&](unsigned child) { next.pages[next.size++] = {node.ref(child), node.level()}; });
+  bool add(const RowNode& node, unsigned child) {
+    totals.rows += node.rows(child);
+    for_each_bit(totals.wanted, [&](unsigned value) {
+      totals.values[value].add(node.summary(child, value), shape.value_is_float(value));
+    });
     return true;
   }
-
-  bool run(Wave& wave) {
-    constexpr std::size_t ahead = 8;
-    const std::size_t size = std::exchange(wave.size, 0);
-    for (std::size_t at = 0; at < std::min(ahead, size); ++at)
-      prefetch(tree_.pages().expect(wave.pages[at].ref));
-    Wave next;
-    for (std::size_t at = 0; at < size; ++at) {
-      if (at + ahead < size) prefetch(tree_.pages().expect(wave.pages[at + ahead].ref));
-      if (at + 1 < size) tree_.prefetch_page(wave.pages[at + 1].ref);
-      if (!visit(tree_.read(wave.pages[at].ref, wave.pages[at].parent_level), next)) return false;
-      if (next.size >= Wave::enough && !run(next)) return false;
-    }
-    return next.size == 0 || run(next);
+  void add(const RowLeaf& leaf, const Selection& selection) {
+    groups.assign(leaf.packed(), selection, {}, [](const Word*) { return 0; });
+    groups.add_rows([&](unsigned, RowCount rows) { totals.rows += rows; });
+    for_each_bit(totals.wanted, [&](unsigned value) {
+      leaf.summarize(value, totals.wants_extremes, selection, groups, [&](unsigned) -> ValueSummary& { return totals.values[value]; });
+    });
   }
-
-  RowTree& tree_;
-  const KeyBox& box_;
-  double most_pages_;
-  AtInside at_inside_;
-  AtLeaf at_leaf_;
 };
 
-std::optional<RowCount> RowTree::count_within(const std::byte* root, const KeyBox& box, double pages) {
-  RowCount rows = 0;
-  const auto at_inside = [&](const RowNode& node, unsigned child) { rows += node.rows(child); };
-  const auto at_leaf = [&](const RowLeaf& leaf) { rows += leaf.packed().select(box).count(); };
-  if (!Search(*this, box, pages, at_inside, at_leaf).run(root)) return std::nullopt;
-  return rows;
+}  // namespace
+
+void Totals::add(const Totals& other, const RowShape& shape) {
+  rows += other.rows;
+  for_each_bit(wanted, [&](unsigned value) { values[value].add(other.values[value], shape.value_is_float(value)); });
 }
 
 bool RowTree::add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages) {
-  Totals added = totals;
-  const auto add = [&](RowCount rows, const auto& summary_of) {
-    added.rows += rows;
-    for_each_bit(added.wanted, [&](unsigned value) {
-      added.values[value].add(summary_of(value), shape().value_is_float(value));
-    });
-  };
-  const auto at_inside = [&](const RowNode& node, unsigned child) {
-    add(node.rows(child), [&](unsigned value) { return node.summary(child, value); });
-  };
-  const auto at_leaf = [&](const RowLeaf& leaf) {
-    const Selection selection = leaf.packed().select(box);
-    if (selection.empty()) return;
-    add(selection.count(), [&](unsigned value) { return leaf.summarize(value, selection); });
-  };
-  if (!Search(*this, box, pages, at_inside, at_leaf).run(root)) return false;
-  totals = added;
+  Totals added(totals.wanted, totals.wants_extremes);
+  OneGroup tally(shape(), added);
+  if (!Search(*this, box, tally, pages).run(root)) return false;
+  totals.add(added, shape());
   return true;
+}
+
+std::vector<const std::byte*> RowTree::share_out(const std::byte* root, const KeyBox& box, unsigned threads) {
+  constexpr std::size_t shares_per_thread = 32;
+  constexpr std::size_t leaves_worth_a_thread = 1024;
+  std::vector<const std::byte*> shares{root};
+  while (threads > 1 && shares.size() < shares_per_thread * threads) {
+    std::vector<const std::byte*> finer;
+    RowCount rows = 0;
+    for (const std::byte* page : shares) {
+      if (level_of(page) < 2) {
+        finer.push_back(page);
+        continue;
+      }
+      const RowNode parent = node(page);
+      const ChildMasks masks = parent.classify(box);
+      for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
+        finer.push_back(read(parent.ref(child), parent.level()));
+        rows += parent.rows(child);
+      });
+    }
+    if (rows < leaves_worth_a_thread * spec_.least_leaf_capacity()) break;
+    shares = std::move(finer);
+  }
+  return shares;
 }
 
 void RowTree::find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
                            ValueSummary& summary) {
   // A minimum is the maximum of the complements.
   const auto promise = [largest](const ValueSummary& of) { return largest ? of.max : ~of.min; };
-  const auto take = [&](const ValueSummary& found) {
-    summary.min = std::min(summary.min, found.min);
-    summary.max = std::max(summary.max, found.max);
-  };
-  if (level_of(root) == 0) return take(leaf(root).summarize(value, leaf(root).packed().select(box)));
+  const auto take = [&](const ValueSummary& found) { summary.add_extremes(found.min, found.max); };
+  if (level_of(root) == 0) {
+    const WordRange found = leaf(root).extremes(value, leaf(root).packed().select(box));
+    return summary.add_extremes(found.low, found.high);
+  }
 
   const RowNode parent = node(root);
   const ChildMasks masks = parent.classify(box);
@@ -180,22 +149,38 @@ double RowTree::estimate_pages(const std::byte* root, const KeyBox& box) {
   return pages;
 }
 
-std::optional<RowPlace> RowTree::find(const std::byte* root, const Word* row) {
-  const std::byte* page = root;
-  while (level_of(page) > 0) page = read(node(page).ref(node(page).route(row)), level_of(page));
-  const PackedPage packed(pages_, page);
+std::optional<RowPlace> RowTree::find(const std::byte* root, const RowClue& clue) {
+  if (level_of(root) > 0) return find_among(node(root), 0, count_of(root) - 1, clue);
+  const PackedPage packed(pages_, root);
   Selection found(0, packed.rows());
-  const Word id = row[shape().id_word()];
-  packed.column(shape().id_word()).filter(id, id, found);
+  packed.column(shape().id_word()).filter(clue.id, clue.id, found);
   std::optional<RowPlace> place;
-  found.for_each([&](unsigned at) { place = RowPlace{page, at}; });
+  found.for_each([&](unsigned at) { place = RowPlace{root, at}; });
   return place;
 }
 
-RowPlace RowTree::find_known(PageRef root, const Word* row) {
-  const std::optional<RowPlace> place = find(read(root), row);
-  if (!place) pages_.report_damage(root.number, "the rows below it lack one that the id map has");
-  return *place;
+std::optional<RowPlace> RowTree::find_among(const RowNode& parent, unsigned first, unsigned last, const RowClue& clue) {
+  if (first == last) {
+    for (unsigned key = 0; key < shape().keys; ++key) {
+      if (parent.high(first, key) < clue.low[key] || parent.low(first, key) > clue.high[key]) return std::nullopt;
+    }
+    return find(read(parent.ref(first), parent.level()), clue);
+  }
+  const unsigned top = parent.top_split(first, last);
+  const Split split = parent.split(top);
+  const bool is_on_id = split.word == shape().id_word();
+  const Word low = is_on_id ? clue.id : clue.low[split.word];
+  const Word high = is_on_id ? clue.id : clue.high[split.word];
+  const auto left = [&] {
+    return is_at_least({low, clue.id}, split.first) ? std::nullopt : find_among(parent, first, top, clue);
+  };
+  const auto right = [&] {
+    return is_at_least({high, clue.id}, split.first) ? find_among(parent, top + 1, last, clue) : std::nullopt;
+  };
+  // Bounds that only touch the split most likely came from a leaf on the side where the rest of them lie.
+  const bool leans_right = low >= split.first.key;
+  if (const std::optional<RowPlace> place = leans_right ? right() : left()) return place;
+  return leans_right ? left() : right();
 }
 
 }  // namespace rangefold

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pages/packed_page.hpp"
+#include "pages/packing.hpp"
 #include "pages/page_writer.hpp"
 #include "pages/row_shape.hpp"
 #include "rangefold/options.hpp"
@@ -15,13 +15,17 @@ struct RowTreeSpec {
   std::uint32_t split_keys = 0;  ///< A bit for each key that the rule may split on.
   PageKind leaf_kind = PageKind::row_leaf;
   NodeSize node_size;
+  bool is_compact = false;  ///< As for a PackingStyle.
   /// The `kd` rule splits on these keys alone for the first `lead_depth` levels.
   std::uint32_t lead_keys = 0;
   unsigned lead_depth = 0;
 
+  [[nodiscard]] PackingStyle packing() const {
+    return {shape.width(), is_compact, shape.float_keys | std::uint64_t{shape.float_values} << shape.value_word(0)};
+  }
   /// How many rows, without their text, fit in a leaf whatever they hold.
   [[nodiscard]] std::size_t least_leaf_capacity() const {
-    return node_size.cap(Packing::least_capacity(shape.width()));
+    return node_size.cap(packing().least_capacity());
   }
 
   [[nodiscard]] const std::byte* read(const Pages& pages, PageRef ref,

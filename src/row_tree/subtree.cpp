@@ -15,11 +15,19 @@ Subtree Subtree::of_rows(const RowShape& shape, RecordSpan rows, const Packing& 
     subtree.words_[SubtreeFields::high(key)] = packing.high(key);
   }
   for (unsigned value = 0; value < shape.values; ++value) {
-    LeafSummer summer(shape.value_is_float(value));
+    const bool is_float = shape.value_is_float(value);
+    ValueSummary summary;
+    double floats = 0;  // One leaf's worth of additions loses less than 2e-13 of their magnitudes.
+    Int128 integers = 0;
     for (const Word* row : rows) {
-      if (!shape.is_missing(row, value)) summer.add(row[shape.value_word(value)]);
+      if (shape.is_missing(row, value)) continue;
+      const Word word = row[shape.value_word(value)];
+      ++summary.tally.present;
+      summary.add_extremes(word, word);
+      is_float ? void(floats += decode_float(word)) : void(integers += decode_integer(word));
     }
-    subtree.set_summary(value, summer.summary(), shape.value_is_float(value));
+    summary.tally.sum = is_float ? WideSum::of_floats(floats) : WideSum::of_integer(integers);
+    subtree.set_summary(value, summary, is_float);
   }
   return subtree;
 }

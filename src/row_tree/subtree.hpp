@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/wide_sum.hpp"
-#include "pages/packed_page.hpp"
+#include "pages/packing.hpp"
 #include "pages/row_shape.hpp"
 
 namespace rangefold {
@@ -19,39 +19,14 @@ struct ValueSummary {
 
   void add(const ValueSummary& other, bool is_float) {
     tally.add(other.tally, is_float);
-    min = std::min(min, other.min);
-    max = std::max(max, other.max);
+    add_extremes(other.min, other.max);
+  }
+  void add_extremes(Word least, Word greatest) {
+    min = std::min(min, least);
+    max = std::max(max, greatest);
   }
 };
 static_assert(sizeof(ValueSummary) == ValueSummary::words * sizeof(Word));
-
-/// Sums one leaf's worth of values. So few additions lose less than 2e-13 of their magnitudes.
-class LeafSummer {
- public:
-  explicit LeafSummer(bool is_float) : is_float_(is_float) {}
-
-  void add(Word value) {
-    ++summary_.tally.present;
-    summary_.min = std::min(summary_.min, value);
-    summary_.max = std::max(summary_.max, value);
-    if (is_float_) {
-      floats_ += decode_float(value);
-    } else {
-      integers_ += decode_integer(value);
-    }
-  }
-  [[nodiscard]] ValueSummary summary() const {
-    ValueSummary summary = summary_;
-    summary.tally.sum = is_float_ ? WideSum::of_floats(floats_) : WideSum::of_integer(integers_);
-    return summary;
-  }
-
- private:
-  bool is_float_;
-  ValueSummary summary_;
-  double floats_ = 0;
-  Int128 integers_ = 0;
-};
 
 /// The fields that a node keeps for each child. A node page has a column of words for each.
 struct SubtreeFields {

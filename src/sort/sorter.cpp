@@ -283,6 +283,12 @@ void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor&
   });
 }
 
+RecordSample::RecordSample(const Spool& records, std::size_t wanted) {
+  const unsigned width = records.format().width;
+  visit_sample(records, wanted, [&](const Word* record) { words_.insert(words_.end(), record, record + width); });
+  for (std::size_t at = 0; at < words_.size(); at += width) records_.push_back(&words_[at]);
+}
+
 std::vector<SortKey> quantiles(const Spool& records, SortOrder order, std::size_t parts) {
   if (parts < 2) return {};
   std::vector<hwy::uint128_t> sample;

@@ -45,6 +45,17 @@ void sort_records(std::span<const Word*> records, SortOrder order);
 /// Visits about `wanted` records, chosen at random but the same each time, or all if there are no more.
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit);
 
+/// The records that visit_sample() chooses, without their text.
+class RecordSample {
+ public:
+  RecordSample(const Spool& records, std::size_t wanted);
+  [[nodiscard]] std::span<const Word*> records() { return records_; }
+
+ private:
+  std::vector<Word> words_;
+  std::vector<const Word*> records_;
+};
+
 /// The first keys of the second to last of `parts` nearly equal parts. From a sample, if there are many
 /// records: a part then misses its share by a few percent.
 [[nodiscard]] std::vector<SortKey> quantiles(const Spool& records, SortOrder order, std::size_t parts);

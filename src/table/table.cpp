@@ -7,7 +7,7 @@
 
 namespace rangefold {
 
-Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout) : schema_(std::move(schema)) {
+Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigned version) : schema_(std::move(schema)) {
   if (schema_->keys().empty()) throw Error(ErrorCode::invalid_argument, "an index needs at least one key");
   const auto& columns = schema_->columns();
   const auto named_id = std::ranges::find(columns, id_name, &Column::name);
@@ -19,6 +19,7 @@ Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout) : schem
   layout_ = resolve_layout(*schema_, layout);
   rows_.rule = layout_.cluster;
   rows_.node_size = {layout_.node_size};
+  rows_.is_compact = version > 1;
   place_columns();
 
   for (const std::vector<std::string>& keys : *layout_.trees) {
@@ -68,7 +69,7 @@ void Table::place_columns() {
   }
 }
 
-Layout Table::layout_for(const Schema& schema, unsigned version) const {
+Layout Table::layout_for(const Schema& schema) const {
   Layout layout = layout_;
   const Layout usual = resolve_layout(*schema_, {layout_.cluster});
   // A name follows its column, which may have been renamed.
@@ -82,11 +83,11 @@ Layout Table::layout_for(const Schema& schema, unsigned version) const {
   };
   const auto carry_tree = [&](std::vector<std::string>& keys) { return carry_over(keys, schema.keys()); };
   // Version 1 had no rollups, so its default is known by the trees alone.
-  const bool is_usual = layout.trees == usual.trees && (layout.rollups == usual.rollups || version == 1);
+  const bool is_usual = layout.trees == usual.trees && (layout.rollups == usual.rollups || !is_compact());
   if (is_usual || !std::ranges::all_of(*layout.trees, carry_tree)) {
     layout.trees.reset();
     layout.rollups.reset();
-  } else if (!layout.trees->empty() && (version == 1 || schema_->keys().size() == 1)) {
+  } else if (!layout.trees->empty() && (!is_compact() || schema_->keys().size() == 1)) {
     layout.rollups.reset();  // Their absence was nobody's choice.
   }
   if (layout.sums == usual.sums || !carry_over(*layout.sums, schema.values())) layout.sums.reset();

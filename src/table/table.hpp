@@ -42,20 +42,21 @@ struct IntervalKeys {
 /// A schema and a layout, checked and turned into the shapes of the structures that store them.
 class Table {
  public:
-  Table(std::shared_ptr<const Schema> schema, const Layout& layout);
-  Table(Schema schema, const Layout& layout)
-      : Table(std::make_shared<const Schema>(std::move(schema)), layout) {}
+  /// `version` is that of the page file.
+  Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigned version = storage::format_version);
+  Table(Schema schema, const Layout& layout, unsigned version = storage::format_version)
+      : Table(std::make_shared<const Schema>(std::move(schema)), layout, version) {}
 
   /// What a page file keeps to say how it is read.
   [[nodiscard]] std::vector<std::byte> describe() const;
-  [[nodiscard]] static std::shared_ptr<const Table> from_description(std::span<const std::byte> description);
+  [[nodiscard]] static std::shared_ptr<const Table> from_description(std::span<const std::byte> description, unsigned version = storage::format_version);
 
   [[nodiscard]] const Schema& schema() const { return *schema_; }
   [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }
   /// With the defaults filled in, and trees named by their columns.
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  /// What still applies of the layout if the schema changes. `version` is that of the table's file.
-  [[nodiscard]] Layout layout_for(const Schema& schema, unsigned version) const;
+  /// What still applies of the layout if the schema changes.
+  [[nodiscard]] Layout layout_for(const Schema& schema) const;
 
   [[nodiscard]] const std::vector<ColumnSlot>& slots() const { return slots_; }
   [[nodiscard]] const std::vector<IntervalKeys>& intervals() const { return intervals_; }
@@ -73,8 +74,8 @@ class Table {
 
   [[nodiscard]] const RowShape& shape() const { return rows_.shape; }
   [[nodiscard]] const RowTreeSpec& rows() const { return rows_; }
-  /// Of records that are an id and then the row's keys, which lead to it in the row tree.
-  [[nodiscard]] TableShape id_map() const { return {shape().keys + 1, rows_.node_size}; }
+  /// False in format version 1, whose leaves and id maps are larger.
+  [[nodiscard]] bool is_compact() const { return rows_.is_compact; }
   [[nodiscard]] const std::vector<RangeTreeSpec>& trees() const { return trees_; }
   /// Whether its runs may keep rollups.
   [[nodiscard]] bool has_rollups() const { return layout_.rollups != Rollups::none; }

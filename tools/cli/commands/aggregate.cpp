@@ -7,24 +7,30 @@
 namespace rangefold::cli {
 namespace {
 
-constexpr Flag batch_threads_flag{"--threads", "N", "Threads for a batch (default 1; 0 is every core)"};
+constexpr Flag reading_threads_flag{"--threads", "N", "Threads for a batch or a long scan (default 1; 0 is every core)"};
 constexpr Flag stats_format_flag{"--format", "FORMAT",
                                  "table (default), json (default for a batch), csv or excel"};
 constexpr Flag at_flag{"--at", "POINT", "KEY=NUMBER for one or more keys, with commas between"};
 
-unsigned batch_threads(const Arguments& arguments) {
+unsigned threads_from(const Arguments& arguments) {
   const auto threads =
-      static_cast<unsigned>(arguments.number(batch_threads_flag, 0, max_threads).value_or(1));
+      static_cast<unsigned>(arguments.number(reading_threads_flag, 0, max_threads).value_or(1));
   return threads == 0 ? core_count() : threads;
+}
+
+/// For the question's own box.
+ReadOptions read_options_from(const Arguments& arguments, Question& question) {
+  ReadOptions options = question.read_options();
+  options.threads = threads_from(arguments);
+  return options;
 }
 
 /// Answers the boxes of --batch, or else the question's own box.
 void answer_boxes(const Arguments& arguments, Question& question, const AnswerBoxes& answer) {
-  const unsigned threads = batch_threads(arguments);
   if (const auto file = arguments.text(batch_flag)) {
-    answer_batch(*file, question, threads, answer);
+    answer_batch(*file, question, threads_from(arguments), answer);
   } else {
-    answer({&question.box(), 1}, question.read_options())();
+    answer({&question.box(), 1}, read_options_from(arguments, question))();
   }
 }
 
@@ -87,7 +93,7 @@ void run_stats(const Arguments& arguments, Console& console) {
     print_stats_as_json(arguments, question, writer, output);
   } else if (format == RowFormat::table && !arguments.has(batch_flag)) {
     writer.print_table(output,
-                       question.snapshot().stats(question.box(), writer.parts(), question.read_options()));
+                       question.snapshot().stats(question.box(), writer.parts(), read_options_from(arguments, question)));
   } else {
     print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output));
   }
@@ -123,7 +129,7 @@ Command count_command() {
           .summary = "Count the rows in a box",
           .operands = {"INDEX", "[CONDITION...]"},
           .description = "Prints the number of rows that meet the conditions.",
-          .flags = {{"Options", {batch_flag, batch_threads_flag}}, question_flags()},
+          .flags = {{"Options", {batch_flag, reading_threads_flag}}, question_flags()},
           .examples = {"cities.rf lat=37..41 lon=-109..-102", "cities.rf --batch boxes.txt"},
           .run = run_count};
 }
@@ -136,7 +142,7 @@ Command stats_command() {
       .description =
           "Prints the number of rows that meet the conditions, and the count, sum, minimum, maximum and mean "
           "of each value over them. Missing values are left out.",
-      .flags = {{"Options", {stats_format_flag, only_flag, batch_flag, batch_threads_flag}},
+      .flags = {{"Options", {stats_format_flag, only_flag, batch_flag, reading_threads_flag}},
                 question_flags()},
       .examples = {"cities.rf lat=37..41 lon=-109..-102", "cities.rf 'lat>60' --only sum --format json"},
       .run = run_stats};

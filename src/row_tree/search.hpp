@@ -1,0 +1,108 @@
+#pragma once
+
+#include <utility>
+
+#include "row_tree/row_tree.hpp"
+
+namespace rangefold {
+
+/// The walk behind counts, sums, groups and grids. Its `Tally` has:
+///
+/// - `bool add(const RowNode&, unsigned child)`, for a subtree that lies inside the box. It returns false to
+///   have that opened instead.
+/// - `void add(const RowLeaf&, const Selection&)`, for a leaf's rows in the box, if there are any.
+/// - `std::uint64_t columns()`, with a bit for each column of a leaf that it reads.
+///
+/// Pages are read in waves, so that their cache misses overlap.
+template <class Tally>
+class Search {
+ public:
+  Search(RowTree& tree, const KeyBox& box, Tally& tally, double most_pages = any_pages)
+      : tree_(tree), box_(box), tally_(tally), most_pages_(most_pages) {}
+
+  /// False if it gave up, because it expected to read more than `most_pages`.
+  bool run(const std::byte* root) {
+    Wave wave;
+    return visit(root, box_.restricted(), wave) && run(wave);
+  }
+
+ private:
+  struct Wave {
+    struct Page {
+      PageRef ref;
+      unsigned parent_level;
+      std::uint32_t cut;  ///< A bit for each key in which some of its rows may lie outside the box.
+    };
+    static constexpr std::size_t enough = 64;
+    union {
+      std::array<Page, 2 * enough> pages;  ///< In a union, so that it is not cleared for each search.
+    };
+    std::size_t size = 0;
+    double expected_pages = 0;  ///< In it and below it.
+
+    Wave() {}  // NOLINT(modernize-use-equals-default)
+  };
+
+  bool visit(const std::byte* page, std::uint32_t cut, Wave& next) {
+    if (level_of(page) == 0) {
+      const RowLeaf leaf = tree_.leaf(page);
+      const Selection selection = leaf.packed().select(box_, cut);
+      if (!selection.empty()) tally_.add(leaf, selection);
+      return true;
+    }
+    const RowNode node = tree_.node(page);
+    const ChildMasks masks = node.classify(box_, cut);
+    if (most_pages_ < any_pages) {
+      next.expected_pages += tree_.pages_below(node, masks, box_).value_or(0);
+      if (next.expected_pages > most_pages_) return false;
+    }
+    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
+      const bool is_inside = (masks.inside >> child & 1) != 0;
+      if (is_inside && tally_.add(node, child)) return;
+      next.pages[next.size++] = {node.ref(child), node.level(), is_inside ? 0 : node.keys_cutting(child, box_, cut)};
+    });
+    return true;
+  }
+
+  /// Reads a page whose first lines have arrived, and asks for those that visit() needs.
+  const std::byte* prepare(const typename Wave::Page& page) {
+    const std::byte* bytes = tree_.read(page.ref, page.parent_level);
+    if (level_of(bytes) == 0) PackedPage(tree_.pages(), bytes).prefetch_columns(page.cut | tally_.columns());
+    return bytes;
+  }
+
+  void read_ahead(std::span<const typename Wave::Page> pages) const {
+    std::vector<PageRef> unread;
+    for (const auto& page : pages) {
+      if (!tree_.pages().is_verified(page.ref)) unread.push_back(page.ref);
+    }
+    if (unread.size() > 1) tree_.pages().read_ahead(unread);
+  }
+
+  bool run(Wave& wave) {
+    constexpr std::size_t ahead = 6;
+    const std::span pages(wave.pages.data(), std::exchange(wave.size, 0));
+    if (pages.empty()) return true;
+    const auto expect = [&](std::size_t at) {
+      if (at < pages.size()) prefetch(tree_.pages().expect(pages[at].ref), first_heads_at(tree_.shape().width()));
+    };
+    for (std::size_t at = 0; at < ahead; ++at) expect(at);
+    if (tree_.pages().is_cold()) read_ahead(pages);
+    Wave next;
+    const std::byte* prepared = prepare(pages[0]);
+    for (std::size_t at = 0; at < pages.size(); ++at) {
+      expect(at + ahead);
+      const std::byte* page = std::exchange(prepared, at + 1 < pages.size() ? prepare(pages[at + 1]) : nullptr);
+      if (!visit(page, pages[at].cut, next)) return false;
+      if (next.size >= Wave::enough && !run(next)) return false;
+    }
+    return run(next);
+  }
+
+  RowTree& tree_;
+  const KeyBox& box_;
+  Tally& tally_;
+  double most_pages_;
+};
+
+}  // namespace rangefold
