@@ -58,6 +58,7 @@ std::optional<unsigned> month_named(std::string_view word) {
       {"november", "novembre", "noviembre"},
       {"december", "dezember", "décembre", "diciembre"},
   }};
+  if (word.size() < 3) return {};
   std::optional<unsigned> found;
   for (unsigned month = 1; month <= months.size(); ++month) {
     if (std::ranges::any_of(months[month - 1],

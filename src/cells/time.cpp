@@ -251,9 +251,35 @@ class TimeParser {
   Moment moment_;
 };
 
+/// Nearly every time is written as 2024-01-31, perhaps with 10:00:00 and a Z. Nothing if this one is not.
+std::optional<Moment> read_usual_time(std::string_view text) {
+  constexpr std::size_t date_bytes = 10;
+  constexpr std::size_t time_bytes = 19;
+  const bool has_zone = text.size() == time_bytes + 1 && text.back() == 'Z';
+  const bool has_clock = has_zone || text.size() == time_bytes;
+  if ((!has_clock && text.size() != date_bytes) || text[4] != '-' || text[7] != '-') return {};
+  if (has_clock && ((text[10] != ' ' && text[10] != 'T') || text[13] != ':' || text[16] != ':')) return {};
+  bool are_digits = true;
+  const auto two_digits = [&](std::size_t at) -> unsigned {
+    are_digits &= is_digit(text[at]) && is_digit(text[at + 1]);
+    return 10 * (text[at] - '0') + (text[at + 1] - '0');
+  };
+  const Date date{static_cast<int>(100 * two_digits(0) + two_digits(2)), two_digits(5), two_digits(8)};
+  const unsigned hour = has_clock ? two_digits(11) : 0;
+  const unsigned minute = has_clock ? two_digits(14) : 0;
+  const unsigned second = has_clock ? two_digits(17) : 0;
+  const std::optional<std::int64_t> days = are_digits ? days_of(date) : std::nullopt;
+  if (!days || hour >= 24 || minute >= 60 || second >= 60) return {};
+  Moment moment{.time = Time(std::chrono::days(*days) + std::chrono::seconds(3600 * hour + 60 * minute + second)),
+                .has_zone = has_zone};
+  if (!has_clock) moment.period = Period::day;
+  return moment;
+}
+
 }  // namespace
 
 std::optional<Moment> read_time(std::string_view text, DateOrder order) {
+  if (const std::optional<Moment> usual = read_usual_time(text)) return usual;
   return TimeParser(text, order).parse();
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <charconv>
 
 #include "arrow/column_writer.hpp"
 #include "cells/time.hpp"
@@ -171,11 +172,16 @@ class ColumnReader {
     return true;
   }
 
-  /// Nearly every float in a text file needs none of the rules.
+  /// Nearly every number in a text file needs none of the rules.
   [[nodiscard]] bool take_simple(const RawCell& cell, double& number) const {
     return cell.kind == Kind::text && cells::read_simple_float(cell.text(), rules_.notation, number);
   }
-  [[nodiscard]] static bool take_simple(const RawCell& /*cell*/, std::int64_t& /*integer*/) { return false; }
+  [[nodiscard]] bool take_simple(const RawCell& cell, std::int64_t& integer) const {
+    if (cell.kind != Kind::text || rules_.type != Type::integer) return false;
+    const std::string_view text = cell.text();
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), integer);
+    return error == std::errc() && end == text.data() + text.size();
+  }
 
   [[nodiscard]] cells::Notation notation_of(const RawCell& cell) const {
     return cell.kind == Kind::text ? rules_.notation : cells::Notation::plain;

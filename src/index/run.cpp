@@ -55,7 +55,7 @@ RunPlan plan_run(const Table& table, const Spool& rows) {
 Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool rows, Ids ids) {
   Workspace& workspace = writer.workspace();
   workspace.begin_stage("indexing", build_work(plan, rows.size()));
-  const RowTreeSpec spec = led_by(table.rows(), plan.rollups.slab_keys, rows.size());
+  const RowTreeSpec spec = led_by(table.rows(), plan.rollups.slabs, rows.size());
   // The trees rely on ids to break ties.
   if (ids == Ids::unchecked) IdMap::require_unique(table, rows);
   PageRef row_tree;
@@ -77,20 +77,19 @@ Run update_run(PageWriter& writer, const Table& table, const Run& run, Change ch
   const Pages& pages = writer.pages();
   writer.workspace().begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
   const bool chooses_anew = table.has_rollups() && is_choice_due(pages, table.rows(), run.rollups, run.size(), change, batch);
-  const std::uint32_t slab_keys = run.rollups ? RunRollups(pages, table.rows(), run.rollups).list().slab_keys : 0;
-  const RowTreeSpec spec = led_by(table.rows(), slab_keys, weight_after(run.size(), change, batch.size()));
+  const Slabs slabs = run.rollups ? RunRollups(pages, table.rows(), run.rollups).all_slabs() : Slabs();
+  // The rollups finish steps of their own, and so go first.
+  const PageRef rollups = run.rollups && !chooses_anew ? update_rollups(writer, table.rows(), run.rollups, change, batch) : PageRef{};
+  if (chooses_anew) visit_rollup_pages(pages, table.rows(), run.rollups, writer.freeing());
+  const RowTreeSpec spec = led_by(table.rows(), slabs, weight_after(run.size(), change, batch.size()));
   IdMap id_map;
   PageRef row_tree;
-  PageRef rollups;
   std::vector<RangeTreeRoot> trees(run.trees.size());
-  writer.workspace().parallel(trees.size() + (run.rollups ? 3 : 2), batch.size(), [&](std::size_t task) {
+  writer.workspace().parallel(trees.size() + 2, batch.size(), [&](std::size_t task) {
     if (task < trees.size()) {
       trees[task] = update_range_tree(writer, table.trees()[task], run.trees[task], change, batch);
     } else if (task == trees.size()) {
       row_tree = update_row_tree(writer, spec, run.rows.ref(), change, batch);
-    } else if (task > trees.size() + 1) {
-      chooses_anew ? visit_rollup_pages(pages, spec, run.rollups, writer.freeing())
-                   : void(rollups = update_rollups(writer, spec, run.rollups, change, batch));
     } else if (change == Change::erase) {
       id_map = run.id_map.without(writer, table, batch);
     } else {

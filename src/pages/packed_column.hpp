@@ -62,6 +62,12 @@ class PackedColumn {
 
   [[nodiscard]] unsigned bits() const { return bits_; }
   [[nodiscard]] Unit unit() const { return unit_; }
+  /// Decimals as the integers that count their units. Other words stay as they are.
+  [[nodiscard]] PackedColumn in_units() const {
+    PackedColumn integers = *this;
+    if (unit_.is_decimal()) integers.unit_ = {};
+    return integers;
+  }
   [[nodiscard]] Word offset(unsigned row) const {
     return bits_ == 0 ? 0 : Word{head(row)} << tail_bits_ | tail(row);
   }

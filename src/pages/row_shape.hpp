@@ -32,6 +32,7 @@ struct RowShape {
   std::uint32_t optional_numbers = 0;  ///< A bit for each number or time key that may be missing.
   /// The last hidden key, if an integer or time key may be missing. Nearly always it is 0 in every row.
   std::optional<unsigned> greatest_key = {};
+  std::uint32_t time_keys = 0;  ///< A bit a key.
 
   [[nodiscard]] unsigned id_word() const { return keys; }
   [[nodiscard]] unsigned value_word(unsigned value) const { return keys + 1 + value; }

@@ -1,1 +1,1 @@
-rangefold_layer(rollups USES rangefold_row_tree)
+rangefold_layer(rollups USES rangefold_cells rangefold_row_tree)

@@ -7,26 +7,59 @@ namespace rangefold {
 void GroupTable::clear() {
   slot_bits_ = 9;
   slots_.assign(sizes_.empty() ? std::size_t{1} << slot_bits_ : 0, 0);
-  const std::size_t groups = sizes_.empty() ? 0 : std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies());
-  labels_.clear();
-  rows_.assign(groups, 0);
-  summaries_.assign(groups * measures_, {});
+  records_.clear();
+  size_ = 0;
+  if (!sizes_.empty()) add_records(std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies()));
+}
+
+void GroupTable::add_records(std::size_t count) {
+  records_.resize((size_ + count) * stride_);
+  for (std::size_t group = size_; measures_ > 0 && group < size_ + count; ++group) std::ranges::fill(summaries(group), ValueSummary{});
+  size_ += count;
 }
 
 std::uint32_t GroupTable::add(const Word* labels, std::size_t slot) {
-  labels_.insert(labels_.end(), labels, labels + width_);
-  rows_.push_back(0);
-  summaries_.resize(summaries_.size() + measures_);
-  slots_[slot] = size();
-  if (2 * size() > slots_.size()) {
+  add_records(1);
+  std::copy_n(labels, width_, &records_[(size_ - 1) * stride_]);
+  slots_[slot] = size_;
+  if (4 * size_ > slots_.size()) {
     slots_.assign(std::size_t{1} << ++slot_bits_, 0);
-    for (std::uint32_t group = 0; group < size(); ++group) {
-      slot = slot_for(this->labels(group).data());
-      while (slots_[slot] != 0) slot = (slot + 1) & (slots_.size() - 1);
+    for (std::uint32_t group = 0; group < size_; ++group) {
+      slot = slot_for(hash(this->labels(group).data(), width_));
+      while (slots_[slot] != 0) slot = (slot + 1) & low_bits(slot_bits_);
       slots_[slot] = group + 1;
     }
   }
-  return size() - 1;
+  return size_ - 1;
+}
+
+template <unsigned known_width>
+void GroupTable::find_each(const Word* labels, std::span<std::uint32_t> groups) {
+  const unsigned width = known_width == 0 ? width_ : known_width;
+  std::array<Word, max_packed_rows> hashes;
+  for (std::size_t at = 0; at < groups.size(); ++at) {
+    hashes[at] = hash(labels + at * width, width);
+    prefetch(&slots_[slot_for(hashes[at])]);
+  }
+  for (std::size_t at = 0; at < groups.size(); ++at) {
+    const Word* likely = records_.data() + (std::max(slots_[slot_for(hashes[at])], 1U) - 1) * stride_;
+    prefetch(likely);
+    if (size_ > 0) prefetch(likely + stride_ - 1);
+  }
+  for (std::size_t at = 0; at < groups.size(); ++at) groups[at] = find(labels + at * width, width, hashes[at]);
+}
+
+void GroupTable::find_all(const Word* labels, std::span<std::uint32_t> groups) {
+  if (width_ == 2) return find_each<2>(labels, groups);
+  if (width_ == 3) return find_each<3>(labels, groups);
+  width_ == 4 ? find_each<4>(labels, groups) : find_each<0>(labels, groups);
+}
+
+std::vector<RowCount> GroupTable::take_rows() && {
+  if (stride_ == 1) return std::move(records_);
+  std::vector<RowCount> each(size_);
+  for (std::size_t group = 0; group < size_; ++group) each[group] = rows(group);
+  return each;
 }
 
 }  // namespace rangefold

@@ -12,57 +12,66 @@ namespace rangefold {
 class GroupTable {
  public:
   /// With `sizes`, the first labels are below them, and the others 0. Every such group then exists from the
-  /// start, in the order of its labels.
-  GroupTable(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {}) : width_(labels), measures_(measures), sizes_(sizes) { clear(); }
-
-  [[nodiscard]] std::size_t size() const { return rows_.size(); }
-  /// The most that a group takes, while the arrays double.
-  [[nodiscard]] std::size_t bytes_per_group() const {
-    return 3 * ((width_ + 1) * sizeof(Word) + measures_ * sizeof(ValueSummary) + 4 * sizeof(std::uint32_t));
+  /// start, in the order of its labels, which are not kept.
+  GroupTable(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {})
+      : width_(sizes.empty() ? labels : 0), measures_(measures), stride_(width_ + 1 + measures * ValueSummary::words), sizes_(sizes) {
+    clear();
   }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// The most that a group takes, while the arrays double.
+  [[nodiscard]] std::size_t bytes_per_group() const { return 3 * (stride_ * sizeof(Word) + 6 * sizeof(std::uint32_t)); }
 
   /// Adds the group if it is new.
   [[nodiscard]] std::uint32_t find(const Word* labels) {
-    if (!sizes_.empty()) {
-      std::size_t group = 0;
-      for (std::size_t at = 0; at < sizes_.size(); ++at) group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
-      return group;
-    }
-    for (std::size_t slot = slot_for(labels);; slot = (slot + 1) & (slots_.size() - 1)) {
-      if (slots_[slot] == 0) return add(labels, slot);
-      const Word* own = &labels_[std::size_t{slots_[slot] - 1} * width_];
-      Word difference = 0;
-      for (unsigned at = 0; at < width_; ++at) difference |= own[at] ^ labels[at];
-      if (difference == 0) return slots_[slot] - 1;
-    }
+    if (sizes_.empty()) return find(labels, width_, hash(labels, width_));
+    std::size_t group = 0;
+    for (std::size_t at = 0; at < sizes_.size(); ++at) group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
+    return group;
   }
-  /// Only without sizes.
-  [[nodiscard]] std::span<const Word> labels(std::size_t group) const {
-    return {&labels_[group * width_], width_};
-  }
-  [[nodiscard]] RowCount& rows(std::size_t group) { return rows_[group]; }
+  /// The same for up to a page of groups, without sizes, whose cache misses overlap.
+  void find_all(const Word* labels, std::span<std::uint32_t> groups);
+
+  [[nodiscard]] std::span<const Word> labels(std::size_t group) const { return {&records_[group * stride_], width_}; }
+  /// The group whose labels() begin there.
+  [[nodiscard]] std::size_t group_at(const Word* labels) const { return (labels - records_.data()) / stride_; }
+  [[nodiscard]] RowCount& rows(std::size_t group) { return records_[group * stride_ + width_]; }
   [[nodiscard]] std::span<ValueSummary> summaries(std::size_t group) {
-    return {summaries_.data() + group * measures_, measures_};
+    return {reinterpret_cast<ValueSummary*>(&rows(group) + 1), measures_};
   }
-  [[nodiscard]] std::vector<RowCount> take_rows() && { return std::move(rows_); }
+  /// Of each group.
+  [[nodiscard]] std::vector<RowCount> take_rows() &&;
   void clear();
 
  private:
-  [[nodiscard]] std::size_t slot_for(const Word* labels) const {
-    Word hash = 0;
-    for (unsigned at = 0; at < width_; ++at) hash = (hash ^ hash >> 32 ^ labels[at]) * 0x9e3779b97f4a7c15;
-    return hash >> (64 - slot_bits_);
+  [[nodiscard]] static Word hash(const Word* labels, unsigned width) {
+    Word mixed = 0;
+    for (unsigned at = 0; at < width; ++at) mixed = (mixed ^ mixed >> 32 ^ labels[at]) * 0x9e3779b97f4a7c15;
+    return mixed;
   }
+  [[nodiscard]] std::size_t slot_for(Word hashed) const { return hashed >> (64 - slot_bits_); }
+  [[nodiscard, gnu::always_inline]] std::uint32_t find(const Word* labels, unsigned width, Word hashed) {
+    for (std::size_t slot = slot_for(hashed);; slot = (slot + 1) & low_bits(slot_bits_)) {
+      if (slots_[slot] == 0) return add(labels, slot);
+      const Word* own = &records_[std::size_t{slots_[slot] - 1} * stride_];
+      Word difference = 0;
+      for (unsigned at = 0; at < width; ++at) difference |= own[at] ^ labels[at];
+      if (difference == 0) return slots_[slot] - 1;
+    }
+  }
+  template <unsigned known_width>
+  void find_each(const Word* labels, std::span<std::uint32_t> groups);
   std::uint32_t add(const Word* labels, std::size_t slot);
+  void add_records(std::size_t count);
 
   unsigned width_;
   unsigned measures_;
+  std::size_t stride_;
   std::span<const std::size_t> sizes_;
+  std::size_t size_ = 0;
   unsigned slot_bits_ = 0;
   std::vector<std::uint32_t> slots_;  ///< One more than a group, or 0.
-  std::vector<Word> labels_;
-  std::vector<RowCount> rows_;
-  std::vector<ValueSummary> summaries_;
+  std::vector<Word> records_;         ///< For each group its labels, its rows and its summaries.
 };
 
 }  // namespace rangefold

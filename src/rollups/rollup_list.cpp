@@ -11,7 +11,7 @@ bool is_well_formed(const RollupList& list, const RowShape& shape) {
   bool is_sound = true;
   for (const FixedPoint point : list.fixed_points) is_sound &= point.is_sound();
   for (const Rollup& rollup : list.all()) {
-    is_sound &= rollup.width >= 1 && rollup.width <= max_rollup_keys;
+    is_sound &= rollup.width >= 1 && rollup.width <= max_rollup_keys && rollup.tier < rollup_tiers;
     for (const unsigned key : rollup.keys) is_sound &= key < shape.keys;
     is_sound = is_sound && (rollup.slab_span == 0 || (list.slab_keys >> rollup.keys[0] & 1) != 0);
   }
@@ -45,6 +45,21 @@ std::span<const Word> RunRollups::slabs(unsigned key) const {
               firsts[0] == 0,
           pages_, page, "it is not a list of slabs");
   return {firsts, count_of(page)};
+}
+
+Slabs RunRollups::all_slabs() const {
+  Slabs all{list_->slab_keys};
+  for_each_bit(all.keys, [&](unsigned key) { all.firsts.emplace_back(slabs(key).begin(), slabs(key).end()); });
+  return all;
+}
+
+std::optional<Int128> RunRollups::scale_of(const PackedColumn& column, unsigned value) const {
+  if (!shape().value_is_float(value)) return column.unit().is_decimal() ? std::nullopt : std::optional<Int128>(1);
+  const FixedPoint point = list_->fixed_points[value];
+  const int more_digits = -point.exponent - static_cast<int>(column.unit().digits());
+  if (point.bits != 0 || !column.unit().is_decimal() || more_digits < 0 || (list_->inexact_values >> value & 1) != 0)
+    return std::nullopt;
+  return static_cast<std::int64_t>(Unit::decimal(more_digits).per_one());
 }
 
 PageRef write_rollup_list(PageWriter& writer, const RollupList& list) {

@@ -4,27 +4,32 @@
 #include <span>
 
 #include "rollups/fixed_point.hpp"
+#include "rollups/slabs.hpp"
 #include "row_tree/row_tree.hpp"
 
 namespace rangefold {
 
-inline constexpr unsigned max_rollup_keys = 4;
+inline constexpr unsigned max_rollup_keys = 6;
 inline constexpr unsigned max_rollups = 128;
 /// Rollups carry the first values, as many as a packed page has columns for.
 inline constexpr unsigned max_rolled_values = 7;
-inline constexpr unsigned max_slab_keys = 3;
-inline constexpr unsigned max_slabs = 256;
+/// Deleted rows are folded into the small rollups often, and into the large ones seldom.
+inline constexpr unsigned rollup_tiers = 2;
 
 /// The distinct tuples of some keys among a run's rows, sorted, each with its count and summaries. The first
 /// key may be a continuous one, of which a tuple has only the number of its *slab*, a range of its words.
 /// Each slab so has a rollup on the other keys as its AUX (Lueker 1979).
 struct Rollup {
   PageRef root;
-  std::uint64_t tuples = 0;
+  std::uint32_t tuples = 0;
   std::array<std::uint8_t, max_rollup_keys> keys{};
-  std::uint16_t width = 0;
+  std::uint8_t width = 0;
   /// How many of the first key's finest slabs make one of this rollup's; 0 if that key is kept whole.
-  std::uint16_t slab_span = 0;
+  std::uint8_t slab_span = 0;
+  std::uint8_t tier = 0;
+  /// 0 once a row has been subtracted from the tuples, which then keep no minima and maxima.
+  std::uint8_t has_extremes = 1;
+  std::uint16_t unused = 0;
 
   /// A bit for each key that is kept whole.
   [[nodiscard]] std::uint32_t whole_keys() const {
@@ -35,7 +40,7 @@ struct Rollup {
   /// Whether the other's tuples can be worked out from this one's.
   [[nodiscard]] bool covers(const Rollup& other) const {
     return (other.whole_keys() & ~whole_keys()) == 0 &&
-           (other.slab_span == 0 ||
+           (other.slab_span == 0 || (whole_keys() >> other.keys[0] & 1) != 0 ||
             (slab_span != 0 && keys[0] == other.keys[0] && other.slab_span % slab_span == 0));
   }
 };
@@ -43,15 +48,16 @@ static_assert(sizeof(Rollup) == 24);
 
 /// The page that leads to all of a run's rollups, after its header.
 struct RollupList {
-  /// A row tree of the rows that have left the run and are still in the rollups. Searches subtract them.
-  PageRef removed;
-  RowCount removed_rows = 0;
+  /// A row tree of rows that have left the run, and are still in the rollups of this tier and those above.
+  struct Removed {
+    PageRef root;
+    RowCount rows = 0;
+  };
+  std::array<Removed, rollup_tiers> removed{};
   RowCount rows_at_choice = 0;
   RowCount rows_changed = 0;  ///< Since then.
   /// A bit for each float value of which some row did not fit the fixed point. Its sums are not used.
-  std::uint16_t inexact_values = 0;
-  /// 0 once a row has been subtracted from the tuples, which then keep no minima and maxima.
-  std::uint16_t has_extremes = 1;
+  std::uint32_t inexact_values = 0;
   std::uint32_t count = 0;
   std::uint32_t slab_keys = 0;  ///< A bit for each.
   std::array<FixedPoint, max_rolled_values> fixed_points{};
@@ -60,7 +66,7 @@ struct RollupList {
 
   [[nodiscard]] std::span<const Rollup> all() const { return std::span(rollups).first(count); }
 };
-static_assert(sizeof(RollupList) == 96 + max_rollups * sizeof(Rollup));
+static_assert(sizeof(RollupList) == 112 + max_rollups * sizeof(Rollup));
 static_assert(header_bytes + sizeof(RollupList) <= page_bytes);
 
 /// Reads what one run's rollups have in common. `rows` is the spec of the run's row tree.
@@ -78,6 +84,12 @@ class RunRollups {
   [[nodiscard]] const RowTreeSpec& removed_spec() const { return removed_; }
   /// The first word of each of a key's finest slabs, ascending from 0.
   [[nodiscard]] std::span<const Word> slabs(unsigned key) const;
+  [[nodiscard]] Slabs all_slabs() const;
+  /// The deleted rows that are still in a rollup.
+  [[nodiscard]] std::span<const RollupList::Removed> removed_from(const Rollup& rollup) const { return std::span(list_->removed).first(rollup.tier + 1); }
+  [[nodiscard]] bool has_removed(const Rollup& rollup) const {
+    return std::ranges::any_of(removed_from(rollup), [](const RollupList::Removed& rows) { return rows.rows > 0; });
+  }
 
   /// What a value's word adds to a tuple's sum. A float that does not fit adds nothing, and sets the value's
   /// bit in `inexact`.
@@ -87,6 +99,18 @@ class RunRollups {
     if (!units) inexact |= 1U << value;
     return units.value_or(0);
   }
+  /// Calls `take(row, units)` with the same for each row of a leaf.
+  template <class Take>
+  void for_each_units(const PackedPage& leaf, unsigned value, std::uint32_t& inexact, Take&& take) const {
+    const PackedColumn column = leaf.column(shape().value_word(value));
+    const std::optional<Int128> scale = scale_of(column, value);
+    std::array<Word, max_packed_rows> words;
+    (scale ? column.in_units() : column).unpack(words.data());
+    for (unsigned row = 0; row < leaf.rows(); ++row)
+      take(row, scale ? decode_integer(words[row]) * *scale : units_of(value, words[row], inexact));
+  }
+  /// How many of a tuple's units one of the column's makes, if it holds integers or decimals that fit.
+  [[nodiscard]] std::optional<Int128> scale_of(const PackedColumn& column, unsigned value) const;
 
  private:
   const Pages& pages_;

@@ -2,7 +2,8 @@
 
 #include "rollups/group_table.hpp"
 #include "rollups/tuple_tree.hpp"
-#include "row_tree/leaf_cursor.hpp"
+#include "rollups/worth.hpp"
+#include "row_tree/search.hpp"
 
 namespace rangefold {
 
@@ -13,16 +14,15 @@ struct Shares {
   struct Search {
     const Rollup* rollup;
     WordSet slabs = {};
+    std::vector<KeyBox> boxes = {};  ///< The rows that it finds, if some must be subtracted.
   };
   std::vector<Search> searches;
-  std::vector<KeyBox> rolled_up;  ///< The rows that the searches find.
   std::vector<KeyBox> rest;
 };
 
 /// Gives the widest slabs that lie in the box and in one group to their rollups, then the finer ones.
 std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by,
                                   std::span<const Rollup* const> widest_first) {
-  enum class Owner : std::uint8_t { rows, rollups, nobody };
   const unsigned key = widest_first.front()->keys[0];
   const std::span<const Word> firsts = run.slabs(key);
   const auto words_in = [&](std::size_t begin, std::size_t end) {
@@ -34,59 +34,75 @@ std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std:
       return one.column != key || (words.low != 0 && one.bin_of(words.low).last >= words.high);
     });
   };
-  Shares shares;
-  std::vector<Owner> owners(firsts.size(), Owner::rows);
-  for (const Rollup* rollup : widest_first) {
-    std::vector<WordRange> taken;
-    for (std::size_t begin = 0; begin < firsts.size(); begin += rollup->slab_span) {
-      const auto own =
-          std::span(owners).subspan(begin, std::min<std::size_t>(rollup->slab_span, firsts.size() - begin));
-      if (std::ranges::count(own, Owner::rows) != std::ssize(own)) continue;
-      const WordRange words = words_in(begin, begin + own.size());
+  // The slabs that each rollup takes, and last those that are left for the rows.
+  std::vector<std::vector<WordRange>> taken(widest_first.size() + 1);
+  std::size_t rolled_up = 0;
+  std::size_t left = 0;
+  const auto give = [&](std::size_t owner, std::size_t begin, std::size_t end) {
+    std::vector<WordRange>& own = taken[owner];
+    !own.empty() && own.back().high + 1 == begin ? void(own.back().high = end - 1) : own.push_back({begin, end - 1});
+    (owner < widest_first.size() ? rolled_up : left) += end - begin;
+  };
+  const std::size_t last = last_at_most(firsts.data(), firsts.size(), box.high(key));
+  for (std::size_t begin = last_at_most(firsts.data(), firsts.size(), box.low(key)), end = 0; begin <= last; begin = end) {
+    for (std::size_t owner = 0; owner <= widest_first.size(); ++owner) {
+      const std::size_t span = owner < widest_first.size() ? widest_first[owner]->slab_span : 1;
+      if (begin % span != 0) continue;
+      end = std::min(begin + span, firsts.size());
+      const WordRange words = words_in(begin, end);
       const Placement placement = box.place(key, words.low, words.high);
-      if (placement == Placement::outside) std::ranges::fill(own, Owner::nobody);
-      if (placement != Placement::inside || !is_in_one_group(words)) continue;
-      std::ranges::fill(own, Owner::rollups);
-      taken.push_back({begin / rollup->slab_span, begin / rollup->slab_span});
+      if (placement == Placement::outside) break;
+      if (owner < widest_first.size() && (placement != Placement::inside || !is_in_one_group(words))) continue;
+      give(owner, begin, end);
+      break;
     }
-    if (!taken.empty()) shares.searches.push_back({rollup, WordSet(std::move(taken))});
   }
-  if (2 * std::ranges::count(owners, Owner::rollups) <= std::ranges::count(owners, Owner::rows))
-    return std::nullopt;
+  if (2 * rolled_up <= left) return std::nullopt;
 
-  for (std::size_t begin = 0, end = 0; begin < owners.size(); begin = end) {
-    while (end < owners.size() && owners[end] == owners[begin]) ++end;
-    const WordRange words = words_in(begin, end);
-    KeyBox part = box;
-    if (owners[begin] != Owner::nobody && part.narrow(key, words.low, words.high))
-      (owners[begin] == Owner::rows ? shares.rest : shares.rolled_up).push_back(part);
+  const auto boxes_of = [&](std::span<const WordRange> slabs) {
+    std::vector<KeyBox> boxes;
+    for (const WordRange range : slabs) {
+      const WordRange words = words_in(range.low, range.high + 1);
+      if (KeyBox part = box; part.narrow(key, words.low, words.high)) boxes.push_back(part);
+    }
+    return boxes;
+  };
+  Shares shares{.rest = boxes_of(taken.back())};
+  for (std::size_t owner = 0; owner < widest_first.size(); ++owner) {
+    if (taken[owner].empty()) continue;
+    const Rollup* rollup = widest_first[owner];
+    std::vector<KeyBox> boxes = run.has_removed(*rollup) ? boxes_of(taken[owner]) : std::vector<KeyBox>();
+    for (WordRange& range : taken[owner]) range = {range.low / rollup->slab_span, range.high / rollup->slab_span};
+    shares.searches.push_back({rollup, WordSet(std::move(taken[owner])), std::move(boxes)});
   }
   return shares;
 }
 
-std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by) {
+std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by, bool wants_extremes) {
   std::uint32_t needed = box.restricted();
   for (const GroupKey& one : by) needed |= 1U << one.column;
-  const std::uint32_t continuous = needed & run.list().slab_keys;
-  // With one continuous key alone, the row tree's own summaries are what rollups on no key would be.
-  if (needed == continuous || std::popcount(continuous) > 1) return std::nullopt;
-
-  std::vector<const Rollup*> smallest;  // For each width of slab.
+  const Rollup* whole = nullptr;
+  std::array<const Rollup*, 2> sliced{};  // With wide slabs and with narrow ones.
   for (const Rollup& rollup : run.list().all()) {
-    if ((needed & ~continuous & ~rollup.whole_keys()) != 0) continue;
-    if (continuous != 0 && (rollup.slab_span == 0 || continuous != 1U << rollup.keys[0])) continue;
-    const auto rival = continuous == 0 ? smallest.begin()
-                                       : std::ranges::find(smallest, rollup.slab_span, &Rollup::slab_span);
-    if (rival == smallest.end()) {
-      smallest.push_back(&rollup);
-    } else if (rollup.tuples < (*rival)->tuples) {
-      *rival = &rollup;
+    const std::uint32_t lacking = needed & ~rollup.whole_keys();
+    // With one key alone, the row tree's own summaries do what slabs would.
+    if (lacking != 0 && (rollup.slab_span == 0 || lacking != 1U << rollup.keys[0] || lacking == needed)) continue;
+    if (wants_extremes && rollup.has_extremes == 0) continue;
+    const Rollup*& rival = lacking == 0 ? whole : sliced[rollup.slab_span == 1 ? 1 : 0];
+    if (rival == nullptr || rollup.tuples < rival->tuples) rival = &rollup;
+  }
+  std::span<const Rollup* const> widest_first = sliced;
+  if (sliced[0] == nullptr || (sliced[1] != nullptr && (sliced[0]->keys[0] != sliced[1]->keys[0] || sliced[0]->tuples > sliced[1]->tuples)))
+    widest_first = widest_first.last(1);
+  if (sliced[1] == nullptr) widest_first = std::span(sliced).first(1);
+  if (const Rollup* finest = widest_first.back()) {
+    const Worth worth(run.removed_spec(), run.list().rows_at_choice, run.list().slab_keys);
+    if (whole == nullptr || worth.time(*finest, needed) < worth.time(*whole, needed)) {
+      if (std::optional<Shares> shares = share_slabs(run, box, by, widest_first)) return shares;
     }
   }
-  if (smallest.empty()) return std::nullopt;
-  if (continuous == 0) return Shares{{{smallest.front()}}, {box}, {}};
-  std::ranges::sort(smallest, std::greater(), &Rollup::slab_span);
-  return share_slabs(run, box, by, smallest);
+  if (whole == nullptr) return std::nullopt;
+  return Shares{{{whole, {}, {box}}}, {}};
 }
 
 /// Adds tuples up by group, and subtracts deleted rows. Sums are integers until the end.
@@ -96,9 +112,8 @@ class TupleTallier {
       : run_(run),
         question_(question),
         cost_(cost),
-        groups_(std::max<std::size_t>(question.keys.size(), 1), question.values.size()) {}
-
-  [[nodiscard]] std::size_t bytes_per_group() const { return groups_.bytes_per_group(); }
+        groups_(std::max<std::size_t>(question.keys.size(), 1), question.values.size()),
+        most_groups_(question.memory_bytes / groups_.bytes_per_group()) {}
 
   void add(const Shares::Search& search, const KeyBox& box) {
     const Rollup& rollup = *search.rollup;
@@ -124,15 +139,27 @@ class TupleTallier {
     add_below(rollup.root, any_level);
   }
 
-  void subtract(RowTree& removed, const KeyBox& box) {
-    LeafCursor cursor(removed, removed.read(run_.list().removed), box, false);
-    while (const std::optional<LeafRows> next = cursor.next()) {
-      const RowLeaf leaf = removed.leaf(next->leaf);
-      assign(leaf.packed(), next->selection, question_.keys);
-      page_.add_rows([&](unsigned group, RowCount rows) { groups_.rows(group) -= rows; });
-      for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, next->selection, at);
+  /// After all the tuples.
+  void subtract(const Shares::Search& search) {
+    RowTree tree(run_.pages(), run_.removed_spec());
+    for (const RollupList::Removed& removed : run_.removed_from(*search.rollup)) {
+      for (std::size_t at = 0; removed.root && at < search.boxes.size(); ++at)
+        Search(tree, search.boxes[at], *this).run(tree.read(removed.root));
     }
+    cost_.pages_read += tree.pages_read();
   }
+
+  /// These three make it the Tally of that search. A node's sums of floats are not exact.
+  [[nodiscard]] static std::uint64_t columns() { return 0; }
+  static bool add(const RowNode& /*node*/, unsigned /*child*/) { return false; }
+  void add(const RowLeaf& leaf, const Selection& selection) {
+    assign(leaf.packed(), selection, question_.keys);
+    page_.add_rows([&](unsigned group, RowCount rows) { groups_.rows(group) -= rows; });
+    for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, selection, at);
+  }
+
+  /// Whether the groups outgrew their memory, or a deleted row may have been the least or the greatest of one.
+  [[nodiscard]] bool has_failed() const { return is_stale_ || groups_.size() > most_groups_; }
 
   void finish(const GroupVisitor& visit) {
     for (std::size_t group = 0; group < groups_.size(); ++group) {
@@ -179,7 +206,7 @@ class TupleTallier {
         level == 0 ? std::vector<PageRef>() : keep_whole_entries(page, chosen);
     add_tuples(page, chosen);
     if (opened.size() > 1) run_.pages().read_ahead(opened);
-    for (std::size_t at = 0; at < opened.size(); ++at) {
+    for (std::size_t at = 0; at < opened.size() && !has_failed(); ++at) {
       if (at + 1 < opened.size()) prefetch(run_.pages().expect(opened[at + 1]), 12 * cache_line_bytes);
       add_below(opened[at], level);
     }
@@ -251,12 +278,19 @@ class TupleTallier {
 
   void subtract_values(const RowLeaf& leaf, Selection present, std::size_t at) {
     const unsigned value = question_.values[at];
-    const PackedColumn words = leaf.packed().column(run_.shape().value_word(value));
-    leaf.keep_present(value, present);
+    const PackedColumn column = leaf.packed().column(run_.shape().value_word(value));
+    const auto summary = [&](unsigned group) -> ValueSummary& { return groups_.summaries(group)[at]; };
+    const auto subtract = [&](unsigned group, Int128 units) { summary(group).tally.sum.subtract(WideSum::of_integer(units), false); };
     std::uint32_t inexact = 0;  // These rows are in the tuples, so the list would have said so.
-    page_.for_each_row([&](unsigned group, unsigned row) {
-      if (present.has(row))
-        groups_.summaries(group)[at].tally.subtract({1, WideSum::of_integer(run_.units_of(value, words[row], inexact))}, false);
+    if (const std::optional<Int128> scale = run_.scale_of(column, value)) {
+      page_.add_sums(column.in_units(), false, [&](unsigned group, WideSum sum) { subtract(group, sum.integer() * *scale); });
+    } else {
+      page_.for_each_row([&](unsigned group, unsigned row) { subtract(group, run_.units_of(value, column[row], inexact)); });
+    }
+    leaf.count_present(value, present, page_, [&](unsigned group, RowCount rows) { summary(group).tally.present -= rows; });
+    if (!question_.wants_extremes) return;
+    page_.add_extremes(column, present, [&](unsigned group, Word least, Word greatest) {
+      is_stale_ |= least <= greatest && (least <= summary(group).min || greatest >= summary(group).max);
     });
   }
 
@@ -264,6 +298,8 @@ class TupleTallier {
   const RollupQuestion& question_;
   ReadCost& cost_;
   GroupTable groups_;
+  std::size_t most_groups_;
+  bool is_stale_ = false;
   /// Of the search in hand. The keys are the question's, on the columns of the tuples.
   TupleShape shape_{};
   std::array<Condition, max_rollup_keys> conditions_{};
@@ -273,7 +309,7 @@ class TupleTallier {
 
 /// Whether the tuples have all that is asked of the values, and tell apart all that the lists do.
 bool can_answer(const RunRollups& run, const KeyBox& box, const RollupQuestion& question) {
-  bool can = !question.wants_extremes || run.list().has_extremes != 0;
+  bool can = true;
   for (const unsigned value : question.values)
     can &= value < run.values() && (run.list().inexact_values >> value & 1) == 0;
   for_each_bit(box.listed(), [&](unsigned key) { can &= !box.list(key).greatest_key; });
@@ -286,23 +322,12 @@ std::optional<std::vector<KeyBox>> search_rollups(const RunRollups& run, const K
                                                   const RollupQuestion& question, const GroupVisitor& visit,
                                                   ReadCost& cost) {
   if (!can_answer(run, box, question)) return std::nullopt;
-  std::optional<Shares> shares = share_box(run, box, question.keys);
+  std::optional<Shares> shares = share_box(run, box, question.keys, question.wants_extremes);
   if (!shares) return std::nullopt;
   TupleTallier tallier(run, question, cost);
-  RowCount most_groups = 0;
-  for (const Shares::Search& search : shares->searches) most_groups += search.rollup->tuples;
-  if (most_groups > question.memory_bytes / tallier.bytes_per_group()) return std::nullopt;
-
-  if (run.list().removed) {
-    RowTree removed(run.pages(), run.removed_spec());
-    // A deleted row may have been the least or the greatest.
-    const bool is_stale = question.wants_extremes && removed.count(removed.read(run.list().removed), box) > 0;
-    for (std::size_t at = 0; !question.wants_extremes && at < shares->rolled_up.size(); ++at)
-      tallier.subtract(removed, shares->rolled_up[at]);
-    cost.pages_read += removed.pages_read();
-    if (is_stale) return std::nullopt;
-  }
   for (const Shares::Search& search : shares->searches) tallier.add(search, box);
+  for (const Shares::Search& search : shares->searches) tallier.subtract(search);
+  if (tallier.has_failed()) return std::nullopt;
   cost.rollup_searches += shares->searches.size();
   tallier.finish(visit);
   return std::move(shares->rest);

@@ -1,24 +1,28 @@
 #include "rollups/rollups.hpp"
 
+#include <utility>
+
 #include "rollups/tuple_counter.hpp"
+#include "rollups/worth.hpp"
+#include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
 
 namespace {
 
-/// Deleted rows wait until there is one for this many tuples. Each so pays for rewriting that many, and a
-/// search reads about as many pages of them as of a large rollup.
+/// Deleted rows wait until there is one for this many of a tier's tuples. Each so pays for rewriting that many,
+/// and a search reads about as many pages of them as of one of the tier's larger rollups.
 constexpr RowCount tuples_per_removed_row = 64;
 
-RowCount most_removed_rows(const RunRollups& run) {
+RowCount most_removed_rows(const RunRollups& run, unsigned tier) {
   RowCount tuples = 0;
-  for (const Rollup& rollup : run.list().all()) tuples += rollup.tuples;
-  return tuples / tuples_per_removed_row + 4 * run.removed_spec().least_leaf_capacity();
+  for (const Rollup& rollup : run.list().all()) tuples += rollup.tier == tier ? rollup.tuples : 0;
+  return tuples == 0 && tier > 0 ? 0 : tuples / tuples_per_removed_row + 4 * run.removed_spec().least_leaf_capacity();
 }
 
 /// As they are stored: without those that have no row left, and without extremes that may be stale.
-Spool tidied(const RunRollups& run, TupleShape shape, Spool tuples) {
-  if (run.list().has_extremes != 0) return tuples;
+Spool tidied(const Rollup& rollup, TupleShape shape, Spool tuples) {
+  if (rollup.has_extremes != 0) return tuples;
   Spool kept(tuples.workspace(), tuples.format());
   tuples.drain([&](const Word* tuple) {
     if (shape.rows_of(tuple) == 0) return;
@@ -31,35 +35,43 @@ Spool tidied(const RunRollups& run, TupleShape shape, Spool tuples) {
 }
 
 void write_rollup(PageWriter& writer, const RunRollups& run, const Spool& tuples, Rollup& rollup) {
-  rollup.tuples = tuples.size();
+  rollup.tuples = std::min<RowCount>(tuples.size(), UINT32_MAX);
   rollup.root = write_tuples(writer, {run, rollup}, run.node_size(), tuples);
 }
 
-/// Rewrites every rollup with the batch and the removed rows. `run` reads `list`.
-void fold(PageWriter& writer, const RunRollups& run, RollupList& list, Change change, const Spool& batch) {
+/// The list has its rollups in the order of their tiers.
+template <class List>
+auto in_tier(List& list, unsigned tier) {
+  return std::span(std::ranges::equal_range(std::span(list.rollups).first(list.count), tier, {}, &Rollup::tier));
+}
+
+/// Rewrites some rollups with the rows of a row tree added or subtracted. `run` reads `list`.
+void fold(PageWriter& writer, const RunRollups& run, RollupList& list, std::span<Rollup> rollups, RollupList::Removed rows, Change change) {
   Workspace& workspace = writer.workspace();
-  if (change == Change::erase || list.removed) list.has_extremes = 0;
-  CountedTuples changes =
-      count_tuples(workspace, run, batch.size() + list.removed_rows, any_tuples, [&](TupleCounter& counter) {
-        batch.for_each([&](const Word* row) { counter.add_row(row, change); });
-        counter.add_tree(run.removed_spec(), list.removed, Change::erase);
-      });
+  CountedTuples changes = count_tuples(workspace, run, rollups, rows.rows, any_tuples,
+                                       [&](TupleCounter& counter) { counter.add_tree(run.removed_spec(), rows.root, change); });
   list.inexact_values |= changes.inexact_values;
-  workspace.parallel(list.count, batch.size() + list.removed_rows, [&](std::size_t at) {
-    Rollup& rollup = list.rollups[at];
+  workspace.parallel(rollups.size(), rows.rows, [&](std::size_t at) {
+    Rollup& rollup = rollups[at];
+    if (change == Change::erase) rollup.has_extremes = 0;
     const TupleShape shape(run, rollup);
     Spool tuples(workspace, {shape.width()});
     visit_tuples(run.pages(), shape, rollup.root, [&](const Word* tuple) { tuples.append(tuple); });
-    tuples = tidied(run, shape, merge_tuples(shape, tuples, *changes.tuples[at]));
+    tuples = tidied(rollup, shape, merge_tuples(shape, tuples, *changes.tuples[at]));
     changes.tuples[at].reset();
     require(!tuples.empty(), run.pages(), run.pages().read(rollup.root), "it lacks some of the index's rows");
     visit_tuple_pages(run.pages(), shape, rollup.root, writer.freeing());
     write_rollup(writer, run, tuples, rollup);
     workspace.advance();
   });
-  if (list.removed) RowTree(run.pages(), run.removed_spec()).visit_pages(list.removed, writer.freeing());
-  list.removed = {};
-  list.removed_rows = 0;
+}
+
+void add_rows(PageWriter& writer, const RunRollups& run, const Spool& rows, RollupList::Removed& tree) {
+  Spool bare(writer.workspace(), run.shape().format());
+  rows.for_each([&](const Word* row) { bare.append(row); });
+  tree.rows += rows.size();
+  tree.root = tree.root ? update_row_tree(writer, run.removed_spec(), tree.root, Change::insert, bare)
+                        : build_row_tree(writer, run.removed_spec(), bare, true);
 }
 
 /// A float value whose leaves all hold decimals is counted in the smallest of their units.
@@ -100,13 +112,10 @@ void check_tuples(const RunRollups& run, const Rollup& rollup, const Spool& expe
 
 PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows,
                       const RollupChoice& choice, const std::function<void()>& beside) {
-  RollupList list{.rows_at_choice = rows.rows(),
-                  .count = static_cast<std::uint32_t>(choice.rollups.size()),
-                  .slab_keys = choice.slab_keys};
-  std::ranges::copy(choice.rollups, list.rollups.begin());
-  for (std::size_t at = 0; at < choice.slabs.size(); ++at)
-    list.slabs[at] = write_slabs(writer, choice.slabs[at]);
-  if (!choice.slabs.empty()) writer.finish_step();
+  RollupList list{.rows_at_choice = rows.rows(), .slab_keys = choice.slabs.keys};
+  for (std::size_t at = 0; at < choice.slabs.firsts.size(); ++at)
+    list.slabs[at] = write_slabs(writer, choice.slabs.firsts[at]);
+  if (!choice.slabs.firsts.empty()) writer.finish_step();
   const RunRollups run(writer.pages(), spec, list);
   choose_fixed_points(writer.pages(), spec, rows, std::span(list.fixed_points).first(run.values()));
 
@@ -115,38 +124,58 @@ PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree
   CountedTuples counted;
   workspace.parallel(2, rows.rows(), [&](std::size_t task) {
     if (task == 0) return beside();
-    counted = count_tuples(workspace, run, rows.rows(), choice.most_tuples,
+    counted = count_tuples(workspace, run, choice.rollups, rows.rows(), choice.most_tuples,
                            [&](TupleCounter& counter) { counter.add_tree(spec, rows.ref(), Change::insert); });
   });
   list.inexact_values = counted.inexact_values;
-  workspace.parallel(list.count, rows.rows(), [&](std::size_t at) {
-    if (counted.tuples[at]) write_rollup(writer, run, *counted.tuples[at], list.rollups[at]);
+
+  // The estimates err low, so the choice is made again among what was counted.
+  std::vector<Rollup> found;
+  std::vector<const Spool*> tuples;
+  for (std::size_t at = 0; at < choice.rollups.size(); ++at) {
+    if (!counted.tuples[at]) continue;
+    found.push_back(choice.rollups[at]);
+    found.back().tuples = counted.tuples[at]->size();
+    found.back().tier = found.back().tuples > choice.most_tuples / 32 ? 1 : 0;
+    tuples.push_back(&*counted.tuples[at]);
+  }
+  std::vector<std::size_t> kept = worthiest(Worth(spec, rows.rows(), choice.slabs.keys), found);
+  std::ranges::sort(kept, {}, [&](std::size_t at) { return found[at].tuples; });
+  list.count = kept.size();
+  workspace.parallel(kept.size(), rows.rows(), [&](std::size_t at) {
+    list.rollups[at] = found[kept[at]];
+    write_rollup(writer, run, *tuples[kept[at]], list.rollups[at]);
   });
-  const auto dropped = std::ranges::remove(list.rollups, PageRef{}, &Rollup::root);
-  std::ranges::fill(dropped, Rollup{});
-  list.count = max_rollups - dropped.size();
   return write_rollup_list(writer, list);
 }
 
-PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old, Change change,
-                       const Spool& batch) {
+PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old, Change change, const Spool& batch) {
   RollupList list = RunRollups(writer.pages(), spec, old).list();
   const RunRollups run(writer.pages(), spec, list);
+  RowTree tree(writer.pages(), run.removed_spec());
   writer.free(old);
   list.rows_changed += batch.size();
-  // A run takes only batches of inserts that are a good share of its size, so those never wait.
-  if (change == Change::insert || list.removed_rows + batch.size() > most_removed_rows(run)) {
-    fold(writer, run, list, change, batch);
+  if (change == Change::insert) {
+    // A run takes only batches of inserts that are a good share of its size, so those never wait.
+    RollupList::Removed inserted;
+    add_rows(writer, run, batch, inserted);
+    writer.finish_step();
+    fold(writer, run, list, std::span(list.rollups).first(list.count), inserted, change);
+    tree.visit_pages(inserted.root, writer.freeing());
     return write_rollup_list(writer, list);
   }
-  if (list.removed) {
-    list.removed = update_row_tree(writer, run.removed_spec(), list.removed, Change::insert, batch);
-  } else {
-    Spool rows(writer.workspace(), run.shape().format());
-    batch.for_each([&](const Word* row) { rows.append(row); });
-    list.removed = build_row_tree(writer, run.removed_spec(), rows, true);
+  add_rows(writer, run, batch, list.removed[0]);
+  for (unsigned tier = 0; tier < rollup_tiers && list.removed[tier].rows > most_removed_rows(run, tier); ++tier) {
+    writer.finish_step();
+    const RollupList::Removed due = std::exchange(list.removed[tier], {});
+    fold(writer, run, list, in_tier(list, tier), due, change);
+    if (tier + 1 < rollup_tiers && most_removed_rows(run, tier + 1) > 0) {
+      Spool rows(writer.workspace(), run.shape().format());
+      copy_rows(tree, tree.read(due.root), {}, rows);
+      add_rows(writer, run, rows, list.removed[tier + 1]);
+    }
+    tree.visit_pages(due.root, writer.freeing());
   }
-  list.removed_rows += batch.size();
   return write_rollup_list(writer, list);
 }
 
@@ -171,7 +200,9 @@ void visit_rollup_pages(const Pages& pages, const RowTreeSpec& spec, PageRef lis
   for (int at = 0; at < std::popcount(run.list().slab_keys); ++at) visit(run.list().slabs[at]);
   for (const Rollup& rollup : run.list().all())
     visit_tuple_pages(pages, {run, rollup}, rollup.root, visit);
-  if (run.list().removed) RowTree(pages, run.removed_spec()).visit_pages(run.list().removed, visit);
+  for (const RollupList::Removed& removed : run.list().removed) {
+    if (removed.root) RowTree(pages, run.removed_spec()).visit_pages(removed.root, visit);
+  }
 }
 
 void check_rollups(const Pages& pages, Workspace& workspace, const RowTreeSpec& spec, const Subtree& rows,
@@ -187,20 +218,23 @@ void check_rollups(const Pages& pages, Workspace& workspace, const RowTreeSpec& 
     require_of_list(std::ranges::adjacent_find(firsts, std::greater_equal()) == firsts.end(),
                     "its slabs are out of order");
   });
-  RowCount removed_rows = 0;
-  if (list.removed)
-    RowTree(pages, run.removed_spec()).check(list.removed, [&](const Word*) { ++removed_rows; });
-  require_of_list(removed_rows == list.removed_rows, "it has the wrong number of deleted rows");
+  require_of_list(std::ranges::is_sorted(list.all(), {}, &Rollup::tier), "its rollups are out of order");
+  for (unsigned tier = 0; tier < rollup_tiers; ++tier) {
+    const RollupList::Removed removed = list.removed[tier];
+    RowCount found = 0;
+    if (removed.root) RowTree(pages, run.removed_spec()).check(removed.root, [&](const Word*) { ++found; });
+    require_of_list(found == removed.rows, "it has the wrong number of deleted rows");
 
-  CountedTuples counted = count_tuples(workspace, run, rows.rows(), any_tuples, [&](TupleCounter& counter) {
-    counter.add_tree(spec, rows.ref(), Change::insert);
-    counter.add_tree(run.removed_spec(), list.removed, Change::insert);
-  });
-  require_of_list((counted.inexact_values & ~list.inexact_values) == 0, "it takes inexact sums for exact");
-  workspace.parallel(list.count, rows.rows(), [&](std::size_t at) {
-    const Rollup& rollup = list.rollups[at];
-    check_tuples(run, rollup, tidied(run, {run, rollup}, std::move(*counted.tuples[at])));
-  });
+    const std::span<const Rollup> own = in_tier(list, tier);
+    CountedTuples counted = count_tuples(workspace, run, own, rows.rows(), any_tuples, [&](TupleCounter& counter) {
+      counter.add_tree(spec, rows.ref(), Change::insert);
+      for (unsigned below = 0; below <= tier; ++below) counter.add_tree(run.removed_spec(), list.removed[below].root, Change::insert);
+    });
+    require_of_list((counted.inexact_values & ~list.inexact_values) == 0, "it takes inexact sums for exact");
+    workspace.parallel(own.size(), rows.rows(), [&](std::size_t at) {
+      check_tuples(run, own[at], tidied(own[at], {run, own[at]}, std::move(*counted.tuples[at])));
+    });
+  }
 }
 
 }  // namespace rangefold

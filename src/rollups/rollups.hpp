@@ -11,7 +11,7 @@ namespace rangefold {
 [[nodiscard]] PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows,
                                     const RollupChoice& choice, const std::function<void()>& beside);
 /// `batch` has the values of its rows. Deleted ones wait in a small row tree, until they are enough to pay
-/// for rewriting the tuples.
+/// for rewriting the tuples. It may finish steps too.
 [[nodiscard]] PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef list, Change change,
                                      const Spool& batch);
 /// Whether a run of `rows` rows changes so much with a batch, or gets such floats, that its rollups should be

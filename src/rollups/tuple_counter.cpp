@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <map>
-#include <numeric>
 
 #include "row_tree/leaf_cursor.hpp"
 
@@ -17,13 +16,14 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
       most_tuples_(most_tuples),
       table_(shape_.keys, shape_.values),
       table_room_(workspace.work_bytes() / table_.bytes_per_group()),
-      sorted_(workspace, {shape_.width()}) {
+      sorted_(workspace, {shape_.width()}),
+      labels_(std::size_t{max_packed_rows} * shape_.keys) {
   if (rollup.slab_span != 0) slabs_ = run.slabs(rollup.keys[0]);
 }
 
-std::uint32_t TupleCounter::find(const Word* keys) {
-  if (table_.size() >= table_room_) empty_table();
-  return table_.find(keys);
+void TupleCounter::find_tuples(std::size_t count) {
+  if (table_.size() + count > table_room_) empty_table();
+  table_.find_all(labels_.data(), std::span(tuples_).first(count));
 }
 
 Word TupleCounter::slab_of(Word word) {
@@ -35,36 +35,34 @@ Word TupleCounter::slab_of(Word word) {
   return last_slab_;
 }
 
-void TupleCounter::add_row(const Word* row, Change change) {
-  std::array<Word, max_rollup_keys> keys{};
-  for (unsigned at = 0; at < shape_.keys; ++at) keys[at] = row[rollup_.keys[at]];
-  if (rollup_.slab_span != 0) keys[0] = slab_of(keys[0]);
-  const std::uint32_t tuple = find(keys.data());
-  table_.rows(tuple) = weight_after(table_.rows(tuple), change, 1);
-  const RowShape& shape = run_.shape();
+void TupleCounter::add_leaf(const RowLeaf& leaf, Change change) {
+  const PackedPage& page = leaf.packed();
+  for (unsigned at = 0; at < shape_.keys; ++at) page.column(rollup_.keys[at]).unpack(&labels_[at], shape_.keys);
+  for (std::size_t row = 0; rollup_.slab_span != 0 && row < page.rows(); ++row)
+    labels_[row * shape_.keys] = slab_of(labels_[row * shape_.keys]);
+  find_tuples(page.rows());
+  const int sign = change == Change::insert ? 1 : -1;
+  for (unsigned row = 0; row < page.rows(); ++row) table_.rows(tuples_[row]) += sign;
+  std::array<Word, max_packed_rows> words;
   for (unsigned value = 0; value < shape_.values; ++value) {
-    if (shape.is_missing(row, value)) continue;
-    const Word word = row[shape.value_word(value)];
-    const Tally one{1, WideSum::of_integer(run_.units_of(value, word, inexact_values_))};
-    ValueSummary& summary = table_.summaries(tuple)[value];
-    change == Change::insert ? summary.add({one, word, word}, false) : summary.tally.subtract(one, false);
+    Selection present(0, page.rows());
+    const bool has_all = !leaf.keep_present(value, present);
+    page.column(run_.shape().value_word(value)).unpack(words.data());
+    run_.for_each_units(page, value, inexact_values_, [&](unsigned row, Int128 units) {
+      if (!has_all && !present.has(row)) return;
+      ValueSummary& summary = table_.summaries(tuples_[row])[value];
+      summary.tally.add({static_cast<RowCount>(sign), WideSum::of_integer(sign > 0 ? units : -units)}, false);
+      if (sign > 0) summary.add_extremes(words[row], words[row]);
+    });
   }
 }
 
 void TupleCounter::add_tree(const RowTreeSpec& spec, PageRef root, Change change) {
   if (!root) return;
-  const unsigned width = spec.shape.width();
-  std::vector<unsigned> needed(rollup_.keys.begin(), rollup_.keys.begin() + shape_.keys);
-  for (unsigned value = 0; value < shape_.values; ++value) needed.push_back(spec.shape.value_word(value));
-  if (shape_.values > 0) needed.push_back(spec.shape.missing_word());
-  std::vector<Word> rows;
   RowTree tree(run_.pages(), spec);
   LeafCursor cursor(tree, tree.read(root), {}, false);
   while (const std::optional<LeafRows> next = has_too_many() ? std::nullopt : cursor.next()) {
-    const PackedPage leaf(run_.pages(), next->leaf);
-    rows.resize(std::max(rows.size(), std::size_t{leaf.rows()} * width));
-    for (const unsigned word : needed) leaf.column(word).unpack(&rows[word], width);
-    for (std::size_t row = 0; row < leaf.rows(); ++row) add_row(&rows[row * width], change);
+    add_leaf(tree.leaf(next->leaf), change);
     workspace_.advance();
   }
 }
@@ -74,23 +72,31 @@ void TupleCounter::add_tuples(const Rollup& finer, const Spool& tuples) {
   std::array<std::size_t, max_rollup_keys> places{};
   for (unsigned at = 0; at < shape_.keys; ++at)
     places[at] = std::ranges::find(finer.keys, rollup_.keys[at]) - finer.keys.begin();
-  tuples.for_each([&](const Word* record) {
-    std::array<Word, max_rollup_keys> keys{};
-    for (unsigned at = 0; at < shape_.keys; ++at) keys[at] = record[places[at]];
-    if (rollup_.slab_span != 0) keys[0] /= rollup_.slab_span / finer.slab_span;
-    const std::uint32_t tuple = find(keys.data());
-    from.add(record, table_.rows(tuple), table_.summaries(tuple));
+  tuples.for_each_block([&](std::span<const Word> block) {
+    while (!block.empty()) {
+      const std::size_t count = std::min<std::size_t>(block.size() / from.width(), 256);
+      for (std::size_t row = 0; row < count; ++row) {
+        Word* labels = &labels_[row * shape_.keys];
+        for (unsigned at = 0; at < shape_.keys; ++at) labels[at] = block[row * from.width() + places[at]];
+        if (rollup_.slab_span != 0)
+          labels[0] = places[0] != 0 || finer.slab_span == 0 ? slab_of(labels[0]) : labels[0] / (rollup_.slab_span / finer.slab_span);
+      }
+      find_tuples(count);
+      for (std::size_t row = 0; row < count; ++row)
+        from.add(&block[row * from.width()], table_.rows(tuples_[row]), table_.summaries(tuples_[row]));
+      block = block.subspan(count * from.width());
+    }
   });
 }
 
 void TupleCounter::empty_table() {
-  std::vector<std::uint32_t> order(table_.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, [&](std::uint32_t one, std::uint32_t other) {
-    return std::ranges::lexicographical_compare(table_.labels(one), table_.labels(other));
-  });
+  std::vector<const Word*> order(table_.size());
+  for (std::size_t tuple = 0; tuple < order.size(); ++tuple) order[tuple] = table_.labels(tuple).data();
+  sort_records_by_first(order, shape_.keys);
   Spool fresh(workspace_, sorted_.format());
-  for (const std::uint32_t tuple : order) {
+  for (std::size_t at = 0; at < order.size(); ++at) {
+    if (at + 8 < order.size()) prefetch(reinterpret_cast<const std::byte*>(order[at + 8]), 2 * cache_line_bytes);
+    const std::size_t tuple = table_.group_at(order[at]);
     Word* record = fresh.extend(shape_.width());
     std::ranges::copy(table_.labels(tuple), record);
     shape_.set(record, table_.rows(tuple), table_.summaries(tuple));
@@ -134,9 +140,8 @@ Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second) {
   return both;
 }
 
-CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, RowCount rows, RowCount most_tuples,
+CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups, RowCount rows, RowCount most_tuples,
                            const std::function<void(TupleCounter&)>& add_rows) {
-  const std::span<const Rollup> rollups = run.list().all();
   // A rollup is covered by more than any that covers it is, so each wave needs only earlier ones.
   std::map<std::ptrdiff_t, std::vector<std::size_t>> waves;
   for (std::size_t at = 0; at < rollups.size(); ++at)

@@ -15,7 +15,6 @@ class TupleCounter {
  public:
   TupleCounter(Workspace& workspace, const RunRollups& run, const Rollup& rollup, RowCount most_tuples);
 
-  void add_row(const Word* row, Change change);
   /// All rows of a row tree, which may be null.
   void add_tree(const RowTreeSpec& spec, PageRef root, Change change);
   /// `finer` covers this rollup.
@@ -30,7 +29,9 @@ class TupleCounter {
   [[nodiscard]] bool has_too_many() const {
     return std::max<RowCount>(table_.size(), sorted_.size()) > most_tuples_;
   }
-  [[nodiscard]] std::uint32_t find(const Word* keys);
+  void add_leaf(const RowLeaf& leaf, Change change);
+  /// For the first of `labels_`.
+  void find_tuples(std::size_t count);
   [[nodiscard]] Word slab_of(Word word);
   void empty_table();
 
@@ -47,22 +48,25 @@ class TupleCounter {
   std::size_t table_room_;
   Spool sorted_;
   std::uint32_t inexact_values_ = 0;
+  /// Of the records in hand: their keys one after another, and their tuples.
+  std::vector<Word> labels_;
+  std::array<std::uint32_t, max_packed_rows> tuples_;
 };
 
 /// Adds up two sequences of tuples that are each in order.
 [[nodiscard]] Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second);
 
 struct CountedTuples {
-  /// For each rollup of the list. Nothing for one that has too many.
+  /// For each rollup. Nothing for one that has too many.
   std::vector<std::optional<Spool>> tuples;
   std::uint32_t inexact_values = 0;
 };
 
 inline constexpr RowCount any_tuples = max_word;
 
-/// The tuples of all of a run's rollups, over the `rows` rows that `add_rows` gives. That is called, on any
+/// The tuples of some of a run's rollups, over the `rows` rows that `add_rows` gives. That is called, on any
 /// thread, only for the rollups that no other covers; the rest come from the smallest that does.
-[[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, RowCount rows,
+[[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups, RowCount rows,
                                          RowCount most_tuples,
                                          const std::function<void(TupleCounter&)>& add_rows);
 

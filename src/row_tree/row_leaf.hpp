@@ -50,6 +50,12 @@ class RowLeaf {
   bool keep_present(unsigned value, Selection& selection) const;
   /// As PackedColumn::extremes(), of the rows that have the value.
   [[nodiscard]] WordRange extremes(unsigned value, Selection selection) const;
+  /// As keep_present(), for rows that were assigned to `groups`. Calls `take(group, rows)` for those that stay.
+  template <class Take>
+  void count_present(unsigned value, Selection& selection, PageGroups& groups, Take&& take) const {
+    if (!keep_present(value, selection)) return groups.add_rows(take);
+    groups.for_each_row([&](unsigned group, unsigned row) { take(group, selection.has(row) ? 1 : 0); });
+  }
   /// Adds one value of the selected rows, which were assigned to `groups`, to each `summary_of(group)`.
   template <class SummaryOf>
   void summarize(unsigned value, bool wants_extremes, Selection selection, PageGroups& groups, SummaryOf&& summary_of) const {
@@ -57,11 +63,7 @@ class RowLeaf {
     const PackedColumn column = packed_.column(shape_.value_word(value));
     // A missing value is stored as zero, and so adds nothing.
     groups.add_sums(column, is_float, [&](unsigned group, WideSum sum) { summary_of(group).tally.sum.add(sum, is_float); });
-    if (keep_present(value, selection)) {
-      groups.for_each_row([&](unsigned group, unsigned row) { summary_of(group).tally.present += selection.has(row) ? 1 : 0; });
-    } else {
-      groups.add_rows([&](unsigned group, RowCount rows) { summary_of(group).tally.present += rows; });
-    }
+    count_present(value, selection, groups, [&](unsigned group, RowCount rows) { summary_of(group).tally.present += rows; });
     if (!wants_extremes) return;
     groups.add_extremes(column, selection, [&](unsigned group, Word least, Word greatest) { summary_of(group).add_extremes(least, greatest); });
   }

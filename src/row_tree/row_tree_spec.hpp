@@ -16,8 +16,10 @@ struct RowTreeSpec {
   PageKind leaf_kind = PageKind::row_leaf;
   NodeSize node_size;
   bool is_compact = false;  ///< As for a PackingStyle.
-  /// The `kd` rule splits on these keys alone for the first `lead_depth` levels.
+  /// For the first `lead_depth` levels, the `kd` rule splits on these keys alone, and at one of each key's
+  /// `lead_firsts`, as long as some lie among the rows.
   std::uint32_t lead_keys = 0;
+  std::span<const std::vector<Word>> lead_firsts = {};
   unsigned lead_depth = 0;
 
   [[nodiscard]] PackingStyle packing() const {

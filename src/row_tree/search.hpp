@@ -65,10 +65,9 @@ class Search {
   }
 
   /// Reads a page whose first lines have arrived, and asks for those that visit() needs.
-  const std::byte* prepare(const typename Wave::Page& page) {
+  void prepare(const typename Wave::Page& page) {
     const std::byte* bytes = tree_.read(page.ref, page.parent_level);
     if (level_of(bytes) == 0) PackedPage(tree_.pages(), bytes).prefetch_columns(page.cut | tally_.columns());
-    return bytes;
   }
 
   void read_ahead(std::span<const typename Wave::Page> pages) const {
@@ -80,7 +79,8 @@ class Search {
   }
 
   bool run(Wave& wave) {
-    constexpr std::size_t ahead = 6;
+    constexpr std::size_t ahead = 8;
+    constexpr std::size_t prepared_ahead = 3;
     const std::span pages(wave.pages.data(), std::exchange(wave.size, 0));
     if (pages.empty()) return true;
     const auto expect = [&](std::size_t at) {
@@ -89,11 +89,10 @@ class Search {
     for (std::size_t at = 0; at < ahead; ++at) expect(at);
     if (tree_.pages().is_cold()) read_ahead(pages);
     Wave next;
-    const std::byte* prepared = prepare(pages[0]);
-    for (std::size_t at = 0; at < pages.size(); ++at) {
+    for (std::size_t at = 0, prepared = 0; at < pages.size(); ++at) {
       expect(at + ahead);
-      const std::byte* page = std::exchange(prepared, at + 1 < pages.size() ? prepare(pages[at + 1]) : nullptr);
-      if (!visit(page, pages[at].cut, next)) return false;
+      while (prepared < std::min(pages.size(), at + prepared_ahead)) prepare(pages[prepared++]);
+      if (!visit(tree_.pages().address(pages[at].ref.number), pages[at].cut, next)) return false;
       if (next.size >= Wave::enough && !run(next)) return false;
     }
     return run(next);

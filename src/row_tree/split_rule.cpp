@@ -84,31 +84,50 @@ double SplitRule::spread(unsigned key, Word low, Word high) const {
                                        : static_cast<double>(high - low);
 }
 
-unsigned SplitRule::widest_key(const Packing& bounds, const SplitPath& path) const {
-  std::uint32_t keys = varying_keys(bounds);
-  const bool is_led = path.depth < spec_.lead_depth;
-  if (is_led && (keys & spec_.lead_keys) != 0) keys &= spec_.lead_keys;
-  // Below the leading levels all keys start afresh.
-  const auto head_start = [&](unsigned key) {
-    if (is_led || (spec_.lead_keys >> key & 1) == 0) return 0;
-    return std::min<int>(path.uses[key], spec_.lead_depth / std::popcount(spec_.lead_keys));
-  };
-  const auto uses = [&](unsigned key) -> unsigned { return path.uses[key] - head_start(key); };
+unsigned SplitRule::widest_key(std::uint32_t keys, const Packing& bounds, const SplitPath& path) const {
+  // Real keys are skewed, and those below the leading levels have few splits to share: they take turns.
+  const unsigned lead = spec_.lead_keys == 0 ? greatest_lead : 1;
   unsigned fewest_uses = 255;
-  for_each_bit(keys, [&](unsigned key) { fewest_uses = std::min(fewest_uses, uses(key)); });
+  for_each_bit(keys, [&](unsigned key) { fewest_uses = std::min<unsigned>(fewest_uses, path.uses[key]); });
   unsigned widest = spec_.shape.id_word();
   double widest_spread = -1;
   for_each_bit(keys, [&](unsigned key) {
     const bool is_unscaled = (unscaled_keys_ >> key & 1) != 0 && bounds.high(key) != missing_number;
-    double relative = is_unscaled ? std::ldexp(1, -path.uses[key])
-                                  : spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
-    if (head_start(key) > 0) relative = std::ldexp(relative, head_start(key));
-    if (uses(key) < fewest_uses + greatest_lead && relative > widest_spread) {
+    const double relative = is_unscaled ? std::ldexp(1, -path.uses[key])
+                                        : spread(key, bounds.low(key), bounds.high(key)) / scale_[key];
+    if (path.uses[key] < fewest_uses + lead && relative > widest_spread) {
       widest = key;
       widest_spread = relative;
     }
   });
   return widest;
+}
+
+std::span<const Word> SplitRule::lead_firsts_in(unsigned key, const Packing& bounds) const {
+  const std::vector<Word>& firsts = spec_.lead_firsts[std::popcount(spec_.lead_keys & low_bits(key))];
+  return {std::ranges::upper_bound(firsts, bounds.low(key)), std::ranges::upper_bound(firsts, bounds.high(key))};
+}
+
+std::optional<Split> SplitRule::at_lead_first(RecordSpan rows, const Packing& bounds, const SplitPath& path) const {
+  std::uint32_t keys = 0;
+  for_each_bit(path.depth < spec_.lead_depth ? spec_.lead_keys : 0,
+               [&](unsigned key) { keys |= lead_firsts_in(key, bounds).empty() ? 0 : 1U << key; });
+  if (keys == 0) return std::nullopt;
+  const unsigned key = widest_key(keys, bounds, path);
+  const std::span<const Word> firsts = lead_firsts_in(key, bounds);
+  const Split median = at_rank(rows, key, rows.size() / 2);
+  // Of the two around the median, the nearer; but no side may come near the bound on balance.
+  const std::size_t above = std::ranges::upper_bound(firsts, median.first.key) - firsts.begin();
+  Split best = median;
+  auto least_error = std::ssize(rows) / 5;
+  for (std::size_t at = std::max<std::size_t>(above, 1) - 1; at < std::min(above + 1, firsts.size()); ++at) {
+    const auto left = std::ranges::count_if(rows, [&](const Word* row) { return row[key] < firsts[at]; });
+    if (const auto error = std::abs(left - std::ssize(rows) / 2); error < least_error) {
+      least_error = error;
+      best = {key, {firsts[at], 0}};
+    }
+  }
+  return best;
 }
 
 std::optional<Split> SplitRule::at_next_bit(const Packing& bounds) const {
@@ -184,7 +203,8 @@ Split SplitRule::choose(RecordSpan rows, const Packing& bounds, std::size_t want
   std::optional<Split> split;
   switch (path.depth < deepest_free_split ? spec_.rule : Cluster::kd) {
     case Cluster::kd:
-      return at_wanted(widest_key(bounds, path));
+      split = at_lead_first(rows, bounds, path);
+      return split ? *split : at_wanted(widest_key(varying_keys(bounds), bounds, path));
     case Cluster::sorted:
       return at_wanted(std::countr_zero(spec_.split_keys));
     case Cluster::trie:

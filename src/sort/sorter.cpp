@@ -271,6 +271,42 @@ void sort_records(std::span<const Word*> records, SortOrder order) {
   table.visit_in_order([next = records.begin()](const Word* record) mutable { *next++ = record; });
 }
 
+void sort_records_by_first(std::span<const Word*> records, unsigned words) {
+  // A key holds as many whole words as it can, each less its column's least and without the low bits that all
+  // share.
+  std::vector<hwy::uint128_t> entries(records.size());
+  unsigned word = 0;
+  for (unsigned used_bits = 0; word < words && records.size() > 1; ++word) {
+    Word low = max_word;
+    Word high = 0;
+    Word differing = 0;
+    for (const Word* record : records) {
+      low = std::min(low, record[word]);
+      high = std::max(high, record[word]);
+      differing |= record[word] ^ records[0][word];
+    }
+    if (differing == 0) continue;
+    const int shift = std::countr_zero(differing);
+    const unsigned bits = std::bit_width((high - low) >> shift);
+    if ((used_bits += bits) > 64) break;
+    for (std::size_t at = 0; at < records.size(); ++at)
+      entries[at].hi |= (records[at][word] - low) >> shift << (64 - used_bits);
+  }
+  for (std::size_t at = 0; at < records.size(); ++at) entries[at].lo = std::bit_cast<Word>(records[at]);
+  hwy::Sorter()(entries.data(), entries.size(), hwy::SortAscending());
+  for (std::size_t begin = 0, end = 0; begin < records.size(); begin = end) {
+    for (; end < records.size() && entries[end].hi == entries[begin].hi; ++end)
+      records[end] = std::bit_cast<const Word*>(entries[end].lo);
+    if (end - begin > 32) {
+      sort_records_by_first(records.subspan(begin, end - begin), words);
+    } else if (end - begin > 1) {
+      std::ranges::sort(records.subspan(begin, end - begin), [&](const Word* one, const Word* other) {
+        return std::lexicographical_compare(one + word, one + words, other + word, other + words);
+      });
+    }
+  }
+}
+
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit) {
   // Random gaps, because a fixed stride would fall in step with rows that come from a grid.
   const RowCount mean_gap = (records.size() + wanted - 1) / wanted;

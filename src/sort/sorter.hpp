@@ -42,6 +42,9 @@ void merge_sorted(const std::vector<const Spool*>& spools, SortOrder order, cons
 /// Sorts records that are in memory.
 void sort_records(std::span<const Word*> records, SortOrder order);
 
+/// The same, by the first `words` words, in which no two agree.
+void sort_records_by_first(std::span<const Word*> records, unsigned words);
+
 /// Visits about `wanted` records, chosen at random but the same each time, or all if there are no more.
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit);
 

@@ -24,6 +24,16 @@ Cell cell_in(const ColumnData& column, std::size_t row, Type type) {
   return std::get<std::span<const std::string_view>>(column.cells)[row];
 }
 
+/// missing_number unless the cell is a number or a time of that very type.
+Word usual_word(const Cell& cell, Type type) {
+  if (const auto* number = std::get_if<double>(&cell))
+    return type == Type::floating && !std::isnan(*number) ? encode_float(*number) : missing_number;
+  if (const auto* integer = std::get_if<std::int64_t>(&cell))
+    return type == Type::integer ? encode_integer(*integer) : missing_number;
+  const auto* time = std::get_if<Time>(&cell);
+  return time != nullptr && type == Type::time ? encode_integer(time->time_since_epoch().count()) : missing_number;
+}
+
 }  // namespace
 
 void RowEncoder::refuse(std::size_t column, const Cell& cell, std::string_view fault) const {
@@ -141,10 +151,9 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
       add_text(cell, column);
       continue;
     }
-    // Most cells are floats for a key, and need none of the questions below.
-    if (const auto* number = std::get_if<double>(&cell);
-        number != nullptr && slot.type == Type::floating && !slot.value && slot.key && !std::isnan(*number)) {
-      record_[*slot.key] = encode_float(*number);
+    // Most cells are of their key's type, and need none of the questions below.
+    if (const Word word = usual_word(cell, slot.type); word != missing_number && !slot.value && !slot.is_id) {
+      record_[*slot.key] = word;
       continue;
     }
     if (slot.dictionary) {

@@ -36,6 +36,7 @@ void Table::place_columns() {
   for (const Column& column : schema_->columns()) slots_.push_back({column.type});
   for (const std::size_t column : schema_->keys()) {
     shape.float_keys |= slots_[column].type == Type::floating ? 1U << shape.keys : 0;
+    shape.time_keys |= slots_[column].type == Type::time ? 1U << shape.keys : 0;
     if (schema_->keeps_missing() && slots_[column].type != Type::text)
       shape.optional_numbers |= 1U << shape.keys;
     slots_[column].key = shape.keys++;
