@@ -68,7 +68,11 @@ IdMap IdMap::build(PageWriter& writer, const Table& table, const Subtree& rows) 
     }
     std::array<Word, max_packed_rows> ids;
     leaf.packed().column(shape.id_word()).unpack(ids.data());
-    for (const Word id : std::span(ids).first(leaf.rows())) records.append(std::array{id, leaves}.data());
+    for (const Word id : std::span(ids).first(leaf.rows())) {
+      Word* record = records.extend(2);
+      record[0] = id;
+      record[1] = leaves;
+    }
     ++leaves;
   });
   const PageRef corners_root = table.is_compact() ? corners.finish().ref : PageRef{};

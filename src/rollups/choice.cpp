@@ -11,6 +11,8 @@ namespace {
 
 /// Bounds the work of merging changes into one rollup, whatever the size of the run.
 constexpr RowCount most_tuples_ever = 1 << 19;
+/// Estimates err low, so they are given only this much of the room.
+constexpr double share_for_estimates = 0.75;
 constexpr std::size_t most_estimates = 600;
 constexpr RowCount least_rows_without_trees = 1 << 15;
 /// Up to here, searching a rollup on both of two keys takes about as long as searching a plane.
@@ -140,7 +142,7 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
     for (const std::uint8_t span : {wide_slab_span(spec), std::uint8_t{1}}) slabs_alone.push_back(with_key({.slab_span = span}, key));
   });
   const std::vector<Rollup> candidates = find_candidates(sample, singles, slabs_alone, most_tuples);
-  for (const std::size_t at : worthiest(Worth(spec, rows, choice.slabs.keys), candidates)) choice.rollups.push_back(candidates[at]);
+  for (const std::size_t at : worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates)) choice.rollups.push_back(candidates[at]);
   if (std::ranges::all_of(choice.rollups, [](const Rollup& rollup) { return rollup.slab_span == 0; })) choice.slabs = {};
 
   const bool is_like_plane = std::ranges::any_of(choice.rollups, [&](const Rollup& rollup) {

@@ -12,6 +12,12 @@ void GroupTable::clear() {
   if (!sizes_.empty()) add_records(std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies()));
 }
 
+void GroupTable::expect(std::size_t groups) {
+  slot_bits_ = std::max<unsigned>(slot_bits_, std::bit_width(4 * groups));
+  slots_.assign(std::size_t{1} << slot_bits_, 0);
+  records_.reserve(groups * stride_);
+}
+
 void GroupTable::add_records(std::size_t count) {
   records_.resize((size_ + count) * stride_);
   for (std::size_t group = size_; measures_ > 0 && group < size_ + count; ++group) std::ranges::fill(summaries(group), ValueSummary{});
@@ -50,9 +56,8 @@ void GroupTable::find_each(const Word* labels, std::span<std::uint32_t> groups) 
 }
 
 void GroupTable::find_all(const Word* labels, std::span<std::uint32_t> groups) {
-  if (width_ == 2) return find_each<2>(labels, groups);
-  if (width_ == 3) return find_each<3>(labels, groups);
-  width_ == 4 ? find_each<4>(labels, groups) : find_each<0>(labels, groups);
+  static constexpr std::array by_width{&GroupTable::find_each<0>, &GroupTable::find_each<1>, &GroupTable::find_each<2>, &GroupTable::find_each<3>, &GroupTable::find_each<4>, &GroupTable::find_each<5>};
+  (this->*by_width[width_ < by_width.size() ? width_ : 0])(labels, groups);
 }
 
 std::vector<RowCount> GroupTable::take_rows() && {

@@ -42,6 +42,8 @@ class GroupTable {
   /// Of each group.
   [[nodiscard]] std::vector<RowCount> take_rows() &&;
   void clear();
+  /// Makes room for so many in an empty table.
+  void expect(std::size_t groups);
 
  private:
   [[nodiscard]] static Word hash(const Word* labels, unsigned width) {

@@ -21,7 +21,7 @@ struct Shares {
 };
 
 /// Gives the widest slabs that lie in the box and in one group to their rollups, then the finer ones.
-std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by,
+std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, const KeyBox& box, std::span<const GroupKey> by,
                                   std::span<const Rollup* const> widest_first) {
   const unsigned key = widest_first.front()->keys[0];
   const std::span<const Word> firsts = run.slabs(key);
@@ -57,7 +57,10 @@ std::optional<Shares> share_slabs(const RunRollups& run, const KeyBox& box, std:
       break;
     }
   }
-  if (2 * rolled_up <= left) return std::nullopt;
+  // Each piece that is left costs its own rows and those of the leaves that its edges run through.
+  const double piece = std::max(worth.edge_share() * static_cast<double>(firsts.size()) - 1, 0.0);
+  if (static_cast<double>(left) + piece * (static_cast<double>(taken.back().size()) - 2) >= 0.7 * static_cast<double>(rolled_up + left) || rolled_up == 0)
+    return std::nullopt;
 
   const auto boxes_of = [&](std::span<const WordRange> slabs) {
     std::vector<KeyBox> boxes;
@@ -98,7 +101,7 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::s
   if (const Rollup* finest = widest_first.back()) {
     const Worth worth(run.removed_spec(), run.list().rows_at_choice, run.list().slab_keys);
     if (whole == nullptr || worth.time(*finest, needed) < worth.time(*whole, needed)) {
-      if (std::optional<Shares> shares = share_slabs(run, box, by, widest_first)) return shares;
+      if (std::optional<Shares> shares = share_slabs(run, worth, box, by, widest_first)) return shares;
     }
   }
   if (whole == nullptr) return std::nullopt;

@@ -18,6 +18,8 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
       table_room_(workspace.work_bytes() / table_.bytes_per_group()),
       sorted_(workspace, {shape_.width()}),
       labels_(std::size_t{max_packed_rows} * shape_.keys) {
+  // A rollup with no pages yet has all the rows to come, and more tuples than were estimated.
+  if (!rollup.root) table_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, table_room_));
   if (rollup.slab_span != 0) slabs_ = run.slabs(rollup.keys[0]);
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double bytes_per_row = 6;
 /// Each rollup that no other covers costs a pass over the rows.
-constexpr std::ptrdiff_t most_passes = 20;
+constexpr std::ptrdiff_t most_passes = 18;
 /// A rollup must make some question this many times as fast.
 constexpr double least_gain = 1.5;
 /// Of questions on one key, on two, and so on.
@@ -23,6 +23,7 @@ void for_each_question(const Rollup& rollup, Visit&& visit) {
   for (std::uint32_t keys = whole; keys != 0; keys = (keys - 1) & whole) {
     visit(keys);
     if (slab_key != 0) visit(keys | slab_key);
+    if (rollup.slab_span == 1) visit(keys | slab_key | Worth::by_slabs);
   }
 }
 
@@ -49,7 +50,8 @@ double Worth::scan_time(std::uint32_t keys) const {
 double Worth::time(const Rollup& rollup, std::uint32_t keys) const {
   // A search takes as long to set out as a few leaves do.
   const double fixed = spec_.node_size.limit == 0 ? 4000 : 0;
-  if ((keys & ~rollup.whole_keys()) == 0) return fixed + rollup.tuples;
+  if ((keys & ~by_slabs & ~rollup.whole_keys()) == 0) return fixed + rollup.tuples;
+  if ((keys & by_slabs) != 0) return fixed + rollup.tuples + rows_ * edge_share_;
   return fixed + rollup.tuples / 2.0 + 2 * rows_ * std::max(rollup.slab_span / slabs_, edge_share_);
 }
 
@@ -65,7 +67,7 @@ double Worth::most_bytes() const {
   return rows_ * (spec_.node_size.limit == 0 ? bytes_per_row : 200);
 }
 
-std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates) {
+std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates, double share_of_room) {
   // Each question's logarithm of time so far, and for each candidate what it would make of its questions'.
   std::unordered_map<std::uint32_t, double> log_times;
   struct Offer {
@@ -85,7 +87,7 @@ std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> c
   const auto needs_pass = [&](std::size_t own) {
     return std::ranges::none_of(kept, [&](std::size_t finer) { return finer != own && candidates[finer].covers(candidates[own]); });
   };
-  for (double room = worth.most_bytes(); kept.size() < max_rollups;) {
+  for (double room = share_of_room * worth.most_bytes(); kept.size() < max_rollups;) {
     std::optional<std::size_t> best;
     double best_value = 0;
     for (std::size_t at = 0; at < candidates.size(); ++at) {

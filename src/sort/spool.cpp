@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "storage/failure.hpp"
+#include "sort/narrowing.hpp"
 
 namespace rangefold {
 
@@ -84,7 +85,9 @@ void Spool::close() {
 
 void Spool::spill(Sealed& block) {
   if (block.memory == nullptr) return;
-  block.spilled = workspace_->spill_file().write(std::as_bytes(std::span(block.memory, block.words)));
+  const std::span words(block.memory, block.words);
+  storage::SpillFile& file = workspace_->spill_file();
+  block.spilled = format_.has_text ? file.write(std::as_bytes(words)) : file.write(narrowed(words, format_.width));
   block.memory = nullptr;
   block.owned = {};
 }
@@ -102,7 +105,11 @@ std::vector<Spool::Block> Spool::read_list(storage::SpillBlock list) const {
 }
 
 void Spool::read_back(const Block& block, Word* into) const {
-  workspace_->spill_file().read(block.spilled, std::as_writable_bytes(std::span(into, block.words)));
+  const std::span words(into, block.words);
+  if (format_.has_text) return workspace_->spill_file().read(block.spilled, std::as_writable_bytes(words));
+  std::vector<std::byte> bytes(block.spilled.size_bytes);
+  workspace_->spill_file().read(block.spilled, bytes);
+  widen(bytes, format_.width, words);
 }
 
 std::span<const Word> Spool::words_of(const Block& block, BlockPool::Block& buffer) const {
