@@ -24,7 +24,8 @@ bool waits_for_disk(const std::byte* page) {
   // A thread's first answer may be a false yes, which costs only some needless requests.
   thread_local long known_faults = 0;
   rusage usage{};
-  return getrusage(RUSAGE_THREAD, &usage) != 0 || std::exchange(known_faults, usage.ru_majflt) != usage.ru_majflt;
+  return getrusage(RUSAGE_THREAD, &usage) != 0 ||
+         std::exchange(known_faults, usage.ru_majflt) != usage.ru_majflt;
 }
 
 }  // namespace

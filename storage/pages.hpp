@@ -45,7 +45,9 @@ class Pages {
   /// A reference to whatever lies at `number` if that matches its own checksum, else null. For salvage.
   [[nodiscard]] PageRef identify(PageNumber number) const;
   /// Whether some page of this file has had to wait for the disk.
-  [[nodiscard]] bool is_cold() const { return is_cold_ != nullptr && is_cold_->load(std::memory_order_relaxed); }
+  [[nodiscard]] bool is_cold() const {
+    return is_cold_ != nullptr && is_cold_->load(std::memory_order_relaxed);
+  }
   /// Asks the kernel to start reading those of the pages that were not met before. That takes longer than
   /// finding them in its cache, so it does nothing until the file is cold.
   void read_ahead(std::span<const PageRef> refs) const;

@@ -52,6 +52,7 @@ Wreck::Wreck(const std::filesystem::path& directory) {
     const CommitRecord record = read_commit(records, records.id(), note);
     free_ = FreeSpace(records, record.header).all();
     commit = record.header;
+    version_ = record.version;
     root_.emplace(record.root.begin(), record.root.end());
   });
 

@@ -25,6 +25,8 @@ class Wreck {
   [[nodiscard]] std::span<const std::byte> description() const { return description_; }
   /// The engine's record of the newest commit, if the catalog is sound and has not fallen back.
   [[nodiscard]] std::optional<std::span<const std::byte>> root() const;
+  /// The format version of that record.
+  [[nodiscard]] unsigned version() const { return version_; }
   /// False if a sound catalog says that the page is free or was never committed.
   [[nodiscard]] bool may_be_live(PageNumber number) const {
     return number < committed_pages_ && !free_.contains(number);
@@ -41,6 +43,7 @@ class Wreck {
   Pages pages_;
   std::vector<std::byte> description_;
   std::optional<std::vector<std::byte>> root_;
+  unsigned version_ = format_version;
   std::uint64_t committed_pages_ = PageSet::no_limit;
   PageSet free_;
   std::vector<std::string> faults_;

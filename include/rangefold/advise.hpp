@@ -30,6 +30,7 @@ struct Trial {
   double count_pages = 0;
   /// An estimate for all the rows that the sample was drawn from, without the columns that have no role.
   std::uint64_t size_bytes = 0;
+  std::size_t rollups = 0;  ///< How many the sample got. More rows get more, and gain more by them.
 };
 
 struct Advice {

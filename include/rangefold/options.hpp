@@ -26,6 +26,9 @@ enum class Rollups : std::uint8_t {
   instead_of_trees
 };
 
+[[nodiscard]] std::string_view name_of(Rollups rollups);
+[[nodiscard]] Rollups rollups_named(std::string_view name);
+
 /// Changes speed and size, never an answer.
 struct Layout {
   Cluster cluster = Cluster::kd;
@@ -56,6 +59,8 @@ struct LayoutChanges {
   std::optional<decltype(Layout::sums)> sums = {};
   std::optional<unsigned> fanout = {};
   std::optional<bool> overlap = {};
+  /// Unset: as it is, unless `trees` is set, which brings back the default.
+  std::optional<Rollups> rollups = {};
 
   [[nodiscard]] Layout applied_to(Layout layout = {}) const;
 };

@@ -108,9 +108,18 @@ struct Grid {
 struct Info {
   using Range = Extent;
   struct Part {
-    std::string
-        name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "texts", "free", "catalog"
+    std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "rollups", "texts",
+                       ///< "free", "catalog"
     std::uint64_t bytes = 0;
+  };
+
+  /// Counts and sums for each distinct tuple of some keys.
+  struct Rollup {
+    std::vector<std::string> keys;
+    /// If not 0, the tuples tell only in which of so many ranges the first key lies.
+    std::uint64_t slabs = 0;
+    std::uint64_t tuples = 0;
+    bool has_extremes = true;  ///< Minima and maxima are dropped once deleted rows have been subtracted.
   };
 
   unsigned format_version = 0;
@@ -122,6 +131,7 @@ struct Info {
   std::uint64_t file_bytes = 0;  ///< What the files take on the disk.
   /// Owns the text of `bounds`.
   std::shared_ptr<const std::vector<std::string>> texts = {};
+  std::vector<Rollup> rollups = {};  ///< Those of the largest run, smallest first.
 };
 
 namespace detail {

@@ -73,7 +73,7 @@ std::vector<Layout> cluster_candidates() {
 }
 
 std::vector<Layout> tree_candidates(const Schema& schema, std::span<const Box> boxes, Cluster cluster) {
-  std::vector<Layout> layouts{{.cluster = cluster}, {.cluster = cluster, .trees = projection(schema)}};
+  std::vector<Layout> layouts{{}, {.cluster = cluster}, {.cluster = cluster, .trees = projection(schema)}};
   const std::vector<Keys> common = common_key_sets(schema, boxes);
   if (common.empty()) return layouts;
 

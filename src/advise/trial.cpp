@@ -56,13 +56,14 @@ std::uint64_t scaled_size(const Snapshot& snapshot, std::uint64_t all_rows) {
 
 Trial measure(const Snapshot& snapshot, std::span<const Box> boxes, std::uint64_t all_rows) {
   Trial trial{.layout = snapshot.layout(), .size_bytes = scaled_size(snapshot, all_rows)};
+  const Info info = snapshot.info();
+  trial.rollups = info.rollups.size();
   // To name trees that rollups stood in for would be to ask for them.
-  const std::vector<Info::Part> parts = snapshot.info().parts;
-  const auto has = [&](std::string_view name) {
-    return std::ranges::any_of(
-        parts, [&](const Info::Part& part) { return part.name.starts_with(name) && part.bytes > 0; });
+  const auto is_tree = [](const Info::Part& part) {
+    return part.name.starts_with("tree ") && part.bytes > 0;
   };
-  if (trial.layout.rollups == Rollups::instead_of_trees && has("rollups") && !has("tree "))
+  if (trial.layout.rollups == Rollups::instead_of_trees && trial.rollups > 0 &&
+      std::ranges::none_of(info.parts, is_tree))
     trial.layout.trees.reset();
   ReadCost cost;
   std::ignore = snapshot.count(boxes, {.cost = &cost});

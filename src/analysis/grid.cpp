@@ -132,7 +132,8 @@ void fill_cells(const Forest& forest, const Region& region, const std::vector<Ru
   if (value) {
     grid.value = forest.table().schema().columns()[forest.table().schema().values()[*value]];
     grid.summaries.reserve(cells);
-    for (std::size_t cell = 0; cell < cells; ++cell) grid.summaries.push_back(grouping.summary(all->summaries(cell), 0));
+    for (std::size_t cell = 0; cell < cells; ++cell)
+      grid.summaries.push_back(grouping.summary(all->summaries(cell), 0));
   }
   grid.counts = std::move(*all).take_rows();
 }

@@ -270,8 +270,9 @@ std::optional<Moment> read_usual_time(std::string_view text) {
   const unsigned second = has_clock ? two_digits(17) : 0;
   const std::optional<std::int64_t> days = are_digits ? days_of(date) : std::nullopt;
   if (!days || hour >= 24 || minute >= 60 || second >= 60) return {};
-  Moment moment{.time = Time(std::chrono::days(*days) + std::chrono::seconds(3600 * hour + 60 * minute + second)),
-                .has_zone = has_zone};
+  Moment moment{
+      .time = Time(std::chrono::days(*days) + std::chrono::seconds(3600 * hour + 60 * minute + second)),
+      .has_zone = has_zone};
   if (!has_clock) moment.period = Period::day;
   return moment;
 }

@@ -51,7 +51,8 @@ Binning decimal_bins(double step) {
 
 Binning remembering(Binning binning) {
   constexpr std::size_t most_bins = 1024;
-  return [find = std::move(binning), labels = std::vector<Word>(), lasts = std::vector<Word>()](Word word) mutable {
+  return [find = std::move(binning), labels = std::vector<Word>(),
+          lasts = std::vector<Word>()](Word word) mutable {
     if (!labels.empty()) {
       const unsigned at = last_at_most(labels.data(), labels.size(), word);
       if (labels[at] <= word && word <= lasts[at]) return Bin{labels[at], lasts[at]};

@@ -45,7 +45,9 @@ class CalendarBins {
   }
 
  private:
-  static Word word_at(std::int64_t second) { return encode_integer(time_at(second).time_since_epoch().count()); }
+  static Word word_at(std::int64_t second) {
+    return encode_integer(time_at(second).time_since_epoch().count());
+  }
   static Time time_at(std::int64_t second) {
     const Int128 exact = Int128{second} * cells::microseconds_per_second;
     return Time(std::chrono::microseconds(
@@ -64,7 +66,8 @@ class CalendarBins {
       std::int64_t next = start_of(later);
       if (next <= inside) continue;
       // Where the clocks changed, a short bin may lie between.
-      for (std::int64_t before = start_of(next - 1); before > inside; before = start_of(next - 1)) next = before;
+      for (std::int64_t before = start_of(next - 1); before > inside; before = start_of(next - 1))
+        next = before;
       return next;
     }
   }
@@ -136,7 +139,8 @@ Binning calendar_binning(std::string_view step, const Zone& zone) {
     if (!cells::spells(cells::trim(step), name) || multiple < 1 || multiple > seconds_per_day) continue;
     length.seconds *= multiple;
     if (length.seconds == 0 ? multiple == 1 : seconds_per_day % length.seconds == 0)
-      return zone.is_utc() && length.months == 0 ? Binning(CalendarBins(length, zone)) : remembering(CalendarBins(length, zone));
+      return zone.is_utc() && length.months == 0 ? Binning(CalendarBins(length, zone))
+                                                 : remembering(CalendarBins(length, zone));
   }
   return {};
 }

@@ -81,16 +81,20 @@ class Tallier {
         continue;
       }
       const PackedColumn column = leaf.packed().column(shape_.value_word(measure.value));
-      page_.for_each_row([&](unsigned group, unsigned row) { summary_of(group).tally.sum.add(scaled_down(column[row]), true); });
+      page_.for_each_row([&](unsigned group, unsigned row) {
+        summary_of(group).tally.sum.add(scaled_down(column[row]), true);
+      });
     }
   }
 
   /// As search_rollups().
-  std::optional<std::vector<KeyBox>> add_rollups(const Forest& forest, const Run& run, const KeyBox& box, ReadCost& cost) {
+  std::optional<std::vector<KeyBox>> add_rollups(const Forest& forest, const Run& run, const KeyBox& box,
+                                                 ReadCost& cost) {
     if (!uses_summaries_) return std::nullopt;
     std::vector<unsigned> values;
     for (const Grouping::Measure& measure : grouping_.measures()) values.push_back(measure.value);
-    const auto add_group = [&](std::span<const Word> found, RowCount rows, std::span<const ValueSummary> summaries) {
+    const auto add_group = [&](std::span<const Word> found, RowCount rows,
+                               std::span<const ValueSummary> summaries) {
       Labels labels;
       *std::ranges::copy(found, labels.begin()).out = 0;
       make_room();
@@ -99,7 +103,8 @@ class Tallier {
       grouping_.add(summaries, groups.summaries(group));
     };
     const std::span keys = std::span(keys_).first(grouping_.keys().size());
-    return forest.ask_rollups(run, box, {keys, values, grouping_.wants_extremes(), workspace_.work_bytes()}, add_group, cost);
+    return forest.ask_rollups(run, box, {keys, values, grouping_.wants_extremes(), workspace_.work_bytes()},
+                              add_group, cost);
   }
 
   RowTree tree;
@@ -199,7 +204,8 @@ void walk_groups(const Forest& forest, const Region& region, const Grouping& gro
     for (const Run& run : forest.runs()) {
       const std::optional<KeyBox> box = clip_to(run, whole);
       if (!box) continue;
-      const auto rest = options.plan == Plan::rows ? std::nullopt : tallier().add_rollups(forest, run, *box, cost);
+      const auto rest =
+          options.plan == Plan::rows ? std::nullopt : tallier().add_rollups(forest, run, *box, cost);
       for (const KeyBox& part : rest ? std::span(*rest) : std::span(&*box, 1)) {
         ++cost.row_tree_searches;
         search(tallier().tree.read(run.rows.ref()), part);

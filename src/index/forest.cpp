@@ -48,7 +48,8 @@ std::optional<std::vector<KeyBox>> Forest::ask_rollups(const Run& run, const Key
 
 std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
   for (const Run& run : runs()) {
-    if (const std::optional<RowPlace> place = run.id_map.find(table(), tree, run.rows.ref(), id)) return place;
+    if (const std::optional<RowPlace> place = run.id_map.find(table(), tree, run.rows.ref(), id))
+      return place;
   }
   return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), {encode_integer(id)});
 }

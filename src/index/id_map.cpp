@@ -33,9 +33,11 @@ void append_ids_and_keys(const RowShape& shape, const PackedPage& leaf, Spool& i
 void read_bounds(const Pages& pages, const Table& table, IdMap map, const Word* record, RowClue& clue) {
   std::array<Word, max_row_words> corner;
   for (const unsigned side : {0, 1}) {
-    if (table.is_compact() && !SortedTable(pages, corners_shape(table)).find(map.corners, 2 * record[1] + side, corner.data()))
+    if (table.is_compact() &&
+        !SortedTable(pages, corners_shape(table)).find(map.corners, 2 * record[1] + side, corner.data()))
       pages.report_damage(map.corners.number, "the table below it lacks a leaf that the id map names");
-    std::copy_n((table.is_compact() ? corner.data() : record) + 1, table.shape().keys, (side == 0 ? clue.low : clue.high).begin());
+    std::copy_n((table.is_compact() ? corner.data() : record) + 1, table.shape().keys,
+                (side == 0 ? clue.low : clue.high).begin());
   }
 }
 
@@ -63,7 +65,8 @@ IdMap IdMap::build(PageWriter& writer, const Table& table, const Subtree& rows) 
     std::array<Word, max_row_words> corner;
     for (const unsigned side : {0, 1}) {
       corner[0] = 2 * leaves + side;
-      for (unsigned key = 0; key < shape.keys; ++key) corner[1 + key] = side == 0 ? bounds.low(key) : bounds.high(key);
+      for (unsigned key = 0; key < shape.keys; ++key)
+        corner[1 + key] = side == 0 ? bounds.low(key) : bounds.high(key);
       corners.append(corner.data());
     }
     std::array<Word, max_packed_rows> ids;
@@ -90,7 +93,8 @@ IdMap IdMap::without(PageWriter& writer, const Table& table, const Spool& doomed
   const SortedTable old(writer.pages(), ids_shape(table));
   visit_sorted(unsorted, {0, 0}, [&](const Word* id) {
     std::array<Word, max_row_words> record;
-    if (!old.find(ids, *id, record.data())) writer.pages().report_damage(ids.number, "the id map below it lacks a row");
+    if (!old.find(ids, *id, record.data()))
+      writer.pages().report_damage(ids.number, "the id map below it lacks a row");
     edits.append(record.data());
   });
   TableWriter copy(writer, ids_shape(table));
@@ -144,8 +148,10 @@ void IdMap::check(const Pages& pages, Workspace& workspace, const Table& table, 
   RowClue bounds;
   std::optional<Word> leaf;
   visit_sorted(mapped, {0, 0}, [&](const Word* row) {
-    if (std::exchange(leaf, row[0]) != row[0]) read_bounds(pages, table, *this, std::array{Word{0}, row[0]}.data(), bounds);
-    for (unsigned key = 0; key < keys; ++key) require_of_map(bounds.low[key] <= row[1 + key] && row[1 + key] <= bounds.high[key]);
+    if (std::exchange(leaf, row[0]) != row[0])
+      read_bounds(pages, table, *this, std::array{Word{0}, row[0]}.data(), bounds);
+    for (unsigned key = 0; key < keys; ++key)
+      require_of_map(bounds.low[key] <= row[1 + key] && row[1 + key] <= bounds.high[key]);
   });
 }
 

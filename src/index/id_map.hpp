@@ -8,8 +8,8 @@ namespace rangefold {
 /// change, so the bounds hold however that tree is rebuilt.
 ///
 /// `ids` is a sorted table from each id to the number of the leaf that its row lay in when the map was made.
-/// `corners` is one from twice that number to the leaf's least keys, and from the next number to its greatest.
-/// In format version 1 there are no corners, and `ids` has the row's own keys.
+/// `corners` is one from twice that number to the leaf's least keys, and from the next number to its
+/// greatest. In format version 1 there are no corners, and `ids` has the row's own keys.
 struct IdMap {
   PageRef ids;
   PageRef corners;

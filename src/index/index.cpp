@@ -8,7 +8,8 @@ namespace rangefold {
 
 namespace detail {
 
-IndexState::Decoded IndexState::recall(std::uint64_t file_identity, std::span<const std::byte> description, unsigned version) {
+IndexState::Decoded IndexState::recall(std::uint64_t file_identity, std::span<const std::byte> description,
+                                       unsigned version) {
   Decoded decoded;
   if (!cache_is_in_use_.test_and_set(std::memory_order_acquire)) {
     decoded = cache_;

@@ -26,7 +26,8 @@ class IndexState {
   };
 
   /// Whoever finds the cache in use does without it. So nobody waits, not even for a thread that a fork lost.
-  [[nodiscard]] Decoded recall(std::uint64_t file_identity, std::span<const std::byte> description, unsigned version);
+  [[nodiscard]] Decoded recall(std::uint64_t file_identity, std::span<const std::byte> description,
+                               unsigned version);
   void remember(Decoded decoded);
 
   std::shared_ptr<storage::Store> store_;

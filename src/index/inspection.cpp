@@ -61,7 +61,8 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
     if (task == 0) return check_rows();
     const RangeTreeSpec& tree = table.trees()[task - 1];
     Fingerprint own;
-    check_range_tree(pages, workspace, tree, run.trees[task - 1], [&](const Word* record) { own.add({record, tree.shape().width()}); });
+    check_range_tree(pages, workspace, tree, run.trees[task - 1],
+                     [&](const Word* record) { own.add({record, tree.shape().width()}); });
     found[task - 1] = own;
   });
   for (std::size_t tree = 0; tree < found.size(); ++tree) {
@@ -117,6 +118,22 @@ void verify_rows(const Forest& forest, Workspace& workspace) {
   });
 }
 
+std::vector<Info::Rollup> describe_rollups(const Forest& forest) {
+  std::vector<Info::Rollup> described;
+  if (forest.runs().empty() || !forest.runs()[0].rollups) return described;
+  const Schema& schema = forest.table().schema();
+  const RunRollups run(forest.pages, forest.table().rows(), forest.runs()[0].rollups);
+  for (const Rollup& rollup : run.list().all()) {
+    Info::Rollup own{.tuples = rollup.tuples, .has_extremes = rollup.has_extremes != 0};
+    if (rollup.slab_span != 0) own.slabs = (run.slabs(rollup.keys[0]).size() - 1) / rollup.slab_span + 1;
+    for (const unsigned key : std::span(rollup.keys).first(rollup.width)) {
+      if (key < schema.keys().size()) own.keys.push_back(schema.columns()[schema.keys()[key]].name);
+    }
+    if (!own.keys.empty()) described.push_back(std::move(own));
+  }
+  return described;
+}
+
 }  // namespace
 
 Info Snapshot::info() const {
@@ -146,6 +163,7 @@ Info Snapshot::info() const {
       dictionary.visit_pages(forest.pages, [&](PageRef) { info.parts.back().bytes += page_bytes; });
     info.parts.push_back({"free", transaction.free_pages().size() * page_bytes});
     info.parts.push_back({"catalog", transaction.catalog_bytes()});
+    info.rollups = describe_rollups(forest);
     info.file_bytes = transaction.file_bytes();
     return info;
   });

@@ -164,8 +164,8 @@ void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
     return;
   }
   const std::optional<TreePlan> trees = plan_trees(run, box, 0);
-  if (!trees && run.rollups) {
-    if (Totals totals(0); add_by_rollups(run, box, {}, totals)) {
+  if (run.rollups && row_tree_budget(trees) > 0) {
+    if (Totals totals(0); add_by_rollups(run, box, {}, totals, row_tree_budget(trees))) {
       rows += totals.rows;
       return;
     }
@@ -229,7 +229,7 @@ void Planner::add_extremes(const Run& run, const KeyBox& box, Parts parts, std::
   });
 }
 
-bool Planner::add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals) {
+bool Planner::add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals, double pages) {
   if (plan_ == Plan::rows) return false;
   std::vector<unsigned> values;
   for_each_bit(totals.wanted, [&](unsigned value) { values.push_back(value); });
@@ -238,10 +238,10 @@ bool Planner::add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Tot
     for (std::size_t at = 0; at < values.size(); ++at)
       totals.values[values[at]].add(found[at], forest_.table().shape().value_is_float(values[at]));
   };
-  std::optional<std::vector<KeyBox>> rest =
-      forest_.ask_rollups(run, box, {{}, values, totals.wants_extremes}, add, cost_);
+  std::optional<std::vector<KeyBox>> rest = forest_.ask_rollups(
+      run, box, {.values = values, .wants_extremes = totals.wants_extremes, .most_pages = pages}, add, cost_);
   if (!rest && totals.wants_extremes) {
-    rest = forest_.ask_rollups(run, box, {{}, values}, add, cost_);
+    rest = forest_.ask_rollups(run, box, {.values = values, .most_pages = pages}, add, cost_);
     if (rest) add_extremes(run, box, parts, totals.wanted, totals);
   }
   if (!rest) return false;
@@ -264,8 +264,8 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
   // If the row tree must be searched for one value, it gives the others on the way.
   const std::optional<TreePlan> trees =
       carried == sums || plan_ == Plan::tree ? plan_trees(run, box, std::popcount(carried)) : std::nullopt;
-  if (!trees && run.rollups && add_by_rollups(run, box, parts, totals)) return;
   const double budget = row_tree_budget(trees);
+  if (budget > 0 && run.rollups && add_by_rollups(run, box, parts, totals, budget)) return;
   if ((budget > 0 && add_by_rows(run, box, totals, budget)) || !trees) return;
 
   const std::uint32_t unsummed = sums & ~add_sums_by_trees(run, box, *trees, carried, totals);

@@ -7,9 +7,8 @@
 
 namespace rangefold {
 
-/// Answers counts and summaries, choosing for each box and run between the row tree and the range trees by
-/// what each would cost in pages. What no range tree answers goes to the rollups first. One serves one
-/// thread.
+/// Answers counts and summaries, choosing for each box and run among the rollups, the row tree and the range
+/// trees by what each would cost in pages. One serves one thread.
 class Planner {
  public:
   /// A long search of a row tree is shared among `threads`.
@@ -49,8 +48,8 @@ class Planner {
   [[nodiscard]] std::optional<TreePlan> plan_items(const Run& run, const KeyBox& box, unsigned sums);
   /// Nothing if they cannot answer, or may not.
   [[nodiscard]] std::optional<TreePlan> plan_trees(const Run& run, const KeyBox& box, unsigned sums);
-  /// How many pages the row tree may read before the range trees would be cheaper; 0 if it is not worth a
-  /// try.
+  /// How many pages the rollups or the row tree may read before the range trees would be cheaper; 0 if it is
+  /// not worth a try.
   [[nodiscard]] double row_tree_budget(const std::optional<TreePlan>& trees) const;
   void ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan, PlaneAnswer answer);
   /// As RowTree::add_totals().
@@ -59,8 +58,8 @@ class Planner {
   /// Adds the count, and returns the values whose sums it could add.
   [[nodiscard]] std::uint32_t add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
                                                 std::uint32_t summed, Totals& totals);
-  /// False if they cannot answer, or may not.
-  bool add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
+  /// False if they cannot answer for the cost of so many pages, or may not.
+  bool add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals, double pages);
   void add_extremes(const Run& run, const KeyBox& box, Parts parts, std::uint32_t values, Totals& totals);
   void add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
 

@@ -76,10 +76,13 @@ Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool
 Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch) {
   const Pages& pages = writer.pages();
   writer.workspace().begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
-  const bool chooses_anew = table.has_rollups() && is_choice_due(pages, table.rows(), run.rollups, run.size(), change, batch);
+  const bool chooses_anew =
+      table.has_rollups() && is_choice_due(pages, table.rows(), run.rollups, run.size(), change, batch);
   const Slabs slabs = run.rollups ? RunRollups(pages, table.rows(), run.rollups).all_slabs() : Slabs();
   // The rollups finish steps of their own, and so go first.
-  const PageRef rollups = run.rollups && !chooses_anew ? update_rollups(writer, table.rows(), run.rollups, change, batch) : PageRef{};
+  const PageRef rollups = run.rollups && !chooses_anew
+                              ? update_rollups(writer, table.rows(), run.rollups, change, batch)
+                              : PageRef{};
   if (chooses_anew) visit_rollup_pages(pages, table.rows(), run.rollups, writer.freeing());
   const RowTreeSpec spec = led_by(table.rows(), slabs, weight_after(run.size(), change, batch.size()));
   IdMap id_map;
@@ -98,7 +101,8 @@ Run update_run(PageWriter& writer, const Table& table, const Run& run, Change ch
     }
   });
   Run updated(table, finish_rows(writer, table, row_tree), id_map, std::move(trees), rollups);
-  const RollupChoice choice = chooses_anew ? choose_rollups(pages, table.rows(), updated.rows) : RollupChoice();
+  const RollupChoice choice =
+      chooses_anew ? choose_rollups(pages, table.rows(), updated.rows) : RollupChoice();
   if (!needs_trees(table, choice)) {
     for (std::size_t tree = 0; tree < updated.trees.size(); ++tree)
       visit_range_tree_pages(pages, table.trees()[tree], updated.trees[tree], writer.freeing());

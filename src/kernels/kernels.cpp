@@ -22,7 +22,8 @@ using Tag = hn::CappedTag<Lane, overread_bytes / sizeof(Lane)>;
 constexpr auto bits_in_byte = [] {
   std::array<std::array<std::uint16_t, 8>, 256> table{};
   for (unsigned byte = 0; byte < table.size(); ++byte) {
-    for (unsigned rest = byte, at = 0; rest != 0; rest &= rest - 1) table[byte][at++] = std::countr_zero(rest);
+    for (unsigned rest = byte, at = 0; rest != 0; rest &= rest - 1)
+      table[byte][at++] = std::countr_zero(rest);
   }
   return table;
 }();
@@ -131,7 +132,8 @@ HWY_INLINE std::uint16_t total_of(D d, hn::Vec<D> lanes) {
 template <class D>
 HWY_INLINE hn::Vec<D> load_heads(D d, Heads heads, unsigned at) {
   if (!heads.are_narrow) return hn::LoadU(d, reinterpret_cast<const std::uint16_t*>(heads.first) + at);
-  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<std::uint8_t, D>(), reinterpret_cast<const std::uint8_t*>(heads.first) + at));
+  return hn::PromoteTo(
+      d, hn::LoadU(hn::Rebind<std::uint8_t, D>(), reinterpret_cast<const std::uint8_t*>(heads.first) + at));
 }
 
 template <class D>
@@ -164,8 +166,10 @@ std::uint16_t greatest_head(Heads heads, unsigned count) {
   const Tag<std::uint16_t> d;
   auto greatest = hn::Zero(d);
   unsigned at = 0;
-  for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d)) greatest = hn::Max(greatest, load_heads(d, heads, at));
-  if (at < count) greatest = hn::Max(greatest, hn::IfThenElseZero(hn::FirstN(d, count - at), load_heads(d, heads, at)));
+  for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d))
+    greatest = hn::Max(greatest, load_heads(d, heads, at));
+  if (at < count)
+    greatest = hn::Max(greatest, hn::IfThenElseZero(hn::FirstN(d, count - at), load_heads(d, heads, at)));
   std::array<std::uint16_t, overread_bytes / 2> stored{};
   hn::StoreU(greatest, d, stored.data());
   std::uint16_t head = 0;
@@ -187,7 +191,8 @@ HWY_INLINE bool keep_heads_of(const Head* heads, unsigned count, Head low, Head 
       // A head below the range wraps round to above it.
       const auto above = hn::Sub(hn::LoadU(d, heads + first + at), lows);
       within |= bits_of(d, hn::Eq(hn::Min(above, reach), above)) << at;
-      if (sizeof(Head) > 1) on_edge = hn::Or(on_edge, hn::Or(hn::Eq(above, hn::Zero(d)), hn::Eq(above, reach)));
+      if (sizeof(Head) > 1)
+        on_edge = hn::Or(on_edge, hn::Or(hn::Eq(above, hn::Zero(d)), hn::Eq(above, reach)));
     }
     chosen[first / 64] &= within;
   }
@@ -195,7 +200,9 @@ HWY_INLINE bool keep_heads_of(const Head* heads, unsigned count, Head low, Head 
 }
 
 bool keep_heads(Heads heads, unsigned count, std::uint16_t low, std::uint16_t high, std::uint64_t* chosen) {
-  if (heads.are_narrow) return keep_heads_of<std::uint8_t>(reinterpret_cast<const std::uint8_t*>(heads.first), count, low, high, chosen);
+  if (heads.are_narrow)
+    return keep_heads_of<std::uint8_t>(reinterpret_cast<const std::uint8_t*>(heads.first), count, low, high,
+                                       chosen);
   return keep_heads_of(reinterpret_cast<const std::uint16_t*>(heads.first), count, low, high, chosen);
 }
 
@@ -206,7 +213,8 @@ std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t*
   for (unsigned first = 0; first < count; first += 64) {
     if (chosen[first / 64] == 0) continue;
     for (unsigned at = 0; at < 64 && first + at < count; at += hn::Lanes(d)) {
-      const auto some = hn::IfThenElseZero(mask_of(d, chosen[first / 64] >> at), load_heads(d, heads, first + at));
+      const auto some =
+          hn::IfThenElseZero(mask_of(d, chosen[first / 64] >> at), load_heads(d, heads, first + at));
 #if HWY_TARGET == HWY_SCALAR
       sums = hn::Add(sums, hn::PromoteTo(wide, some));
 #else
@@ -221,7 +229,8 @@ std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t*
 void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks) {
   const Tag<std::uint16_t> d;
   for (unsigned at = 0; at < count; at += hn::Lanes(d))
-    hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::Mul(load_heads(d, heads, at), hn::Set(d, step))), d, marks + at);
+    hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::Mul(load_heads(d, heads, at), hn::Set(d, step))), d,
+               marks + at);
 }
 
 unsigned count_bits(const std::uint64_t* words, unsigned count) {
@@ -238,7 +247,8 @@ unsigned list_bits(const std::uint64_t* words, unsigned count, std::uint16_t* po
     for (unsigned first = 0; first < 64; first += 8) {
       const auto byte = static_cast<std::uint8_t>(words[word] >> first);
       for (unsigned at = 0; at < 8; at += hn::Lanes(d)) {
-        const auto some = hn::Add(hn::LoadU(d, bits_in_byte[byte].data() + at), hn::Set(d, 64 * word + first));
+        const auto some =
+            hn::Add(hn::LoadU(d, bits_in_byte[byte].data() + at), hn::Set(d, 64 * word + first));
         hn::StoreU(some, d, positions + listed + at);
       }
       listed += hwy::PopCount(byte);
@@ -247,7 +257,8 @@ unsigned list_bits(const std::uint64_t* words, unsigned count, std::uint16_t* po
   return listed;
 }
 
-bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step, std::uint16_t* marks) {
+bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step,
+                    std::uint16_t* marks) {
   const Tag<std::uint16_t> d;
   const auto edge = hn::Set(d, head);
   const auto steps = hn::Set(d, step);
@@ -387,7 +398,8 @@ std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t*
   return HWY_DYNAMIC_DISPATCH(add_chosen_heads)(heads, count, chosen);
 }
 
-bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step, std::uint16_t* marks) {
+bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step,
+                    std::uint16_t* marks) {
   return HWY_DYNAMIC_DISPATCH(add_above_head)(heads, count, head, step, marks);
 }
 

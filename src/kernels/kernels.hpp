@@ -35,7 +35,9 @@ struct Heads {
   const std::byte* first;
   bool are_narrow = false;
 
-  [[nodiscard]] Heads from(unsigned position) const { return {first + (are_narrow ? 1 : 2) * position, are_narrow}; }
+  [[nodiscard]] Heads from(unsigned position) const {
+    return {first + (are_narrow ? 1 : 2) * position, are_narrow};
+  }
 };
 
 struct HeadCounts {

@@ -30,7 +30,10 @@ class Salvager {
 
   SalvageReport run() {
     std::optional<Manifest> manifest;
-    if (const auto root = wreck_.root()) attempt([&] { manifest = Manifest::decode(table_, *root); });
+    if (const auto root = wreck_.root())
+      attempt([&] {
+        manifest = Manifest::decode(*Table::from_description(wreck_.description(), wreck_.version()), *root);
+      });
     RowCount expected = 0;
     index_.workspace().begin_stage("reading", 0);
     if (manifest) {

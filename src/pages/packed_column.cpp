@@ -12,7 +12,8 @@ void PackedColumn::unpack(Word* into, std::size_t stride) const {
       return;
     }
     const Word step = column.step();
-    for (unsigned row = 0; row < column.rows_; ++row) into[row * stride] = column.base_ + offset_of(row) * step;
+    for (unsigned row = 0; row < column.rows_; ++row)
+      into[row * stride] = column.base_ + offset_of(row) * step;
   });
 }
 
@@ -35,7 +36,9 @@ Word PackedColumn::greatest_offset() const {
 WideSum PackedColumn::sum(const Selection& selection, unsigned rows, bool is_float) const {
   RowList room;
   if (adds_by_offsets(is_float)) {
-    Word offsets = bits_ == 0 ? 0 : Word{kernels::add_chosen_heads(heads_, rows_, selection.words_.data())} << tail_bits_;
+    Word offsets = bits_ == 0 ? 0
+                              : Word{kernels::add_chosen_heads(heads_, rows_, selection.words_.data())}
+                                    << tail_bits_;
     if (tail_bits_ > 0) {
       for (const unsigned row : selection.list(room)) offsets += tail(row);
     }
@@ -53,7 +56,8 @@ WordRange PackedColumn::extremes(const Selection& selection) const {
   const std::span<const std::uint16_t> rows = selection.list(room);
   WordRange found{max_word, 0};
   with_offsets([&](auto offset_of) {
-    for (const unsigned row : rows) found = {std::min(found.low, offset_of(row)), std::max(found.high, offset_of(row))};
+    for (const unsigned row : rows)
+      found = {std::min(found.low, offset_of(row)), std::max(found.high, offset_of(row))};
   });
   return rows.empty() ? found : WordRange{word_at(found.low), word_at(found.high)};
 }
@@ -98,7 +102,8 @@ void PackedColumn::filter(Word low, Word high, Selection& selection) const {
 
 void PackedColumn::filter(const WordSet& words, Selection& selection) const {
   const Word reach = std::min(low_bits(bits_), (max_word - base_) / step());
-  const std::span<const WordRange> ranges = words.meeting(word_at(0), ends_in_max_ ? max_word : word_at(reach));
+  const std::span<const WordRange> ranges =
+      words.meeting(word_at(0), ends_in_max_ ? max_word : word_at(reach));
   if (ranges.size() == 1) return filter(ranges[0].low, ranges[0].high, selection);
   // One pass with SIMD costs about as much as looking up four rows.
   if (4 * ranges.size() > selection.count()) {
@@ -120,9 +125,11 @@ void PackedColumn::filter(const WordSet& words, Selection& selection) const {
 
 void PackedColumn::mark_above(Word offset, std::uint16_t step, RowList& marks) const {
   const Word last_tail = offset & tail_mask_;
-  if (!kernels::add_above_head(heads_, rows_, offset >> tail_bits_, step, marks.data()) || last_tail == tail_mask_)
+  if (!kernels::add_above_head(heads_, rows_, offset >> tail_bits_, step, marks.data()) ||
+      last_tail == tail_mask_)
     return;
-  for_each_tie(offset >> tail_bits_, {0, rows_}, [&](unsigned row) { marks[row] += tail(row) > last_tail ? step : 0; });
+  for_each_tie(offset >> tail_bits_, {0, rows_},
+               [&](unsigned row) { marks[row] += tail(row) > last_tail ? step : 0; });
 }
 
 }  // namespace rangefold

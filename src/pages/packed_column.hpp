@@ -3,11 +3,11 @@
 #include <optional>
 
 #include "kernels/prefetch.hpp"
+#include "kernels/wide_sum.hpp"
 #include "pages/page_kind.hpp"
 #include "pages/selection.hpp"
 #include "pages/unit.hpp"
 #include "pages/word_set.hpp"
-#include "kernels/wide_sum.hpp"
 
 namespace rangefold {
 
@@ -20,7 +20,7 @@ inline constexpr unsigned narrow_head_bits = 8;
 
 /// As it lies in the page, after the header.
 struct ColumnDescriptor {
-  static constexpr std::uint8_t narrow = 1;        ///< A head is one byte.
+  static constexpr std::uint8_t narrow = 1;       ///< A head is one byte.
   static constexpr std::uint8_t ends_in_max = 2;  ///< The greatest offset stands for max_word.
 
   Word base;  ///< The least word, or for decimals the word of the least number of units.
@@ -35,9 +35,9 @@ struct ColumnDescriptor {
 };
 static_assert(sizeof(ColumnDescriptor) == 16);
 
-/// One word of each of a page's records, as an *offset*: the number of units by which it lies above the least.
-/// An offset's top 16 bits, its *head*, lie apart from the rest, its *tail*. Searches compare heads with SIMD
-/// and look at a tail only on a tie, so they touch few cache lines.
+/// One word of each of a page's records, as an *offset*: the number of units by which it lies above the
+/// least. An offset's top 16 bits, its *head*, lie apart from the rest, its *tail*. Searches compare heads
+/// with SIMD and look at a tail only on a tie, so they touch few cache lines.
 class PackedColumn {
  public:
   PackedColumn(const std::byte* page, ColumnDescriptor descriptor, Unit unit, unsigned rows)
@@ -94,11 +94,13 @@ class PackedColumn {
 
   /// Whether up to a page of offsets can be added up in a word, and their sum then tells that of the numbers.
   [[nodiscard]] bool adds_by_offsets(bool is_float) const {
-    return !ends_in_max_ && bits_ <= 52 && (is_float ? unit_.is_decimal() || bits_ == 0 : !unit_.is_decimal());
+    return !ends_in_max_ && bits_ <= 52 &&
+           (is_float ? unit_.is_decimal() || bits_ == 0 : !unit_.is_decimal());
   }
   /// Of so many rows, whose offsets add up to `offsets`.
   [[nodiscard]] WideSum sum_of(unsigned rows, Word offsets, bool is_float) const {
-    if (!is_float) return WideSum::of_integer(Int128{decode_integer(base_)} * rows + Int128{offsets} * step());
+    if (!is_float)
+      return WideSum::of_integer(Int128{decode_integer(base_)} * rows + Int128{offsets} * step());
     if (!unit_.is_decimal()) return WideSum::of_floats(decode_float(base_) * rows);
     return WideSum::of_floats(unit_.number(static_cast<std::int64_t>((base_ ^ sign_bit) * rows + offsets)));
   }
@@ -123,7 +125,8 @@ class PackedColumn {
  private:
   [[nodiscard]] Word step() const { return unit_.factor() << shift_; }
   [[nodiscard]] std::uint16_t head(unsigned row) const {
-    return heads_.are_narrow ? load<std::uint8_t>(heads_.first + row) : load<std::uint16_t>(heads_.first + 2 * row);
+    return heads_.are_narrow ? load<std::uint8_t>(heads_.first + row)
+                             : load<std::uint16_t>(heads_.first + 2 * row);
   }
   [[nodiscard]] Word tail(unsigned row) const {
     const std::size_t bit = std::size_t{row} * tail_bits_;

@@ -86,7 +86,8 @@ Packing::Packing(PackingStyle style, RecordSpan records, const Packing* whole) :
     }
   }
   for (unsigned column = 0; column < style.width; ++column)
-    columns_[column] = describe(records, column, whole == nullptr ? Unit() : unit_of(whole->columns_[column]));
+    columns_[column] =
+        describe(records, column, whole == nullptr ? Unit() : unit_of(whole->columns_[column]));
 }
 
 ColumnDescriptor Packing::describe(RecordSpan records, unsigned column, Unit known) const {
@@ -136,7 +137,9 @@ std::size_t Packing::capacity(std::size_t extra_bytes) const {
 std::size_t Packing::write(RecordSpan records, PageKind kind, PageBuffer& page) const {
   set_header(page, kind, 0, records.size());
   std::byte* bytes = page.bytes.data();
-  const auto room_for_heads = [&](unsigned at) { return (columns_[at].head_bytes() * records.size() + 1) / 2 * 2; };
+  const auto room_for_heads = [&](unsigned at) {
+    return (columns_[at].head_bytes() * records.size() + 1) / 2 * 2;
+  };
   std::size_t heads_at = first_heads_at(style_.width);
   std::size_t tails_at = heads_at;
   for (unsigned at = 0; at < style_.width; ++at) tails_at += room_for_heads(at);
@@ -151,7 +154,8 @@ std::size_t Packing::write(RecordSpan records, PageKind kind, PageBuffer& page) 
       return ((word - column.base) >> column.shift) * inverse;
     };
     if (!unit.is_decimal() && (column.flags & ColumnDescriptor::ends_in_max) == 0) {
-      tails_at = write_column(records, column, bytes, [=](const Word* record) { return steps_to(record[at]); });
+      tails_at =
+          write_column(records, column, bytes, [=](const Word* record) { return steps_to(record[at]); });
       continue;
     }
     tails_at = write_column(records, column, bytes, [=](const Word* record) {

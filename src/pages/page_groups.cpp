@@ -34,7 +34,8 @@ unsigned PageGroups::lay_out_axes(const PackedPage& page, std::span<const GroupK
     Axis& axis = axes_[at] = {0, slots, bins_.size()};
     if (keys[at].binning) {
       axis.size = find_bins(column, keys[at].binning, std::min(most_slots / slots, 1 + rows / 2));
-    } else if (const Word greatest = column.greatest_offset(); column.bits() <= head_bits && greatest < most_slots / slots) {
+    } else if (const Word greatest = column.greatest_offset();
+               column.bits() <= head_bits && greatest < most_slots / slots) {
       axis.size = greatest + 1;
     }
     slots *= axis.size;
@@ -72,7 +73,8 @@ void PageGroups::count_marks(const PackedPage& page, unsigned slots, unsigned ro
   if (rows == page.rows() && slots <= few_slots) {
     unsigned counted = 0;
     for (unsigned slot = 1; slot < slots; slot += 2) {
-      const kernels::HeadCounts found = kernels::count_heads({reinterpret_cast<const std::byte*>(marks_.data())}, rows, slot);
+      const kernels::HeadCounts found =
+          kernels::count_heads({reinterpret_cast<const std::byte*>(marks_.data())}, rows, slot);
       rows_in_[slot - 1] = found.less - counted;
       rows_in_[slot] = found.equal;
       counted = found.less + found.equal;
@@ -114,7 +116,8 @@ void PageGroups::label_slots(const PackedPage& page, std::span<const GroupKey> k
     if (keys[at].binning) {
       label_each([bins = &bins_[axis.first_bin]](unsigned position) { return bins[position].label; });
     } else {
-      label_each([column = page.column(keys[at].column)](unsigned position) { return column.word_at(position); });
+      label_each(
+          [column = page.column(keys[at].column)](unsigned position) { return column.word_at(position); });
     }
   }
 }
@@ -138,7 +141,8 @@ void PageGroups::give_each_row_a_slot(const PackedPage& page, std::span<const Gr
   for (std::size_t row = 0; row < listed.size(); ++row) {
     const Word* own = &labels_[row * width];
     Word difference = used_ == 0 ? 1 : 0;
-    for (std::size_t at = 0; at < width && used_ > 0; ++at) difference |= own[at] ^ labels_[(used_ - 1) * width + at];
+    for (std::size_t at = 0; at < width && used_ > 0; ++at)
+      difference |= own[at] ^ labels_[(used_ - 1) * width + at];
     if (difference != 0) {
       for (std::size_t at = 0; at < width; ++at) labels_[used_ * width + at] = own[at];
       rows_in_[used_] = 0;
@@ -167,12 +171,13 @@ void PageGroups::add_floats(const PackedColumn& column) {
 void PageGroups::find_extremes(const PackedColumn& column, const Selection& among) {
   for (const unsigned slot : slots()) extremes_[slot] = {max_word, 0};
   RowList room;
-  column.with_offsets([listed = among.list(room), found = extremes_.data(), marks = marks_.data()](auto offset_of) {
-    for (const unsigned row : listed) {
-      WordRange& own = found[marks[row]];
-      own = {std::min(own.low, offset_of(row)), std::max(own.high, offset_of(row))};
-    }
-  });
+  column.with_offsets(
+      [listed = among.list(room), found = extremes_.data(), marks = marks_.data()](auto offset_of) {
+        for (const unsigned row : listed) {
+          WordRange& own = found[marks[row]];
+          own = {std::min(own.low, offset_of(row)), std::max(own.high, offset_of(row))};
+        }
+      });
 }
 
 }  // namespace rangefold

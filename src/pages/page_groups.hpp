@@ -26,17 +26,19 @@ struct GroupKey {
 
 /// Adds up some rows of one packed page by group. Counts, sums, groups and grids all read pages through it.
 ///
-/// A page spans few groups, so each gets a *slot* in small arrays, and SIMD marks each row with its slot. Rows
-/// are added up by their offsets, and only a slot's total is turned into numbers and given to its group. If the
-/// page spans too many groups for that, each row is a slot.
+/// A page spans few groups, so each gets a *slot* in small arrays, and SIMD marks each row with its slot.
+/// Rows are added up by their offsets, and only a slot's total is turned into numbers and given to its group.
+/// If the page spans too many groups for that, each row is a slot.
 class PageGroups {
  public:
   /// `find` takes a label for each key, and returns the number by which the functions below name that group.
   template <class Find>
-  void assign(const PackedPage& page, const Selection& selection, std::span<const GroupKey> keys, Find&& find) {
+  void assign(const PackedPage& page, const Selection& selection, std::span<const GroupKey> keys,
+              Find&& find) {
     selection_ = &selection;
     find_slots(page, keys);
-    for (std::size_t at = 0; at < used_; ++at) group_of_[slots_[at]] = find(labels_.data() + at * keys.size());
+    for (std::size_t at = 0; at < used_; ++at)
+      group_of_[slots_[at]] = find(labels_.data() + at * keys.size());
   }
 
   /// Calls `take(group, rows)`. Like the others, it may do so more than once for a group.
@@ -55,13 +57,15 @@ class PageGroups {
     if (has_one_slot_) return take(group_of_[0], column.sum(*selection_, rows_in_[0], is_float));
     if (!column.adds_by_offsets(is_float)) {
       if (!is_float)
-        return for_each_row([&](unsigned group, unsigned row) { take(group, WideSum::of_word(column[row], false)); });
+        return for_each_row(
+            [&](unsigned group, unsigned row) { take(group, WideSum::of_word(column[row], false)); });
       add_floats(column);
       for (const unsigned slot : slots()) take(group_of_[slot], WideSum::of_floats(floats_[slot]));
       return;
     }
     add_offsets(column);
-    for (const unsigned slot : slots()) take(group_of_[slot], column.sum_of(rows_in_[slot], offsets_[slot], is_float));
+    for (const unsigned slot : slots())
+      take(group_of_[slot], column.sum_of(rows_in_[slot], offsets_[slot], is_float));
   }
   /// Calls `take(group, least, greatest)` with the words of those rows that are `among` the assigned ones.
   template <class Take>

@@ -20,13 +20,15 @@ constexpr RowCount tuples_like_a_plane = 4096;
 
 bool may_have_rollups(const RowTreeSpec& spec, RowCount rows) {
   // Tiny nodes lower the bar, so that few rows get rollups of every kind.
-  return std::popcount(spec.split_keys) > 1 && rows >= (spec.node_size.limit == 0 ? 1 << 14 : 16 * spec.node_size.limit);
+  return std::popcount(spec.split_keys) > 1 &&
+         rows >= (spec.node_size.limit == 0 ? 1 << 14 : 16 * spec.node_size.limit);
 }
 
 /// The keys of some rows, column by column.
 class KeySample {
  public:
-  KeySample(const RowTreeSpec& spec, RowCount rows) : rows_(rows), columns_(spec.shape.keys), slabs_(spec.shape.keys) {}
+  KeySample(const RowTreeSpec& spec, RowCount rows)
+      : rows_(rows), columns_(spec.shape.keys), slabs_(spec.shape.keys) {}
 
   [[nodiscard]] std::size_t wanted() const {
     return std::clamp<RowCount>(rows_ / 16, 2048, (1 << 18) / std::max<std::size_t>(columns_.size(), 8));
@@ -36,7 +38,8 @@ class KeySample {
   /// Returns the first words of a key's slabs.
   std::vector<Word> cut(const RowTreeSpec& spec, unsigned key) {
     std::vector<Word> firsts = cut_into_slabs(spec.shape, key, columns_[key], slab_count(spec, rows_));
-    for (const Word word : columns_[key]) slabs_[key].push_back(last_at_most(firsts.data(), firsts.size(), word));
+    for (const Word word : columns_[key])
+      slabs_[key].push_back(last_at_most(firsts.data(), firsts.size(), word));
     return firsts;
   }
 
@@ -101,7 +104,8 @@ std::vector<Rollup> find_candidates(KeySample& sample, const std::vector<Rollup>
     std::vector<Rollup> wider;
     for (const Rollup& base : narrower) {
       const bool has_whole_key = base.whole_keys() != 0;
-      for (auto next = singles.rbegin(); next != singles.rend() && !(has_whole_key && next->keys[0] == base.keys[width - 2]); ++next) {
+      for (auto next = singles.rbegin();
+           next != singles.rend() && !(has_whole_key && next->keys[0] == base.keys[width - 2]); ++next) {
         if (base.slab_span != 0 && next->keys[0] == base.keys[0]) continue;
         Rollup rollup = with_key(base, next->keys[0]);
         if (std::ranges::any_of(too_large, [&](const Rollup& part) { return rollup.covers(part); })) continue;
@@ -120,7 +124,8 @@ std::vector<Rollup> find_candidates(KeySample& sample, const std::vector<Rollup>
 RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows) {
   const bool is_tiny = spec.node_size.limit != 0;
   const RowCount most_tuples = std::min(rows / (is_tiny ? 2 : 12), most_tuples_ever);
-  const RowCount most_few_values = is_tiny ? rows / 4 : std::min(std::max<RowCount>(rows / 256, 4096), most_tuples);
+  const RowCount most_few_values =
+      is_tiny ? rows / 4 : std::min(std::max<RowCount>(rows / 256, 4096), most_tuples);
   std::vector<Rollup> singles;
   std::uint32_t continuous = 0;
   for_each_bit(spec.split_keys, [&](unsigned key) {
@@ -135,15 +140,20 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
   RollupChoice choice{.most_tuples = 2 * most_tuples};
   // With more continuous keys, the edge of a slab would run through most of the leaves.
   if (std::popcount(continuous) <= static_cast<int>(max_slab_keys)) choice.slabs.keys = continuous;
-  if (continuous == 0 && singles.back().tuples >= 4 * slab_count(spec, rows)) choice.slabs.keys = 1U << singles.back().keys[0];
+  if (continuous == 0 && singles.back().tuples >= 4 * slab_count(spec, rows))
+    choice.slabs.keys = 1U << singles.back().keys[0];
   std::vector<Rollup> slabs_alone;
   for_each_bit(choice.slabs.keys, [&](unsigned key) {
     choice.slabs.firsts.push_back(sample.cut(spec, key));
-    for (const std::uint8_t span : {wide_slab_span(spec), std::uint8_t{1}}) slabs_alone.push_back(with_key({.slab_span = span}, key));
+    for (const std::uint8_t span : {wide_slab_span(spec), std::uint8_t{1}})
+      slabs_alone.push_back(with_key({.slab_span = span}, key));
   });
   const std::vector<Rollup> candidates = find_candidates(sample, singles, slabs_alone, most_tuples);
-  for (const std::size_t at : worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates)) choice.rollups.push_back(candidates[at]);
-  if (std::ranges::all_of(choice.rollups, [](const Rollup& rollup) { return rollup.slab_span == 0; })) choice.slabs = {};
+  for (const std::size_t at :
+       worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates))
+    choice.rollups.push_back(candidates[at]);
+  if (std::ranges::all_of(choice.rollups, [](const Rollup& rollup) { return rollup.slab_span == 0; }))
+    choice.slabs = {};
 
   const bool is_like_plane = std::ranges::any_of(choice.rollups, [&](const Rollup& rollup) {
     return rollup.whole_keys() == spec.split_keys && rollup.tuples <= tuples_like_a_plane;

@@ -8,14 +8,18 @@
 
 namespace rangefold {
 
-/// Floats as whole multiples of one power of ten, or else of two. Their sums are then integers, which are exact in any order,
-/// and from which a row can be subtracted without a trace.
+/// Floats as whole multiples of one power of ten, or else of two. Their sums are then integers, which are
+/// exact in any order, and from which a row can be subtracted without a trace.
 struct FixedPoint {
   std::int16_t exponent = 0;  ///< Of the unit.
   std::uint16_t bits = 0;     ///< No value has more, so that no sum overflows. 0 for a power of ten.
 
-  [[nodiscard]] static FixedPoint decimal(unsigned digits) { return {static_cast<std::int16_t>(-static_cast<int>(digits)), 0}; }
-  [[nodiscard]] bool is_sound() const { return bits == 0 ? exponent <= 0 && -exponent <= static_cast<int>(Unit::most_digits) : bits < 127; }
+  [[nodiscard]] static FixedPoint decimal(unsigned digits) {
+    return {static_cast<std::int16_t>(-static_cast<int>(digits)), 0};
+  }
+  [[nodiscard]] bool is_sound() const {
+    return bits == 0 ? exponent <= 0 && -exponent <= static_cast<int>(Unit::most_digits) : bits < 127;
+  }
 
   /// For up to four times as many rows, and values 16 times as large.
   [[nodiscard]] static FixedPoint binary(double largest, RowCount rows) {

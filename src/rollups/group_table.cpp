@@ -9,7 +9,8 @@ void GroupTable::clear() {
   slots_.assign(sizes_.empty() ? std::size_t{1} << slot_bits_ : 0, 0);
   records_.clear();
   size_ = 0;
-  if (!sizes_.empty()) add_records(std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies()));
+  if (!sizes_.empty())
+    add_records(std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies()));
 }
 
 void GroupTable::expect(std::size_t groups) {
@@ -20,7 +21,8 @@ void GroupTable::expect(std::size_t groups) {
 
 void GroupTable::add_records(std::size_t count) {
   records_.resize((size_ + count) * stride_);
-  for (std::size_t group = size_; measures_ > 0 && group < size_ + count; ++group) std::ranges::fill(summaries(group), ValueSummary{});
+  for (std::size_t group = size_; measures_ > 0 && group < size_ + count; ++group)
+    std::ranges::fill(summaries(group), ValueSummary{});
   size_ += count;
 }
 
@@ -52,11 +54,14 @@ void GroupTable::find_each(const Word* labels, std::span<std::uint32_t> groups) 
     prefetch(likely);
     if (size_ > 0) prefetch(likely + stride_ - 1);
   }
-  for (std::size_t at = 0; at < groups.size(); ++at) groups[at] = find(labels + at * width, width, hashes[at]);
+  for (std::size_t at = 0; at < groups.size(); ++at)
+    groups[at] = find(labels + at * width, width, hashes[at]);
 }
 
 void GroupTable::find_all(const Word* labels, std::span<std::uint32_t> groups) {
-  static constexpr std::array by_width{&GroupTable::find_each<0>, &GroupTable::find_each<1>, &GroupTable::find_each<2>, &GroupTable::find_each<3>, &GroupTable::find_each<4>, &GroupTable::find_each<5>};
+  static constexpr std::array by_width{&GroupTable::find_each<0>, &GroupTable::find_each<1>,
+                                       &GroupTable::find_each<2>, &GroupTable::find_each<3>,
+                                       &GroupTable::find_each<4>, &GroupTable::find_each<5>};
   (this->*by_width[width_ < by_width.size() ? width_ : 0])(labels, groups);
 }
 

@@ -14,27 +14,37 @@ class GroupTable {
   /// With `sizes`, the first labels are below them, and the others 0. Every such group then exists from the
   /// start, in the order of its labels, which are not kept.
   GroupTable(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {})
-      : width_(sizes.empty() ? labels : 0), measures_(measures), stride_(width_ + 1 + measures * ValueSummary::words), sizes_(sizes) {
+      : width_(sizes.empty() ? labels : 0),
+        measures_(measures),
+        stride_(width_ + 1 + measures * ValueSummary::words),
+        sizes_(sizes) {
     clear();
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
   /// The most that a group takes, while the arrays double.
-  [[nodiscard]] std::size_t bytes_per_group() const { return 3 * (stride_ * sizeof(Word) + 6 * sizeof(std::uint32_t)); }
+  [[nodiscard]] std::size_t bytes_per_group() const {
+    return 3 * (stride_ * sizeof(Word) + 6 * sizeof(std::uint32_t));
+  }
 
   /// Adds the group if it is new.
   [[nodiscard]] std::uint32_t find(const Word* labels) {
     if (sizes_.empty()) return find(labels, width_, hash(labels, width_));
     std::size_t group = 0;
-    for (std::size_t at = 0; at < sizes_.size(); ++at) group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
+    for (std::size_t at = 0; at < sizes_.size(); ++at)
+      group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
     return group;
   }
   /// The same for up to a page of groups, without sizes, whose cache misses overlap.
   void find_all(const Word* labels, std::span<std::uint32_t> groups);
 
-  [[nodiscard]] std::span<const Word> labels(std::size_t group) const { return {&records_[group * stride_], width_}; }
+  [[nodiscard]] std::span<const Word> labels(std::size_t group) const {
+    return {&records_[group * stride_], width_};
+  }
   /// The group whose labels() begin there.
-  [[nodiscard]] std::size_t group_at(const Word* labels) const { return (labels - records_.data()) / stride_; }
+  [[nodiscard]] std::size_t group_at(const Word* labels) const {
+    return (labels - records_.data()) / stride_;
+  }
   [[nodiscard]] RowCount& rows(std::size_t group) { return records_[group * stride_ + width_]; }
   [[nodiscard]] std::span<ValueSummary> summaries(std::size_t group) {
     return {reinterpret_cast<ValueSummary*>(&rows(group) + 1), measures_};

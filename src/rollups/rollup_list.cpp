@@ -49,15 +49,18 @@ std::span<const Word> RunRollups::slabs(unsigned key) const {
 
 Slabs RunRollups::all_slabs() const {
   Slabs all{list_->slab_keys};
-  for_each_bit(all.keys, [&](unsigned key) { all.firsts.emplace_back(slabs(key).begin(), slabs(key).end()); });
+  for_each_bit(all.keys,
+               [&](unsigned key) { all.firsts.emplace_back(slabs(key).begin(), slabs(key).end()); });
   return all;
 }
 
 std::optional<Int128> RunRollups::scale_of(const PackedColumn& column, unsigned value) const {
-  if (!shape().value_is_float(value)) return column.unit().is_decimal() ? std::nullopt : std::optional<Int128>(1);
+  if (!shape().value_is_float(value))
+    return column.unit().is_decimal() ? std::nullopt : std::optional<Int128>(1);
   const FixedPoint point = list_->fixed_points[value];
   const int more_digits = -point.exponent - static_cast<int>(column.unit().digits());
-  if (point.bits != 0 || !column.unit().is_decimal() || more_digits < 0 || (list_->inexact_values >> value & 1) != 0)
+  if (point.bits != 0 || !column.unit().is_decimal() || more_digits < 0 ||
+      (list_->inexact_values >> value & 1) != 0)
     return std::nullopt;
   return static_cast<std::int64_t>(Unit::decimal(more_digits).per_one());
 }

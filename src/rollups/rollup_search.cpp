@@ -21,8 +21,8 @@ struct Shares {
 };
 
 /// Gives the widest slabs that lie in the box and in one group to their rollups, then the finer ones.
-std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, const KeyBox& box, std::span<const GroupKey> by,
-                                  std::span<const Rollup* const> widest_first) {
+std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, const KeyBox& box,
+                                  std::span<const GroupKey> by, std::span<const Rollup* const> widest_first) {
   const unsigned key = widest_first.front()->keys[0];
   const std::span<const Word> firsts = run.slabs(key);
   const auto words_in = [&](std::size_t begin, std::size_t end) {
@@ -40,11 +40,13 @@ std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, con
   std::size_t left = 0;
   const auto give = [&](std::size_t owner, std::size_t begin, std::size_t end) {
     std::vector<WordRange>& own = taken[owner];
-    !own.empty() && own.back().high + 1 == begin ? void(own.back().high = end - 1) : own.push_back({begin, end - 1});
+    !own.empty() && own.back().high + 1 == begin ? void(own.back().high = end - 1)
+                                                 : own.push_back({begin, end - 1});
     (owner < widest_first.size() ? rolled_up : left) += end - begin;
   };
   const std::size_t last = last_at_most(firsts.data(), firsts.size(), box.high(key));
-  for (std::size_t begin = last_at_most(firsts.data(), firsts.size(), box.low(key)), end = 0; begin <= last; begin = end) {
+  for (std::size_t begin = last_at_most(firsts.data(), firsts.size(), box.low(key)), end = 0; begin <= last;
+       begin = end) {
     for (std::size_t owner = 0; owner <= widest_first.size(); ++owner) {
       const std::size_t span = owner < widest_first.size() ? widest_first[owner]->slab_span : 1;
       if (begin % span != 0) continue;
@@ -52,14 +54,17 @@ std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, con
       const WordRange words = words_in(begin, end);
       const Placement placement = box.place(key, words.low, words.high);
       if (placement == Placement::outside) break;
-      if (owner < widest_first.size() && (placement != Placement::inside || !is_in_one_group(words))) continue;
+      if (owner < widest_first.size() && (placement != Placement::inside || !is_in_one_group(words)))
+        continue;
       give(owner, begin, end);
       break;
     }
   }
   // Each piece that is left costs its own rows and those of the leaves that its edges run through.
   const double piece = std::max(worth.edge_share() * static_cast<double>(firsts.size()) - 1, 0.0);
-  if (static_cast<double>(left) + piece * (static_cast<double>(taken.back().size()) - 2) >= 0.7 * static_cast<double>(rolled_up + left) || rolled_up == 0)
+  if (static_cast<double>(left) + piece * (static_cast<double>(taken.back().size()) - 2) >=
+          0.7 * static_cast<double>(rolled_up + left) ||
+      rolled_up == 0)
     return std::nullopt;
 
   const auto boxes_of = [&](std::span<const WordRange> slabs) {
@@ -75,13 +80,15 @@ std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, con
     if (taken[owner].empty()) continue;
     const Rollup* rollup = widest_first[owner];
     std::vector<KeyBox> boxes = run.has_removed(*rollup) ? boxes_of(taken[owner]) : std::vector<KeyBox>();
-    for (WordRange& range : taken[owner]) range = {range.low / rollup->slab_span, range.high / rollup->slab_span};
+    for (WordRange& range : taken[owner])
+      range = {range.low / rollup->slab_span, range.high / rollup->slab_span};
     shares.searches.push_back({rollup, WordSet(std::move(taken[owner])), std::move(boxes)});
   }
   return shares;
 }
 
-std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::span<const GroupKey> by, bool wants_extremes) {
+std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, const RollupQuestion& question) {
+  const std::span<const GroupKey> by = question.keys;
   std::uint32_t needed = box.restricted();
   for (const GroupKey& one : by) needed |= 1U << one.column;
   const Rollup* whole = nullptr;
@@ -89,18 +96,24 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, std::s
   for (const Rollup& rollup : run.list().all()) {
     const std::uint32_t lacking = needed & ~rollup.whole_keys();
     // With one key alone, the row tree's own summaries do what slabs would.
-    if (lacking != 0 && (rollup.slab_span == 0 || lacking != 1U << rollup.keys[0] || lacking == needed)) continue;
-    if (wants_extremes && rollup.has_extremes == 0) continue;
+    if (lacking != 0 && (rollup.slab_span == 0 || lacking != 1U << rollup.keys[0] || lacking == needed))
+      continue;
+    if (question.wants_extremes && rollup.has_extremes == 0) continue;
     const Rollup*& rival = lacking == 0 ? whole : sliced[rollup.slab_span == 1 ? 1 : 0];
     if (rival == nullptr || rollup.tuples < rival->tuples) rival = &rollup;
   }
   std::span<const Rollup* const> widest_first = sliced;
-  if (sliced[0] == nullptr || (sliced[1] != nullptr && (sliced[0]->keys[0] != sliced[1]->keys[0] || sliced[0]->tuples > sliced[1]->tuples)))
+  if (sliced[0] == nullptr || (sliced[1] != nullptr && (sliced[0]->keys[0] != sliced[1]->keys[0] ||
+                                                        sliced[0]->tuples > sliced[1]->tuples)))
     widest_first = widest_first.last(1);
   if (sliced[1] == nullptr) widest_first = std::span(sliced).first(1);
-  if (const Rollup* finest = widest_first.back()) {
+  const Rollup* finest = widest_first.back();
+  if (finest != nullptr || question.most_pages < any_pages) {
     const Worth worth(run.removed_spec(), run.list().rows_at_choice, run.list().slab_keys);
-    if (whole == nullptr || worth.time(*finest, needed) < worth.time(*whole, needed)) {
+    const double most_time = question.most_pages * Worth::leaf_time;
+    if (whole != nullptr && worth.time(*whole, needed) > most_time) whole = nullptr;
+    if (finest != nullptr &&
+        worth.time(*finest, needed) < (whole == nullptr ? most_time : worth.time(*whole, needed))) {
       if (std::optional<Shares> shares = share_slabs(run, worth, box, by, widest_first)) return shares;
     }
   }
@@ -128,7 +141,8 @@ class TupleTallier {
     }
     keys_.clear();
     for (const GroupKey& key : question_.keys) {
-      keys_.push_back({static_cast<unsigned>(std::ranges::find(rollup.keys, key.column) - rollup.keys.begin())});
+      keys_.push_back(
+          {static_cast<unsigned>(std::ranges::find(rollup.keys, key.column) - rollup.keys.begin())});
       if (keys_.back().column == 0 && !search.slabs.empty()) {
         keys_.back().binning = [&key, slabs = run_.slabs(key.column), span = rollup.slab_span](Word slab) {
           return Bin{key.bin_of(slabs[std::min<Word>(slab * span, slabs.size() - 1)]).label, slab};
@@ -161,7 +175,8 @@ class TupleTallier {
     for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, selection, at);
   }
 
-  /// Whether the groups outgrew their memory, or a deleted row may have been the least or the greatest of one.
+  /// Whether the groups outgrew their memory, or a deleted row may have been the least or the greatest of
+  /// one.
   [[nodiscard]] bool has_failed() const { return is_stale_ || groups_.size() > most_groups_; }
 
   void finish(const GroupVisitor& visit) {
@@ -243,7 +258,8 @@ class TupleTallier {
 
   void assign(const PackedPage& page, const Selection& chosen, std::span<const GroupKey> keys) {
     const Word only = 0;
-    page_.assign(page, chosen, keys, [&](const Word* labels) { return groups_.find(keys.empty() ? &only : labels); });
+    page_.assign(page, chosen, keys,
+                 [&](const Word* labels) { return groups_.find(keys.empty() ? &only : labels); });
   }
 
   void add_tuples(const PackedPage& page, const Selection& chosen) {
@@ -255,7 +271,9 @@ class TupleTallier {
       for (ValueSummary& summary : groups_.summaries(group)) summary.tally.present += sum.low;
     });
     for (std::size_t at = 0; at < question_.values.size(); ++at) {
-      const auto column = [&](TupleShape::Field field) { return page.column(shape_.word(question_.values[at], field)); };
+      const auto column = [&](TupleShape::Field field) {
+        return page.column(shape_.word(question_.values[at], field));
+      };
       const auto summary = [&](unsigned group) -> ValueSummary& { return groups_.summaries(group)[at]; };
       const auto add_unless_zero = [&](const PackedColumn& integers, const auto& take) {
         const bool is_zero = integers.is_constant() && integers[0] == encode_integer(0);
@@ -263,9 +281,12 @@ class TupleTallier {
         return !is_zero;
       };
       const PackedColumn missing = column(TupleShape::missing);
-      const bool has_missing = add_unless_zero(missing, [&](unsigned group, WideSum sum) { summary(group).tally.present -= sum.low; });
-      add_unless_zero(column(TupleShape::low), [&](unsigned group, WideSum sum) { summary(group).tally.sum.add(sum, false); });
-      add_unless_zero(column(TupleShape::high), [&](unsigned group, WideSum sum) { summary(group).tally.sum.high += sum.low; });
+      const bool has_missing = add_unless_zero(
+          missing, [&](unsigned group, WideSum sum) { summary(group).tally.present -= sum.low; });
+      add_unless_zero(column(TupleShape::low),
+                      [&](unsigned group, WideSum sum) { summary(group).tally.sum.add(sum, false); });
+      add_unless_zero(column(TupleShape::high),
+                      [&](unsigned group, WideSum sum) { summary(group).tally.sum.high += sum.low; });
       if (!question_.wants_extremes) continue;
       Selection present = chosen;
       if (has_missing) {
@@ -274,7 +295,9 @@ class TupleTallier {
         });
       }
       for (const TupleShape::Field field : {TupleShape::min, TupleShape::max}) {
-        page_.add_extremes(column(field), present, [&](unsigned group, Word least, Word greatest) { summary(group).add_extremes(least, greatest); });
+        page_.add_extremes(column(field), present, [&](unsigned group, Word least, Word greatest) {
+          summary(group).add_extremes(least, greatest);
+        });
       }
     }
   }
@@ -283,14 +306,19 @@ class TupleTallier {
     const unsigned value = question_.values[at];
     const PackedColumn column = leaf.packed().column(run_.shape().value_word(value));
     const auto summary = [&](unsigned group) -> ValueSummary& { return groups_.summaries(group)[at]; };
-    const auto subtract = [&](unsigned group, Int128 units) { summary(group).tally.sum.subtract(WideSum::of_integer(units), false); };
+    const auto subtract = [&](unsigned group, Int128 units) {
+      summary(group).tally.sum.subtract(WideSum::of_integer(units), false);
+    };
     std::uint32_t inexact = 0;  // These rows are in the tuples, so the list would have said so.
     if (const std::optional<Int128> scale = run_.scale_of(column, value)) {
-      page_.add_sums(column.in_units(), false, [&](unsigned group, WideSum sum) { subtract(group, sum.integer() * *scale); });
+      page_.add_sums(column.in_units(), false,
+                     [&](unsigned group, WideSum sum) { subtract(group, sum.integer() * *scale); });
     } else {
-      page_.for_each_row([&](unsigned group, unsigned row) { subtract(group, run_.units_of(value, column[row], inexact)); });
+      page_.for_each_row(
+          [&](unsigned group, unsigned row) { subtract(group, run_.units_of(value, column[row], inexact)); });
     }
-    leaf.count_present(value, present, page_, [&](unsigned group, RowCount rows) { summary(group).tally.present -= rows; });
+    leaf.count_present(value, present, page_,
+                       [&](unsigned group, RowCount rows) { summary(group).tally.present -= rows; });
     if (!question_.wants_extremes) return;
     page_.add_extremes(column, present, [&](unsigned group, Word least, Word greatest) {
       is_stale_ |= least <= greatest && (least <= summary(group).min || greatest >= summary(group).max);
@@ -325,7 +353,7 @@ std::optional<std::vector<KeyBox>> search_rollups(const RunRollups& run, const K
                                                   const RollupQuestion& question, const GroupVisitor& visit,
                                                   ReadCost& cost) {
   if (!can_answer(run, box, question)) return std::nullopt;
-  std::optional<Shares> shares = share_box(run, box, question.keys, question.wants_extremes);
+  std::optional<Shares> shares = share_box(run, box, question);
   if (!shares) return std::nullopt;
   TupleTallier tallier(run, question, cost);
   for (const Shares::Search& search : shares->searches) tallier.add(search, box);

@@ -14,6 +14,7 @@ struct RollupQuestion {
   std::span<const unsigned> values = {};
   bool wants_extremes = false;
   std::size_t memory_bytes = std::numeric_limits<std::size_t>::max();  ///< For the groups.
+  double most_pages = any_pages;  ///< It is not begun if it would take longer than so many leaves do.
 };
 
 /// Takes a group: a label for each key, its rows, and a summary for each value.

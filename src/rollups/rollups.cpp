@@ -10,14 +10,16 @@ namespace rangefold {
 
 namespace {
 
-/// Deleted rows wait until there is one for this many of a tier's tuples. Each so pays for rewriting that many,
-/// and a search reads about as many pages of them as of one of the tier's larger rollups.
+/// Deleted rows wait until there is one for this many of a tier's tuples. Each so pays for rewriting that
+/// many, and a search reads about as many pages of them as of one of the tier's larger rollups.
 constexpr RowCount tuples_per_removed_row = 64;
 
 RowCount most_removed_rows(const RunRollups& run, unsigned tier) {
   RowCount tuples = 0;
   for (const Rollup& rollup : run.list().all()) tuples += rollup.tier == tier ? rollup.tuples : 0;
-  return tuples == 0 && tier > 0 ? 0 : tuples / tuples_per_removed_row + 4 * run.removed_spec().least_leaf_capacity();
+  return tuples == 0 && tier > 0
+             ? 0
+             : tuples / tuples_per_removed_row + 4 * run.removed_spec().least_leaf_capacity();
 }
 
 /// As they are stored: without those that have no row left, and without extremes that may be stale.
@@ -42,14 +44,17 @@ void write_rollup(PageWriter& writer, const RunRollups& run, const Spool& tuples
 /// The list has its rollups in the order of their tiers.
 template <class List>
 auto in_tier(List& list, unsigned tier) {
-  return std::span(std::ranges::equal_range(std::span(list.rollups).first(list.count), tier, {}, &Rollup::tier));
+  return std::span(
+      std::ranges::equal_range(std::span(list.rollups).first(list.count), tier, {}, &Rollup::tier));
 }
 
 /// Rewrites some rollups with the rows of a row tree added or subtracted. `run` reads `list`.
-void fold(PageWriter& writer, const RunRollups& run, RollupList& list, std::span<Rollup> rollups, RollupList::Removed rows, Change change) {
+void fold(PageWriter& writer, const RunRollups& run, RollupList& list, std::span<Rollup> rollups,
+          RollupList::Removed rows, Change change) {
   Workspace& workspace = writer.workspace();
-  CountedTuples changes = count_tuples(workspace, run, rollups, rows.rows, any_tuples,
-                                       [&](TupleCounter& counter) { counter.add_tree(run.removed_spec(), rows.root, change); });
+  CountedTuples changes =
+      count_tuples(workspace, run, rollups, rows.rows, any_tuples,
+                   [&](TupleCounter& counter) { counter.add_tree(run.removed_spec(), rows.root, change); });
   list.inexact_values |= changes.inexact_values;
   workspace.parallel(rollups.size(), rows.rows, [&](std::size_t at) {
     Rollup& rollup = rollups[at];
@@ -75,7 +80,8 @@ void add_rows(PageWriter& writer, const RunRollups& run, const Spool& rows, Roll
 }
 
 /// A float value whose leaves all hold decimals is counted in the smallest of their units.
-void choose_fixed_points(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows, std::span<FixedPoint> points) {
+void choose_fixed_points(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows,
+                         std::span<FixedPoint> points) {
   const std::uint32_t floats = spec.shape.float_values & low_bits(points.size());
   if (floats == 0) return;
   std::uint32_t decimals = floats;
@@ -90,9 +96,12 @@ void choose_fixed_points(const Pages& pages, const RowTreeSpec& spec, const Subt
   });
   for_each_bit(floats, [&](unsigned value) {
     const ValueSummary all = rows.summary(value);
-    const double largest = all.tally.present == 0 ? 0 : std::max(std::abs(decode_float(all.min)), std::abs(decode_float(all.max)));
+    const double largest = all.tally.present == 0
+                               ? 0
+                               : std::max(std::abs(decode_float(all.min)), std::abs(decode_float(all.max)));
     const bool is_decimal = (decimals >> value & 1) != 0 && Unit::decimal(digits[value]).holds(largest);
-    points[value] = is_decimal ? FixedPoint::decimal(digits[value]) : FixedPoint::binary(largest, rows.rows());
+    points[value] =
+        is_decimal ? FixedPoint::decimal(digits[value]) : FixedPoint::binary(largest, rows.rows());
   });
 }
 
@@ -124,8 +133,9 @@ PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree
   CountedTuples counted;
   workspace.parallel(2, rows.rows(), [&](std::size_t task) {
     if (task == 0) return beside();
-    counted = count_tuples(workspace, run, choice.rollups, rows.rows(), choice.most_tuples,
-                           [&](TupleCounter& counter) { counter.add_tree(spec, rows.ref(), Change::insert); });
+    counted =
+        count_tuples(workspace, run, choice.rollups, rows.rows(), choice.most_tuples,
+                     [&](TupleCounter& counter) { counter.add_tree(spec, rows.ref(), Change::insert); });
   });
   list.inexact_values = counted.inexact_values;
 
@@ -149,7 +159,8 @@ PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree
   return write_rollup_list(writer, list);
 }
 
-PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old, Change change, const Spool& batch) {
+PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old, Change change,
+                       const Spool& batch) {
   RollupList list = RunRollups(writer.pages(), spec, old).list();
   const RunRollups run(writer.pages(), spec, list);
   RowTree tree(writer.pages(), run.removed_spec());
@@ -165,7 +176,8 @@ PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef old,
     return write_rollup_list(writer, list);
   }
   add_rows(writer, run, batch, list.removed[0]);
-  for (unsigned tier = 0; tier < rollup_tiers && list.removed[tier].rows > most_removed_rows(run, tier); ++tier) {
+  for (unsigned tier = 0; tier < rollup_tiers && list.removed[tier].rows > most_removed_rows(run, tier);
+       ++tier) {
     writer.finish_step();
     const RollupList::Removed due = std::exchange(list.removed[tier], {});
     fold(writer, run, list, in_tier(list, tier), due, change);
@@ -186,9 +198,12 @@ bool is_choice_due(const Pages& pages, const RowTreeSpec& spec, PageRef list, Ro
   const RunRollups run(pages, spec, list);
   const RowCount changed = run.list().rows_changed + batch_rows;
   std::uint32_t inexact = run.list().inexact_values;
-  for_each_bit(change == Change::insert ? spec.shape.float_values & low_bits(run.values()) : 0, [&](unsigned value) {
-    batch.for_each([&](const Word* row) { static_cast<void>(run.units_of(value, row[spec.shape.value_word(value)], inexact)); });
-  });
+  for_each_bit(change == Change::insert ? spec.shape.float_values & low_bits(run.values()) : 0,
+               [&](unsigned value) {
+                 batch.for_each([&](const Word* row) {
+                   static_cast<void>(run.units_of(value, row[spec.shape.value_word(value)], inexact));
+                 });
+               });
   return inexact != run.list().inexact_values || changed > run.list().rows_at_choice ||
          2 * weight_after(rows, change, batch_rows) < run.list().rows_at_choice;
 }
@@ -198,8 +213,7 @@ void visit_rollup_pages(const Pages& pages, const RowTreeSpec& spec, PageRef lis
   const RunRollups run(pages, spec, list);
   visit(list);
   for (int at = 0; at < std::popcount(run.list().slab_keys); ++at) visit(run.list().slabs[at]);
-  for (const Rollup& rollup : run.list().all())
-    visit_tuple_pages(pages, {run, rollup}, rollup.root, visit);
+  for (const Rollup& rollup : run.list().all()) visit_tuple_pages(pages, {run, rollup}, rollup.root, visit);
   for (const RollupList::Removed& removed : run.list().removed) {
     if (removed.root) RowTree(pages, run.removed_spec()).visit_pages(removed.root, visit);
   }
@@ -226,10 +240,12 @@ void check_rollups(const Pages& pages, Workspace& workspace, const RowTreeSpec& 
     require_of_list(found == removed.rows, "it has the wrong number of deleted rows");
 
     const std::span<const Rollup> own = in_tier(list, tier);
-    CountedTuples counted = count_tuples(workspace, run, own, rows.rows(), any_tuples, [&](TupleCounter& counter) {
-      counter.add_tree(spec, rows.ref(), Change::insert);
-      for (unsigned below = 0; below <= tier; ++below) counter.add_tree(run.removed_spec(), list.removed[below].root, Change::insert);
-    });
+    CountedTuples counted =
+        count_tuples(workspace, run, own, rows.rows(), any_tuples, [&](TupleCounter& counter) {
+          counter.add_tree(spec, rows.ref(), Change::insert);
+          for (unsigned below = 0; below <= tier; ++below)
+            counter.add_tree(run.removed_spec(), list.removed[below].root, Change::insert);
+        });
     require_of_list((counted.inexact_values & ~list.inexact_values) == 0, "it takes inexact sums for exact");
     workspace.parallel(own.size(), rows.rows(), [&](std::size_t at) {
       check_tuples(run, own[at], tidied(own[at], {run, own[at]}, std::move(*counted.tuples[at])));

@@ -6,8 +6,8 @@
 // has none. `spec` is always that of the run's row tree, and `rows` its root.
 namespace rangefold {
 
-/// Reads the row tree, so the step that wrote it must be finished, and may finish another. The choice has some
-/// rollups. `beside` is other work for the same threads.
+/// Reads the row tree, so the step that wrote it must be finished, and may finish another. The choice has
+/// some rollups. `beside` is other work for the same threads.
 [[nodiscard]] PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows,
                                     const RollupChoice& choice, const std::function<void()>& beside);
 /// `batch` has the values of its rows. Deleted ones wait in a small row tree, until they are enough to pay

@@ -24,7 +24,8 @@ Word round_float(Word after, Word last) {
   for (int exponent = 9; exponent >= -9; --exponent) {
     const double power = Unit::decimal(std::abs(exponent)).per_one();
     const double number = decode_float(last);
-    const Word word = encode_float(exponent >= 0 ? std::floor(number / power) * power : std::floor(number * power) / power);
+    const Word word =
+        encode_float(exponent >= 0 ? std::floor(number / power) * power : std::floor(number * power) / power);
     if (after < word && word <= last) return word;
   }
   return last;
@@ -35,7 +36,8 @@ Word round_time(Word after, Word last) {
   if (time < INT64_MIN / 2) return last;
   const std::int64_t month = cells::month_of(divide_down(time, cells::microseconds_per_day));
   for (const int months : {12, 3, 1}) {
-    const Word word = encode_integer(cells::first_day_of(divide_down(month, months) * months) * cells::microseconds_per_day);
+    const Word word = encode_integer(cells::first_day_of(divide_down(month, months) * months) *
+                                     cells::microseconds_per_day);
     if (word > after) return word;
   }
   for (const std::int64_t seconds : {86'400, 3600, 60, 1}) {
@@ -48,8 +50,9 @@ Word round_time(Word after, Word last) {
 }  // namespace
 
 unsigned slab_count(const RowTreeSpec& spec, RowCount rows) {
-  // More slabs leave fewer rows at a question's edges, and make more tuples. The square root evens the two out.
-  if (spec.node_size.limit != 0) return 12;
+  // More slabs leave fewer rows at a question's edges, and make more tuples. The square root evens the two
+  // out.
+  if (spec.node_size.limit != 0) return 24;
   return std::clamp<unsigned>(static_cast<unsigned>(std::sqrt(rows) / 10), 8, max_slabs);
 }
 
@@ -57,14 +60,20 @@ std::uint8_t wide_slab_span(const RowTreeSpec& spec) {
   return spec.node_size.limit != 0 ? 4 : 8;
 }
 
-std::vector<Word> cut_into_slabs(const RowShape& shape, unsigned key, std::vector<Word> sample, unsigned count) {
+std::vector<Word> cut_into_slabs(const RowShape& shape, unsigned key, std::vector<Word> sample,
+                                 unsigned count) {
   std::erase(sample, missing_number);
   std::ranges::sort(sample);
-  const auto roundest = shape.key_is_float(key) ? round_float : (shape.time_keys >> key & 1) != 0 ? round_time : round_integer;
-  const auto middle_of = [&](std::size_t slab) { return sample[(2 * slab + 1) * sample.size() / (2 * count)]; };
+  const auto roundest = shape.key_is_float(key)             ? round_float
+                        : (shape.time_keys >> key & 1) != 0 ? round_time
+                                                            : round_integer;
+  const auto middle_of = [&](std::size_t slab) {
+    return sample[(2 * slab + 1) * sample.size() / (2 * count)];
+  };
   std::vector<Word> firsts{0};
   for (std::size_t slab = 1; slab < count && !sample.empty(); ++slab) {
-    if (middle_of(slab - 1) < middle_of(slab)) firsts.push_back(roundest(middle_of(slab - 1), middle_of(slab)));
+    if (middle_of(slab - 1) < middle_of(slab))
+      firsts.push_back(roundest(middle_of(slab - 1), middle_of(slab)));
   }
   return firsts;
 }

@@ -19,8 +19,10 @@ struct Slabs {
 [[nodiscard]] unsigned slab_count(const RowTreeSpec& spec, RowCount rows);
 [[nodiscard]] std::uint8_t wide_slab_span(const RowTreeSpec& spec);
 
-/// From a sample of a key's words. Slabs begin at round numbers and dates, where groups and conditions often do.
-[[nodiscard]] std::vector<Word> cut_into_slabs(const RowShape& shape, unsigned key, std::vector<Word> sample, unsigned count);
+/// From a sample of a key's words. Slabs begin at round numbers and dates, where groups and conditions often
+/// do.
+[[nodiscard]] std::vector<Word> cut_into_slabs(const RowShape& shape, unsigned key, std::vector<Word> sample,
+                                               unsigned count);
 
 /// How many levels of the row tree split on the keys that have slabs, and on no others.
 [[nodiscard]] unsigned lead_depth(const RowTreeSpec& spec, unsigned slab_keys, RowCount rows);

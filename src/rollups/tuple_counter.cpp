@@ -39,7 +39,8 @@ Word TupleCounter::slab_of(Word word) {
 
 void TupleCounter::add_leaf(const RowLeaf& leaf, Change change) {
   const PackedPage& page = leaf.packed();
-  for (unsigned at = 0; at < shape_.keys; ++at) page.column(rollup_.keys[at]).unpack(&labels_[at], shape_.keys);
+  for (unsigned at = 0; at < shape_.keys; ++at)
+    page.column(rollup_.keys[at]).unpack(&labels_[at], shape_.keys);
   for (std::size_t row = 0; rollup_.slab_span != 0 && row < page.rows(); ++row)
     labels_[row * shape_.keys] = slab_of(labels_[row * shape_.keys]);
   find_tuples(page.rows());
@@ -81,7 +82,9 @@ void TupleCounter::add_tuples(const Rollup& finer, const Spool& tuples) {
         Word* labels = &labels_[row * shape_.keys];
         for (unsigned at = 0; at < shape_.keys; ++at) labels[at] = block[row * from.width() + places[at]];
         if (rollup_.slab_span != 0)
-          labels[0] = places[0] != 0 || finer.slab_span == 0 ? slab_of(labels[0]) : labels[0] / (rollup_.slab_span / finer.slab_span);
+          labels[0] = places[0] != 0 || finer.slab_span == 0
+                          ? slab_of(labels[0])
+                          : labels[0] / (rollup_.slab_span / finer.slab_span);
       }
       find_tuples(count);
       for (std::size_t row = 0; row < count; ++row)
@@ -97,7 +100,8 @@ void TupleCounter::empty_table() {
   sort_records_by_first(order, shape_.keys);
   Spool fresh(workspace_, sorted_.format());
   for (std::size_t at = 0; at < order.size(); ++at) {
-    if (at + 8 < order.size()) prefetch(reinterpret_cast<const std::byte*>(order[at + 8]), 2 * cache_line_bytes);
+    if (at + 8 < order.size())
+      prefetch(reinterpret_cast<const std::byte*>(order[at + 8]), 2 * cache_line_bytes);
     const std::size_t tuple = table_.group_at(order[at]);
     Word* record = fresh.extend(shape_.width());
     std::ranges::copy(table_.labels(tuple), record);
@@ -142,7 +146,8 @@ Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second) {
   return both;
 }
 
-CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups, RowCount rows, RowCount most_tuples,
+CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups,
+                           RowCount rows, RowCount most_tuples,
                            const std::function<void(TupleCounter&)>& add_rows) {
   // A rollup is covered by more than any that covers it is, so each wave needs only earlier ones.
   std::map<std::ptrdiff_t, std::vector<std::size_t>> waves;

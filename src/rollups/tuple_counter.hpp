@@ -66,8 +66,8 @@ inline constexpr RowCount any_tuples = max_word;
 
 /// The tuples of some of a run's rollups, over the `rows` rows that `add_rows` gives. That is called, on any
 /// thread, only for the rollups that no other covers; the rest come from the smallest that does.
-[[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups, RowCount rows,
-                                         RowCount most_tuples,
+[[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run,
+                                         std::span<const Rollup> rollups, RowCount rows, RowCount most_tuples,
                                          const std::function<void(TupleCounter&)>& add_rows);
 
 }  // namespace rangefold

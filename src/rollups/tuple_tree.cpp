@@ -42,8 +42,7 @@ Spool write_level(PageWriter& writer, TupleShape shape, NodeSize node_size, unsi
     const std::vector<const Word*> all = records_in(waiting, width);
     RecordSpan rest = all;
     while (rest.size() > kept) {
-      const RecordSpan own =
-          rest.first(style.fitting_prefix(rest.first(node_size.cap(rest.size()))));
+      const RecordSpan own = rest.first(style.fitting_prefix(rest.first(node_size.cap(rest.size()))));
       PageBuffer page;
       const PageKind kind = level == 0 ? PageKind::rollup_leaf : PageKind::rollup_node;
       Packing(style, own).write(own, kind, page);
@@ -85,8 +84,11 @@ Entry visit_below(const Pages& pages, TupleShape shape, PageRef ref, unsigned pa
 
 }  // namespace
 
-TupleShape::TupleShape(const RunRollups& run, const Rollup& rollup) : keys(rollup.width), values(run.values()) {
-  const auto mark = [&](unsigned one, unsigned other) { float_words |= std::uint64_t{1} << one | std::uint64_t{1} << other; };
+TupleShape::TupleShape(const RunRollups& run, const Rollup& rollup)
+    : keys(rollup.width), values(run.values()) {
+  const auto mark = [&](unsigned one, unsigned other) {
+    float_words |= std::uint64_t{1} << one | std::uint64_t{1} << other;
+  };
   for (unsigned at = rollup.slab_span == 0 ? 0 : 1; at < keys; ++at) {
     if (run.shape().key_is_float(rollup.keys[at])) mark(at, greatest_word(at));
   }

@@ -49,7 +49,7 @@ double Worth::scan_time(std::uint32_t keys) const {
 
 double Worth::time(const Rollup& rollup, std::uint32_t keys) const {
   // A search takes as long to set out as a few leaves do.
-  const double fixed = spec_.node_size.limit == 0 ? 4000 : 0;
+  const double fixed = spec_.node_size.limit == 0 ? 8 * leaf_time : 0;
   if ((keys & ~by_slabs & ~rollup.whole_keys()) == 0) return fixed + rollup.tuples;
   if ((keys & by_slabs) != 0) return fixed + rollup.tuples + rows_ * edge_share_;
   return fixed + rollup.tuples / 2.0 + 2 * rows_ * std::max(rollup.slab_span / slabs_, edge_share_);
@@ -67,7 +67,8 @@ double Worth::most_bytes() const {
   return rows_ * (spec_.node_size.limit == 0 ? bytes_per_row : 200);
 }
 
-std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates, double share_of_room) {
+std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates,
+                                   double share_of_room) {
   // Each question's logarithm of time so far, and for each candidate what it would make of its questions'.
   std::unordered_map<std::uint32_t, double> log_times;
   struct Offer {
@@ -85,7 +86,8 @@ std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> c
 
   std::vector<std::size_t> kept;
   const auto needs_pass = [&](std::size_t own) {
-    return std::ranges::none_of(kept, [&](std::size_t finer) { return finer != own && candidates[finer].covers(candidates[own]); });
+    return std::ranges::none_of(
+        kept, [&](std::size_t finer) { return finer != own && candidates[finer].covers(candidates[own]); });
   };
   for (double room = share_of_room * worth.most_bytes(); kept.size() < max_rollups;) {
     std::optional<std::size_t> best;
@@ -93,7 +95,9 @@ std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> c
     for (std::size_t at = 0; at < candidates.size(); ++at) {
       double saved = 0;
       for (const Offer& offer : offers[at])
-        saved += *offer.log_time - offer.offered > std::log(least_gain) ? offer.weight * (*offer.log_time - offer.offered) : 0;
+        saved += *offer.log_time - offer.offered > std::log(least_gain)
+                     ? offer.weight * (*offer.log_time - offer.offered)
+                     : 0;
       const double bytes = saved > 0 ? worth.bytes(candidates[at]) : 1;
       if (bytes > room || saved / bytes <= best_value) continue;
       best = at;

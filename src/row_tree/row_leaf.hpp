@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "pages/page_groups.hpp"
 #include "row_tree/row_tree_spec.hpp"
 #include "row_tree/subtree.hpp"
-#include "pages/page_groups.hpp"
 
 namespace rangefold {
 
@@ -50,7 +50,8 @@ class RowLeaf {
   bool keep_present(unsigned value, Selection& selection) const;
   /// As PackedColumn::extremes(), of the rows that have the value.
   [[nodiscard]] WordRange extremes(unsigned value, Selection selection) const;
-  /// As keep_present(), for rows that were assigned to `groups`. Calls `take(group, rows)` for those that stay.
+  /// As keep_present(), for rows that were assigned to `groups`. Calls `take(group, rows)` for those that
+  /// stay.
   template <class Take>
   void count_present(unsigned value, Selection& selection, PageGroups& groups, Take&& take) const {
     if (!keep_present(value, selection)) return groups.add_rows(take);
@@ -58,14 +59,19 @@ class RowLeaf {
   }
   /// Adds one value of the selected rows, which were assigned to `groups`, to each `summary_of(group)`.
   template <class SummaryOf>
-  void summarize(unsigned value, bool wants_extremes, Selection selection, PageGroups& groups, SummaryOf&& summary_of) const {
+  void summarize(unsigned value, bool wants_extremes, Selection selection, PageGroups& groups,
+                 SummaryOf&& summary_of) const {
     const bool is_float = shape_.value_is_float(value);
     const PackedColumn column = packed_.column(shape_.value_word(value));
     // A missing value is stored as zero, and so adds nothing.
-    groups.add_sums(column, is_float, [&](unsigned group, WideSum sum) { summary_of(group).tally.sum.add(sum, is_float); });
-    count_present(value, selection, groups, [&](unsigned group, RowCount rows) { summary_of(group).tally.present += rows; });
+    groups.add_sums(column, is_float,
+                    [&](unsigned group, WideSum sum) { summary_of(group).tally.sum.add(sum, is_float); });
+    count_present(value, selection, groups,
+                  [&](unsigned group, RowCount rows) { summary_of(group).tally.present += rows; });
     if (!wants_extremes) return;
-    groups.add_extremes(column, selection, [&](unsigned group, Word least, Word greatest) { summary_of(group).add_extremes(least, greatest); });
+    groups.add_extremes(column, selection, [&](unsigned group, Word least, Word greatest) {
+      summary_of(group).add_extremes(least, greatest);
+    });
   }
   /// Worked out from the rows, but for its page reference.
   [[nodiscard]] Subtree describe() const;

@@ -89,8 +89,8 @@ Fragment RowNode::decode() const {
   return fragment;
 }
 
-std::uint64_t RowNode::keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children, KeyField not_below,
-                                   KeyField not_above) const {
+std::uint64_t RowNode::keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children,
+                                   KeyField not_below, KeyField not_above) const {
   // Children lie in the order of their splits, so those that are left lie close together.
   const auto at_most = [&](unsigned field, Word bound) {
     const unsigned first = std::countr_zero(children);
@@ -111,7 +111,8 @@ ChildMasks RowNode::classify(const KeyBox& box, std::uint32_t cut) const {
     if (box.low(key) > 0) load_lines(column(SubtreeFields::high(key)), column_bytes);
   });
   load_lines(column(fields_.ref()), column_bytes);
-  std::uint64_t touching = keep_within(box, ranged, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
+  std::uint64_t touching =
+      keep_within(box, ranged, low_bits(children_), &SubtreeFields::high, &SubtreeFields::low);
   std::uint64_t inside = keep_within(box, ranged, touching, &SubtreeFields::low, &SubtreeFields::high);
   for_each_bit(box.listed() & cut, [&](unsigned key) {
     for_each_bit(touching, [&](unsigned child) {

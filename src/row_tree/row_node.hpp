@@ -68,8 +68,9 @@ class RowNode {
     for_each_bit(keys, [&](unsigned key) {
       const Word least = low(child, key);
       const Word greatest = high(child, key);
-      const bool is_cut = (box.listed() >> key & 1) != 0 ? box.place(key, least, greatest) != Placement::inside
-                                                         : (least < box.low(key)) | (greatest > box.high(key));
+      const bool is_cut = (box.listed() >> key & 1) != 0
+                              ? box.place(key, least, greatest) != Placement::inside
+                              : (least < box.low(key)) | (greatest > box.high(key));
       cutting |= static_cast<std::uint32_t>(is_cut) << key;
     });
     return cutting;
@@ -87,8 +88,8 @@ class RowNode {
   }
   using KeyField = unsigned (*)(unsigned key);
   /// Those of `children` in which, for each key, one field is not below the box and another not above it.
-  [[nodiscard]] std::uint64_t keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children, KeyField not_below,
-                                          KeyField not_above) const;
+  [[nodiscard]] std::uint64_t keep_within(const KeyBox& box, std::uint32_t keys, std::uint64_t children,
+                                          KeyField not_below, KeyField not_above) const;
 
   const Pages& pages_;
   const std::byte* page_;

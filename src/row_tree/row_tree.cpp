@@ -15,7 +15,8 @@ Subtree RowTree::describe(PageRef root) {
   return whole;
 }
 
-void RowTree::visit_leaves(const Subtree& root, const std::function<void(const Subtree&, const RowLeaf&)>& visit) {
+void RowTree::visit_leaves(const Subtree& root,
+                           const std::function<void(const Subtree&, const RowLeaf&)>& visit) {
   const auto walk = [&](const auto& self, const Subtree& own, unsigned parent_level) -> void {
     const std::byte* page = read(own.ref(), parent_level);
     if (level_of(page) == 0) return visit(own, leaf(page));

@@ -2,8 +2,8 @@
 
 #include <array>
 #include <limits>
-#include <optional>
 #include <memory>
+#include <optional>
 
 #include "row_tree/row_leaf.hpp"
 #include "row_tree/row_node.hpp"
@@ -19,7 +19,8 @@ namespace rangefold {
 
 /// A count, and summaries of the values that `wanted` has a bit for.
 struct Totals {
-  explicit Totals(std::uint32_t wanted_values, bool with_extremes = false) : wanted(wanted_values), wants_extremes(with_extremes) {
+  explicit Totals(std::uint32_t wanted_values, bool with_extremes = false)
+      : wanted(wanted_values), wants_extremes(with_extremes) {
     for_each_bit(wanted, [&](unsigned value) { std::construct_at(&values[value]); });
   }
   void add(const Totals& other, const RowShape& shape);
@@ -83,7 +84,8 @@ class RowTree {
   [[nodiscard]] std::optional<double> pages_below(const RowNode& node, ChildMasks masks,
                                                   const KeyBox& box) const;
   /// Subtrees that hold all the rows in a box, for so many threads to search. The root alone if they are few.
-  [[nodiscard]] std::vector<const std::byte*> share_out(const std::byte* root, const KeyBox& box, unsigned threads);
+  [[nodiscard]] std::vector<const std::byte*> share_out(const std::byte* root, const KeyBox& box,
+                                                        unsigned threads);
   /// If the root is a leaf, the clue's id is enough.
   [[nodiscard]] std::optional<RowPlace> find(const std::byte* root, const RowClue& clue);
 
@@ -96,7 +98,8 @@ class RowTree {
   void check(PageRef root, const RecordVisitor& visit);
 
  private:
-  [[nodiscard]] std::optional<RowPlace> find_among(const RowNode& parent, unsigned first, unsigned last, const RowClue& clue);
+  [[nodiscard]] std::optional<RowPlace> find_among(const RowNode& parent, unsigned first, unsigned last,
+                                                   const RowClue& clue);
 
   const Pages& pages_;
   const RowTreeSpec& spec_;

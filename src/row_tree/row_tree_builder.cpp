@@ -45,7 +45,8 @@ Fragment RowTreeBuilder::build(Spool& rows, bool disposable, const SplitPath& pa
   return build_in_memory(LoadedRecords(rows).records(), path, nullptr);
 }
 
-Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath path, const Packing* whole) const {
+Fragment RowTreeBuilder::build_in_memory(std::span<const Word*> rows, SplitPath path,
+                                         const Packing* whole) const {
   const Packing packing(spec_.packing(), rows, whole);
   const std::size_t leaves = RowLeaf::leaves_for(spec_, rows, packing);
   if (leaves == 1) return {{RowLeaf::write(writer_, spec_, rows, packing)}};
@@ -81,8 +82,7 @@ Fragment RowTreeBuilder::build_in_parts(Spool& rows, bool disposable, const Spli
   const std::size_t wanted = std::max(rows.size() / rows_per_part, 2 * rows.bytes() / workspace.work_bytes());
   const std::size_t count = std::clamp<std::size_t>(std::min(wanted, sample_room), 2, most_parts);
   Top top{Sieve(spec_.shape.id_word())};
-  const Sieve::Node root =
-      grow(top, RecordSample(rows, count * sample_rows_per_part).records(), count, path);
+  const Sieve::Node root = grow(top, RecordSample(rows, count * sample_rows_per_part).records(), count, path);
 
   std::vector<Spool> parts = rows.parts(top.paths.size(), rows.format());
   const auto send =

@@ -23,7 +23,8 @@ class RowTreeBuilder {
  private:
   struct Top;
 
-  [[nodiscard]] Fragment build_in_memory(std::span<const Word*> rows, SplitPath path, const Packing* whole) const;
+  [[nodiscard]] Fragment build_in_memory(std::span<const Word*> rows, SplitPath path,
+                                         const Packing* whole) const;
   [[nodiscard]] Fragment build_in_parts(Spool& rows, bool disposable, const SplitPath& path) const;
   Sieve::Node grow(Top& top, std::span<const Word*> sample, std::size_t parts, SplitPath path) const;
   [[nodiscard]] Fragment assemble(const Top& top, Sieve::Node node, std::vector<Fragment>& parts) const;

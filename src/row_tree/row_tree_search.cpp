@@ -28,7 +28,8 @@ struct OneGroup {
     groups.assign(leaf.packed(), selection, {}, [](const Word*) { return 0; });
     groups.add_rows([&](unsigned, RowCount rows) { totals.rows += rows; });
     for_each_bit(totals.wanted, [&](unsigned value) {
-      leaf.summarize(value, totals.wants_extremes, selection, groups, [&](unsigned) -> ValueSummary& { return totals.values[value]; });
+      leaf.summarize(value, totals.wants_extremes, selection, groups,
+                     [&](unsigned) -> ValueSummary& { return totals.values[value]; });
     });
   }
 };
@@ -37,7 +38,8 @@ struct OneGroup {
 
 void Totals::add(const Totals& other, const RowShape& shape) {
   rows += other.rows;
-  for_each_bit(wanted, [&](unsigned value) { values[value].add(other.values[value], shape.value_is_float(value)); });
+  for_each_bit(wanted,
+               [&](unsigned value) { values[value].add(other.values[value], shape.value_is_float(value)); });
 }
 
 bool RowTree::add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages) {
@@ -159,10 +161,12 @@ std::optional<RowPlace> RowTree::find(const std::byte* root, const RowClue& clue
   return place;
 }
 
-std::optional<RowPlace> RowTree::find_among(const RowNode& parent, unsigned first, unsigned last, const RowClue& clue) {
+std::optional<RowPlace> RowTree::find_among(const RowNode& parent, unsigned first, unsigned last,
+                                            const RowClue& clue) {
   if (first == last) {
     for (unsigned key = 0; key < shape().keys; ++key) {
-      if (parent.high(first, key) < clue.low[key] || parent.low(first, key) > clue.high[key]) return std::nullopt;
+      if (parent.high(first, key) < clue.low[key] || parent.low(first, key) > clue.high[key])
+        return std::nullopt;
     }
     return find(read(parent.ref(first), parent.level()), clue);
   }

@@ -59,7 +59,8 @@ class Search {
     for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
       const bool is_inside = (masks.inside >> child & 1) != 0;
       if (is_inside && tally_.add(node, child)) return;
-      next.pages[next.size++] = {node.ref(child), node.level(), is_inside ? 0 : node.keys_cutting(child, box_, cut)};
+      next.pages[next.size++] = {node.ref(child), node.level(),
+                                 is_inside ? 0 : node.keys_cutting(child, box_, cut)};
     });
     return true;
   }
@@ -84,7 +85,8 @@ class Search {
     const std::span pages(wave.pages.data(), std::exchange(wave.size, 0));
     if (pages.empty()) return true;
     const auto expect = [&](std::size_t at) {
-      if (at < pages.size()) prefetch(tree_.pages().expect(pages[at].ref), first_heads_at(tree_.shape().width()));
+      if (at < pages.size())
+        prefetch(tree_.pages().expect(pages[at].ref), first_heads_at(tree_.shape().width()));
     };
     for (std::size_t at = 0; at < ahead; ++at) expect(at);
     if (tree_.pages().is_cold()) read_ahead(pages);

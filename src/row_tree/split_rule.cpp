@@ -105,10 +105,12 @@ unsigned SplitRule::widest_key(std::uint32_t keys, const Packing& bounds, const 
 
 std::span<const Word> SplitRule::lead_firsts_in(unsigned key, const Packing& bounds) const {
   const std::vector<Word>& firsts = spec_.lead_firsts[std::popcount(spec_.lead_keys & low_bits(key))];
-  return {std::ranges::upper_bound(firsts, bounds.low(key)), std::ranges::upper_bound(firsts, bounds.high(key))};
+  return {std::ranges::upper_bound(firsts, bounds.low(key)),
+          std::ranges::upper_bound(firsts, bounds.high(key))};
 }
 
-std::optional<Split> SplitRule::at_lead_first(RecordSpan rows, const Packing& bounds, const SplitPath& path) const {
+std::optional<Split> SplitRule::at_lead_first(RecordSpan rows, const Packing& bounds,
+                                              const SplitPath& path) const {
   std::uint32_t keys = 0;
   for_each_bit(path.depth < spec_.lead_depth ? spec_.lead_keys : 0,
                [&](unsigned key) { keys |= lead_firsts_in(key, bounds).empty() ? 0 : 1U << key; });

@@ -43,7 +43,8 @@ class SplitRule {
   [[nodiscard]] double spread(unsigned key, Word low, Word high) const;
   [[nodiscard]] unsigned widest_key(std::uint32_t keys, const Packing& bounds, const SplitPath& path) const;
   [[nodiscard]] std::span<const Word> lead_firsts_in(unsigned key, const Packing& bounds) const;
-  [[nodiscard]] std::optional<Split> at_lead_first(RecordSpan rows, const Packing& bounds, const SplitPath& path) const;
+  [[nodiscard]] std::optional<Split> at_lead_first(RecordSpan rows, const Packing& bounds,
+                                                   const SplitPath& path) const;
   [[nodiscard]] std::optional<Split> at_next_bit(const Packing& bounds) const;
   [[nodiscard]] std::optional<Split> at_middle_point(RecordSpan rows, const Packing& bounds,
                                                      SplitPath& path) const;

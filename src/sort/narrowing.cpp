@@ -43,7 +43,8 @@ std::vector<std::byte> narrowed(std::span<const Word> records, unsigned width) {
   std::size_t size = 0;
   for (const auto& [low, high, differing] : spans) {
     const std::uint32_t shift = differing == 0 ? 0 : std::countr_zero(differing);
-    columns.push_back({low, shift, static_cast<std::uint32_t>(std::bit_width((high - low) >> shift) + 7) / 8});
+    columns.push_back(
+        {low, shift, static_cast<std::uint32_t>(std::bit_width((high - low) >> shift) + 7) / 8});
     size += sizeof(NarrowColumn) + columns.back().bytes * count;
   }
 

@@ -5,8 +5,8 @@
 
 #include "kernels/word.hpp"
 
-// Records of one width, column by column, each word in as few bytes as its column's range needs. Most words are
-// small numbers, and this shrinks them several times as fast as zstd does.
+// Records of one width, column by column, each word in as few bytes as its column's range needs. Most words
+// are small numbers, and this shrinks them several times as fast as zstd does.
 namespace rangefold {
 
 [[nodiscard]] std::vector<std::byte> narrowed(std::span<const Word> records, unsigned width);

@@ -321,7 +321,8 @@ void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor&
 
 RecordSample::RecordSample(const Spool& records, std::size_t wanted) {
   const unsigned width = records.format().width;
-  visit_sample(records, wanted, [&](const Word* record) { words_.insert(words_.end(), record, record + width); });
+  visit_sample(records, wanted,
+               [&](const Word* record) { words_.insert(words_.end(), record, record + width); });
   for (std::size_t at = 0; at < words_.size(); at += width) records_.push_back(&words_[at]);
 }
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "storage/failure.hpp"
 #include "sort/narrowing.hpp"
+#include "storage/failure.hpp"
 
 namespace rangefold {
 
@@ -87,7 +87,8 @@ void Spool::spill(Sealed& block) {
   if (block.memory == nullptr) return;
   const std::span words(block.memory, block.words);
   storage::SpillFile& file = workspace_->spill_file();
-  block.spilled = format_.has_text ? file.write(std::as_bytes(words)) : file.write(narrowed(words, format_.width));
+  block.spilled =
+      format_.has_text ? file.write(std::as_bytes(words)) : file.write(narrowed(words, format_.width));
   block.memory = nullptr;
   block.owned = {};
 }

@@ -122,7 +122,8 @@ std::vector<std::byte> Table::describe() const {
   return std::move(out.bytes());
 }
 
-std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> description, unsigned version) {
+std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> description,
+                                                     unsigned version) {
   storage::ByteReader in(description, "the schema");
   try {
     std::vector<Column> columns = get_columns(in);
@@ -146,7 +147,8 @@ std::shared_ptr<const Table> Table::from_description(std::span<const std::byte> 
       }
       if (!content.at_end()) content.fail("it is too long");
     }
-    return std::make_shared<const Table>(get_roles(roles, std::move(columns)).keep_missing(keeps_missing), layout, version);
+    return std::make_shared<const Table>(get_roles(roles, std::move(columns)).keep_missing(keeps_missing),
+                                         layout, version);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::invalid_argument) throw;
     in.fail(error.what());

@@ -12,6 +12,7 @@ namespace {
 using Names = std::vector<std::string>;
 
 constexpr std::array<std::string_view, 6> cluster_names{"kd", "trie", "quad", "cells", "sorted", "none"};
+constexpr std::array<std::string_view, 3> rollups_names{"none", "beside_trees", "instead_of_trees"};
 constexpr std::size_t max_trees = 32;
 
 [[noreturn]] void refuse_layout(const std::string& message) {
@@ -79,12 +80,22 @@ Cluster cluster_named(std::string_view name) {
       look_up("cluster rule", name, cluster_names.size(), [](std::size_t at) { return cluster_names[at]; }));
 }
 
+std::string_view name_of(Rollups rollups) {
+  return rollups_names.at(static_cast<std::size_t>(rollups));
+}
+
+Rollups rollups_named(std::string_view name) {
+  return Rollups(look_up("choice of rollups", name, rollups_names.size(),
+                         [](std::size_t at) { return rollups_names[at]; }));
+}
+
 Layout LayoutChanges::applied_to(Layout layout) const {
   layout.cluster = cluster.value_or(layout.cluster);
   if (trees) {
     layout.trees = *trees;
     layout.rollups.reset();
   }
+  if (rollups) layout.rollups = rollups;
   if (sums) layout.sums = *sums;
   layout.fanout = fanout.value_or(layout.fanout);
   layout.overlap = overlap.value_or(layout.overlap);

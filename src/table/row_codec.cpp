@@ -31,7 +31,8 @@ Word usual_word(const Cell& cell, Type type) {
   if (const auto* integer = std::get_if<std::int64_t>(&cell))
     return type == Type::integer ? encode_integer(*integer) : missing_number;
   const auto* time = std::get_if<Time>(&cell);
-  return time != nullptr && type == Type::time ? encode_integer(time->time_since_epoch().count()) : missing_number;
+  return time != nullptr && type == Type::time ? encode_integer(time->time_since_epoch().count())
+                                               : missing_number;
 }
 
 }  // namespace

@@ -7,7 +7,8 @@
 
 namespace rangefold {
 
-Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigned version) : schema_(std::move(schema)) {
+Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigned version)
+    : schema_(std::move(schema)) {
   if (schema_->keys().empty()) throw Error(ErrorCode::invalid_argument, "an index needs at least one key");
   const auto& columns = schema_->columns();
   const auto named_id = std::ranges::find(columns, id_name, &Column::name);

@@ -43,13 +43,15 @@ struct IntervalKeys {
 class Table {
  public:
   /// `version` is that of the page file.
-  Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigned version = storage::format_version);
+  Table(std::shared_ptr<const Schema> schema, const Layout& layout,
+        unsigned version = storage::format_version);
   Table(Schema schema, const Layout& layout, unsigned version = storage::format_version)
       : Table(std::make_shared<const Schema>(std::move(schema)), layout, version) {}
 
   /// What a page file keeps to say how it is read.
   [[nodiscard]] std::vector<std::byte> describe() const;
-  [[nodiscard]] static std::shared_ptr<const Table> from_description(std::span<const std::byte> description, unsigned version = storage::format_version);
+  [[nodiscard]] static std::shared_ptr<const Table> from_description(
+      std::span<const std::byte> description, unsigned version = storage::format_version);
 
   [[nodiscard]] const Schema& schema() const { return *schema_; }
   [[nodiscard]] const std::shared_ptr<const Schema>& shared_schema() const { return schema_; }

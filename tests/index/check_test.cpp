@@ -89,13 +89,34 @@ TEST_F(ForgedCommit, CheckFindsARangeTreeThatLacksARow) {
   EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table& table, Manifest& manifest) {
                     rangefold::Run& run = manifest.runs[0];
                     Spool doomed(writer.workspace(), {table.shape().width()});
-                    std::array<Word, max_row_words> row{};
-                    ASSERT_TRUE(find_keys(writer.pages(), table, run.id_map, 7, row.data()));
-                    doomed.append(row.data());
+                    RowTree tree(writer.pages(), table.rows());
+                    const RowPlace place = run.id_map.find(table, tree, run.rows.ref(), 7).value();
+                    tree.leaf(place.leaf).copy_rows({place.row, place.row + 1}, doomed);
                     run.trees[0] =
                         update_range_tree(writer, table.trees()[0], run.trees[0], Change::erase, doomed);
                   }),
                   "does not hold the index's rows");
+}
+
+TEST_F(ForgedCommit, CheckFindsAnIdMapThatLeadsElsewhere) {
+  for (const bool moves_corners : {false, true}) {
+    EXPECT_MENTIONS(complaint_about([&](PageWriter& writer, const Table& table, Manifest& manifest) {
+                      PageRef& root =
+                          moves_corners ? manifest.runs[0].id_map.corners : manifest.runs[0].id_map.ids;
+                      const TableShape shape{moves_corners ? 3U : 2U, table.rows().node_size};
+                      const SortedTable old(writer.pages(), shape);
+                      TableWriter copy(writer, shape);
+                      old.check(root, [&](const Word* record) {
+                        std::array<Word, 3> own{};
+                        std::copy_n(record, shape.width, own.begin());
+                        if (own[0] == (moves_corners ? 6 : encode_integer(7)))
+                          own[1] = moves_corners ? own[1] + 1 : (own[1] + 20) % 30;
+                        copy.append(own.data());
+                      });
+                      old.visit_pages(std::exchange(root, copy.finish().ref), writer.freeing());
+                    }),
+                    "does not hold the index's rows");
+  }
 }
 
 TEST(RepeatedRows, StopABuildInsteadOfBeingCutForEver) {
@@ -148,8 +169,9 @@ TEST_F(ForgedCommit, CheckFindsTextsThatAreWrongOrLost) {
 TEST_F(ForgedCommit, CheckFindsLeakedFreedAndSharedPagesAndReusableIds) {
   EXPECT_NE(complaint_about([](PageWriter& writer, auto&, auto&) { static_cast<void>(writer.write({})); }),
             "nothing");
-  EXPECT_NE(complaint_about(
-                [](PageWriter& writer, auto&, Manifest& manifest) { writer.free(manifest.runs[0].id_map); }),
+  EXPECT_NE(complaint_about([](PageWriter& writer, auto&, Manifest& manifest) {
+              writer.free(manifest.runs[0].id_map.ids);
+            }),
             "nothing");
   EXPECT_MENTIONS(complaint_about([](auto&, auto&, Manifest& manifest) {
                     manifest.runs.push_back(rangefold::Run(manifest.runs[0]));

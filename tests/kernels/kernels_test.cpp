@@ -8,6 +8,7 @@
 #include <cfloat>
 #include <cmath>
 #include <random>
+#include <span>
 #include <vector>
 
 namespace rangefold {
@@ -79,35 +80,68 @@ TEST_P(EverySimdTarget, SumsFloatsWithoutLosingSmallOnesBesideLargeOnes) {
   }
 }
 
-TEST_P(EverySimdTarget, CountsAndMatchesHeads) {
-  for (unsigned count = 1; count <= 1024; ++count) {
-    const auto heads = random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536);
-    const auto [low, high] = std::minmax(heads[random_() % count], heads[random_() % count]);
-    const kernels::HeadCounts counts = kernels::count_heads(heads.data(), count, high);
-    ASSERT_EQ(counts.less, std::count_if(&heads[0], &heads[count], [&](auto head) { return head < high; }));
-    ASSERT_EQ(counts.equal, std::count(&heads[0], &heads[count], high));
-    ASSERT_TRUE(counts.equal != 1 || heads[counts.equal_at] == high);
+/// Heads of one byte for an odd count, and of two for an even one.
+struct SomeHeads {
+  std::vector<std::uint16_t> numbers;
+  std::vector<std::uint8_t> bytes;
+  kernels::Heads stored;
 
-    std::array<std::uint64_t, 16> within{};
-    std::array<std::uint64_t, 16> on_edge{};
-    kernels::match_heads(heads.data(), count, low, high, within.data(), on_edge.data());
+  SomeHeads(std::vector<std::uint16_t> all, unsigned count)
+      : numbers(std::move(all)), bytes(numbers.begin(), numbers.end()) {
+    if (count % 2 == 1) numbers.assign(bytes.begin(), bytes.end());
+    stored = {
+        count % 2 == 1 ? std::as_bytes(std::span(bytes)).data() : std::as_bytes(std::span(numbers)).data(),
+        count % 2 == 1};
+  }
+};
+
+TEST_P(EverySimdTarget, CountsFiltersAndAddsHeads) {
+  for (unsigned count = 1; count <= 1024; ++count) {
+    const SomeHeads some(random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536), count);
+    const std::span heads = std::span(some.numbers).first(count);
+    const auto [low, high] = std::minmax(heads[random_() % count], heads[random_() % count]);
+    const kernels::HeadCounts counts = kernels::count_heads(some.stored, count, high);
+    ASSERT_EQ(counts.less, std::ranges::count_if(heads, [bound = high](auto head) { return head < bound; }));
+    ASSERT_EQ(counts.equal, std::ranges::count(heads, high));
+    ASSERT_TRUE(counts.equal != 1 || heads[counts.equal_at] == high);
+    ASSERT_EQ(kernels::greatest_head(some.stored, count), std::ranges::max(heads));
+
+    std::array<std::uint64_t, 16> chosen{};
+    std::vector<std::uint16_t> expected;
+    std::uint32_t sum = 0;
+    bool has_edge = false;
     for (unsigned at = 0; at < count; ++at) {
-      ASSERT_EQ((within[at / 64] >> at % 64 & 1) != 0, low <= heads[at] && heads[at] <= high);
-      ASSERT_EQ((on_edge[at / 64] >> at % 64 & 1) != 0, heads[at] == low || heads[at] == high);
+      if (at / 64 == count % 5 || random_() % 4 == 0) continue;
+      chosen[at / 64] |= std::uint64_t{1} << at % 64;
+      if (heads[at] < low || heads[at] > high) continue;
+      expected.push_back(at);
+      sum += heads[at];
+      has_edge |= heads[at] == low || heads[at] == high;
     }
+    ASSERT_TRUE(kernels::keep_heads(some.stored, count, low, high, chosen.data()) || !has_edge ||
+                some.stored.are_narrow);
+    std::vector<std::uint16_t> listed(count + 8);
+    listed.resize(kernels::list_bits(chosen.data(), chosen.size(), listed.data()));
+    ASSERT_EQ(listed, expected);
+    ASSERT_EQ(kernels::count_bits(chosen.data(), chosen.size()), expected.size());
+    ASSERT_EQ(kernels::add_chosen_heads(some.stored, count, chosen.data()), sum);
   }
 }
 
-TEST_P(EverySimdTarget, MarksHeadsAboveAnEdge) {
+TEST_P(EverySimdTarget, MarksHeads) {
   for (unsigned count = 1; count <= 1024; ++count) {
-    const auto heads = random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536);
-    const std::uint16_t edge = heads[random_() % count] + count % 2;
+    const SomeHeads some(random_items<std::uint16_t>(count, count % 3 == 0 ? 5 : 65536), count);
+    const std::vector<std::uint16_t>& heads = some.numbers;
+    const std::uint16_t edge = heads[random_() % count] + count / 2 % 2;
     const auto before = random_items<std::uint16_t>(count, 100);
     auto marks = before;
-    const bool is_tied = kernels::add_above_head(heads.data(), count, edge, 7, marks.data());
+    const bool is_tied = kernels::add_above_head(some.stored, count, edge, 7, marks.data());
     ASSERT_TRUE(is_tied || std::count(&heads[0], &heads[count], edge) == 0);
     ASSERT_TRUE(!is_tied || std::ranges::count(heads, edge) > 0);
-    for (unsigned at = 0; at < count; ++at) ASSERT_EQ(marks[at], before[at] + (heads[at] > edge ? 7 : 0));
+    kernels::add_heads(some.stored, count, 3, marks.data());
+    for (unsigned at = 0; at < count; ++at)
+      ASSERT_EQ(marks[at],
+                static_cast<std::uint16_t>(before[at] + (heads[at] > edge ? 7 : 0) + 3 * heads[at]));
   }
 }
 
@@ -118,24 +152,31 @@ TEST_P(EverySimdTarget, DecodesColumnsOfEveryWidth) {
     std::vector<std::byte> page(kernels::overread_bytes + count * tail_bits / 8 + sizeof(Word));
     for (std::byte& byte : page) byte = static_cast<std::byte>(random_());
     const std::byte* tails = page.data() + kernels::overread_bytes;
-    const kernels::PackedWords packed{.heads = heads.data(),
+    const kernels::PackedWords packed{.heads = {std::as_bytes(std::span(heads)).data()},
                                       .tails = tails,
                                       .end = page.data() + page.size(),
                                       .base = random_(),
                                       .varies = tail_bits != 5,
                                       .tail_bits = tail_bits,
-                                      .shift = static_cast<unsigned>(random_() % (49 - tail_bits))};
+                                      .shift = static_cast<unsigned>(random_() % (49 - tail_bits)),
+                                      .factor = tail_bits % 2 == 0 ? Word{1} : 10'546'875};
     std::vector<std::int64_t> integers(count + 7);
     std::vector<Word> floats(count + 7);
     kernels::decode_column(packed, count, false, integers.data());
     kernels::decode_column(packed, count, true, floats.data());
+    std::vector<double> decimals(count + 7);
+    kernels::decode_column(
+        {packed.heads, tails, packed.end, encode_integer(-70'000), true, tail_bits, 0, 1, 1000}, count, true,
+        decimals.data());
     for (unsigned row = 0; row < count; ++row) {
       Word offset = heads[row];
       for (unsigned bit = (row + 1) * tail_bits; bit-- > row * tail_bits;)
         offset = 2 * offset + (std::to_integer<Word>(tails[bit / 8]) >> bit % 8 & 1);
-      const Word word = packed.base + (packed.varies ? offset << packed.shift : 0);
+      const Word word = packed.base + (packed.varies ? offset * packed.factor << packed.shift : 0);
       ASSERT_EQ(integers[row], decode_integer(word));
       ASSERT_EQ(floats[row], std::bit_cast<Word>(decode_float(word)));
+      if (tail_bits > 30) continue;
+      ASSERT_EQ(decimals[row], (static_cast<double>(offset) - 70'000) / 1000);
     }
   }
 }

@@ -151,3 +151,22 @@ def test_labels_keep_their_zone_and_a_key_may_be_called_temp(tmp_path: Path) -> 
     index = rangefold.build(tmp_path / "i.rf", rows, keys=["t", "temp"])
     [group] = index.group("t:month", temp=(10, 30), zone="Europe/Berlin")
     assert (group["t"].isoformat(), group["count"]) == ("2020-03-01T00:00:00+01:00", 1)
+
+
+def test_rollups_answer_and_follow_a_copied_layout(tmp_path: Path) -> None:
+    random = np.random.default_rng(1)
+    rows = {name: random.integers(0, 9, 40_000) for name in "abcd"}
+    index = rangefold.build(tmp_path / "t.rf", rows, keys=list("abcd"))
+    explained = index.explain(a=(2, 5), c=3)
+    assert explained.count == ((rows["a"] >= 2) & (rows["a"] <= 5) & (rows["c"] == 3)).sum()
+    assert (explained.rollup_searches, explained.row_tree_searches) == (1, 0)
+    info = index.info()
+    assert all(rollup.tuples == 9 ** len(rollup.keys) for rollup in info.rollups)
+
+    copy = rangefold.build(tmp_path / "copy.rf", rows, keys=list("abcd"), **vars(info.layout))
+    assert copy.info().rollups == info.rollups != []
+    copy.rebuild(rollups="none")
+    assert copy.info().rollups == []
+    copy.check()
+    with pytest.raises(rangefold.errors.ArgumentError, match="rollups"):
+        copy.rebuild(rollups="some")

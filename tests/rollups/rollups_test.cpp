@@ -1,9 +1,11 @@
 #include "rollups/rollups.hpp"
 
 #include <cfloat>
+#include <numeric>
 #include <set>
 
 #include "index/index_state.hpp"
+#include "rollups/group_table.hpp"
 #include "rollups/tuple_tree.hpp"
 #include "tests/support/effort.hpp"
 #include "tests/support/oracle.hpp"
@@ -106,7 +108,7 @@ class RolledUp : public ::testing::Test {
   }
 
   /// Commits the largest run's list with a change, and returns what `check` says.
-  std::string complaint_about(const std::function<void(PageWriter&, RollupList&)>& forge) {
+  std::string complaint_about(const std::function<void(PageWriter&, const RunRollups&, RollupList&)>& forge) {
     const Index index = oracle_.build(folder_ / "forged.rf", {{.node_size = 4}, {}, true});
     {
       detail::IndexState state(storage::Store::open(index.path(), false));
@@ -117,7 +119,7 @@ class RolledUp : public ::testing::Test {
       PageWriter writer(transaction, workspace);
       PageRef& ref = manifest.runs[0].rollups;
       RollupList list = RunRollups(writer.pages(), table->rows(), ref).list();
-      forge(writer, list);
+      forge(writer, {writer.pages(), table->rows(), list}, list);
       writer.free(std::exchange(ref, write_rollup_list(writer, list)));
       writer.finish_step();
       transaction.commit(manifest.encode(*table));
@@ -166,17 +168,21 @@ TEST_F(RolledUp, AgreeWithAScanThroughRandomChanges) {
       const ReadCost cost = expect_groups(now, oracle_, box, tried % 2 == 0, with_extremes);
       if (cost.rollup_searches == 0) continue;
       note(with_extremes, "extremes");
-      note(list.removed_rows > 0, "deleted rows wait");
-      note(list.has_extremes == 0, "deleted rows are folded in");
+      note(list.removed[0].rows > 0, "deleted rows wait");
+      note(list.removed[1].rows > 0, "deleted rows wait for the large ones");
+      note(list.all().back().has_extremes == 0, "deleted rows are folded in");
       note(now.info().run_rows.size() == 1 && cost.rollup_searches == 2, "two widths of slab");
     }
-    note(list.has_extremes != 0 && !list.removed && list.rows_changed > 0, "inserts are folded in");
+    note(list.rollups[0].has_extremes != 0 && !list.removed[0].root && list.rows_changed > 0,
+         "inserts are folded in");
     note(list.rows_changed < before.rows_changed, "chosen anew");
     before = list;
   }
   if (seed_ != 0 || is_sanitized) return;
-  EXPECT_EQ(reached, (std::set<std::string>{"extremes", "deleted rows wait", "deleted rows are folded in",
-                                            "two widths of slab", "inserts are folded in", "chosen anew"}));
+  EXPECT_EQ(reached,
+            (std::set<std::string>{"extremes", "deleted rows wait", "deleted rows wait for the large ones",
+                                   "deleted rows are folded in", "two widths of slab",
+                                   "inserts are folded in", "chosen anew"}));
 }
 
 TEST_F(RolledUp, KeepNoTraceOfADeletedValue) {
@@ -195,14 +201,121 @@ TEST_F(RolledUp, KeepNoTraceOfADeletedValue) {
   }
 }
 
+TEST_F(RolledUp, AreChosenAnewForFloatsThatTheirUnitCannotCount) {
+  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
+  EXPECT_EQ(list_of(index)->fixed_points[1].exponent, -2);
+  for (const double finer : {0.125, 1.0 / 3}) {
+    Transaction transaction = index.write();
+    for (int added = 0; added < 150; ++added) {
+      PlainRow row = coarse_row(random_, oracle_.keys);
+      row.f = finer;
+      oracle_.rows[transaction.insert(row.cells())] = row;
+    }
+    transaction.commit();
+    ASSERT_EQ(index.read().info().run_rows.size(), 1U);
+    EXPECT_EQ(list_of(index)->fixed_points[1].bits == 0, finer == 0.125);
+    EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, true).rollup_searches, 1U);
+    index.read().check();
+  }
+}
+
+TEST_F(RolledUp, KeepGivingExtremesUntilOneIsDeleted) {
+  for (auto& [id, row] : oracle_.rows) row.f = static_cast<double>(row.w = id);
+  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
+  for (const RowId id : {350, 700}) {
+    Transaction transaction = index.write();
+    transaction.erase(id);
+    transaction.commit();
+    oracle_.rows.erase(id);
+    EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, true).rollup_searches, id == 350 ? 1U : 0U);
+  }
+}
+
+TEST(RolledUpDays, AreGroupedByMonthWithoutReadingTheRows) {
+  const Scratch folder(memory_folder());
+  Builder builder(
+      folder / "t.rf",
+      Schema().key<Time>("t").key<std::int64_t>("a").key<std::int64_t>("b").key<std::int64_t>("c"));
+  Random random(1);
+  std::int64_t matching = 0;
+  constexpr std::int64_t rows = is_sanitized ? 60'000 : 300'000;
+  for (std::int64_t row = 0; row < rows; ++row) {
+    const std::int64_t a = pick(random, 0, 9);
+    matching += a < 4 ? 1 : 0;
+    builder.add({Time(std::chrono::seconds(pick(random, 0, 365 * 86'400 - 1))), a, pick(random, 0, 99),
+                 pick(random, 0, 99)});
+  }
+  const Snapshot now = builder.finish().read();
+  std::map<Plan, ReadCost> costs;
+  for (const Plan plan : {Plan::automatic, Plan::rows}) {
+    std::vector<std::int64_t> counts;
+    for (const RowView group : now.group(now.box().where("a<4"), {"t:month"}, {.read = {plan, &costs[plan]}}))
+      counts.push_back(group.get<std::int64_t>("count"));
+    EXPECT_EQ(counts.size(), 12U);
+    EXPECT_EQ(std::reduce(counts.begin(), counts.end()), matching);
+  }
+  EXPECT_LT(5 * costs[Plan::automatic].pages_read, costs[Plan::rows].pages_read);
+  EXPECT_TRUE(std::ranges::any_of(now.info().rollups, [](const Info::Rollup& rollup) {
+    return rollup.slabs > 12 && rollup.keys[0] == "t";
+  }));
+  now.check();
+}
+
+TEST(RolledUpPairs, AreCountedInPartsUnderASmallBudget) {
+  const Scratch folder(memory_folder());
+  const Resources small{.memory_bytes = min_memory_bytes, .threads = 2};
+  Schema schema =
+      Schema().key<std::int64_t>("a").key<std::int64_t>("b").key<std::int64_t>("c").key<std::int64_t>("d");
+  for (const char* name : {"u", "v", "w", "x", "y", "z"}) schema.value<std::int64_t>(name);
+  Builder builder(folder / "t.rf", schema, {.resources = small});
+  Random random(1);
+  std::int64_t expected = 0;
+  for (int row = 0; row < 120'000; ++row) {
+    const std::int64_t a = pick(random, 0, 79);
+    const std::int64_t b = pick(random, 0, 79);
+    const std::int64_t none = 0;
+    expected += a < 30 && b >= 50 ? row : 0;
+    builder.add({a, b, none, none, std::int64_t{row}, none, none, none, none, none});
+  }
+  const Snapshot now = builder.finish().read();
+  const Info::Rollup largest = now.info().rollups.back();
+  ASSERT_GT(largest.tuples * GroupTable(2, 6).bytes_per_group(),
+            Workspace(small, folder.path()).work_bytes());
+  ReadCost cost;
+  const Summary found = now.summary(now.box().where_all("a<30 b>=50"), "u", {}, {.cost = &cost});
+  EXPECT_TRUE(std::get<Int128>(found.sum) == expected);
+  EXPECT_EQ(cost.rollup_searches, 1U);
+  now.check(small);
+}
+
+TEST_F(RolledUp, LeaveLongScansToAllThreads) {
+  oracle_ = coarse_table(random_, 4, 6000);
+  const Snapshot now = oracle_.build(folder_ / "t.rf", {{.node_size = 4}}).read();
+  for (int tried = 0; tried < 10; ++tried) {
+    const PlainBox box = oracle_.random_box(random_);
+    const ReadOptions shared{.plan = Plan::rows, .threads = 3};
+    Int128 sum = 0;
+    for (const auto& [id, row] : oracle_.matching(box)) sum += row.w;
+    EXPECT_EQ(now.count(box.in(now.box()), shared), oracle_.matching(box).size());
+    EXPECT_TRUE(std::get<Int128>(now.summary(box.in(now.box()), "w", {}, shared).sum) == sum);
+  }
+  // Sharing out opens subtrees that one thread takes whole.
+  const auto pages_with = [&](unsigned threads) {
+    ReadCost cost;
+    static_cast<void>(now.count(now.box().where("k1>-400000"), {Plan::rows, &cost, threads}));
+    return cost.pages_read;
+  };
+  EXPECT_GT(pages_with(3), pages_with(1));
+}
+
 TEST_F(RolledUp, CheckFindsAForgedTupleEntryOrList) {
   using ::testing::IsSubstring;
-  EXPECT_EQ(complaint_about([](auto&, auto&) {}), "nothing");
+  EXPECT_EQ(complaint_about([](auto&, auto&, auto&) {}), "nothing");
   for (const TupleShape::Field field : {TupleShape::missing, TupleShape::low, TupleShape::max}) {
     EXPECT_PRED_FORMAT2(IsSubstring, "the rollup below it does not match",
-                        complaint_about([&](PageWriter& writer, RollupList& list) {
+                        complaint_about([&](PageWriter& writer, const RunRollups& run, RollupList& list) {
                           Rollup& rollup = list.rollups[list.count - 1];
-                          const TupleShape shape{rollup.width, 2};
+                          const TupleShape shape(run, rollup);
                           Spool tuples(writer.workspace(), {shape.width()});
                           visit_tuples(writer.pages(), shape, rollup.root, [&](const Word* tuple) {
                             Word* copy = tuples.extend(shape.width());
@@ -214,7 +327,7 @@ TEST_F(RolledUp, CheckFindsAForgedTupleEntryOrList) {
                         }));
   }
   EXPECT_PRED_FORMAT2(IsSubstring, "the tuples below it",
-                      complaint_about([](PageWriter& writer, RollupList& list) {
+                      complaint_about([](PageWriter& writer, auto&, RollupList& list) {
                         Rollup& rollup = list.rollups[list.count - 1];
                         PageBuffer page;
                         std::copy_n(writer.pages().read(rollup.root), page_bytes, page.bytes.begin());
@@ -222,9 +335,9 @@ TEST_F(RolledUp, CheckFindsAForgedTupleEntryOrList) {
                         writer.free(std::exchange(rollup.root, writer.write(page)));
                       }));
   EXPECT_PRED_FORMAT2(IsSubstring, "deleted rows",
-                      complaint_about([](auto&, auto& list) { list.removed_rows = 1; }));
+                      complaint_about([](auto&, auto&, auto& list) { list.removed[0].rows = 1; }));
   EXPECT_PRED_FORMAT2(IsSubstring, "not a list of rollups",
-                      complaint_about([](auto&, auto& list) { list.rollups[0].keys[0] = 99; }));
+                      complaint_about([](auto&, auto&, auto& list) { list.rollups[0].keys[0] = 99; }));
 }
 
 TEST_F(RolledUp, AreAbsentWithoutTreesAndStaySoThroughARebuild) {
@@ -259,11 +372,11 @@ TEST_F(RolledUp, StandInForTheDefaultTreeUnlessTwoKeysAreContinuous) {
 
 TEST(FixedPoints, HoldANumberExactlyOrRefuseIt) {
   for (const double largest : {1.0, -1e300, DBL_MAX, DBL_MIN, 3 * DBL_TRUE_MIN}) {
-    const FixedPoint point = FixedPoint::suiting(std::abs(largest), 1000);
+    const FixedPoint point = FixedPoint::binary(std::abs(largest), 1000);
     for (const double number : {largest, -largest / 3, largest / 7e9, 0.0})
       EXPECT_EQ(point.sum_of(point.units_in(number).value()).rounded(), number);
   }
-  const FixedPoint point = FixedPoint::suiting(1, 1000);
+  const FixedPoint point = FixedPoint::binary(1, 1000);
   EXPECT_FALSE(point.units_in(32));
   EXPECT_FALSE(point.units_in(1e-30));
   EXPECT_EQ(point.sum_of(*point.units_in(16) + *point.units_in(1e-10) - *point.units_in(16)).rounded(),

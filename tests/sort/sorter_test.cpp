@@ -7,6 +7,7 @@
 #include <random>
 
 #include "rangefold/error.hpp"
+#include "sort/narrowing.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace rangefold {
@@ -41,6 +42,32 @@ TEST_F(SmallBudget, SortsMoreRunsThanOnePassCanMerge) {
   });
   EXPECT_TRUE(found == expected);
   EXPECT_TRUE(std::filesystem::is_empty(folder_.path())) << "the spill file has a name";
+}
+
+TEST_F(SmallBudget, NarrowedRecordsComeBackAndSortByTheirFirstWords) {
+  for (unsigned round = 0; round < 200; ++round) {
+    const unsigned width = 1 + round % 5;
+    std::vector<Word> words(width * (1 + random_() % 700));
+    const Word base = random_();
+    for (std::size_t at = 0; at < words.size(); ++at) {
+      // The last word tells all records apart.
+      const unsigned bits = (round + 29 * (at % width)) % 65;
+      words[at] = at % width + 1 == width ? at : base + (random_() % 3 * low_bits(bits) << round % 7);
+    }
+    std::vector<Word> widened(words.size());
+    widen(narrowed(words, width), width, widened);
+    ASSERT_EQ(widened, words);
+
+    std::vector<const Word*> records;
+    for (std::size_t at = 0; at < words.size(); at += width) records.push_back(&words[at]);
+    std::vector<const Word*> expected = records;
+    std::ranges::sort(expected, [&](const Word* a, const Word* b) {
+      return std::lexicographical_compare(a, a + width, b, b + width);
+    });
+    std::ranges::shuffle(records, random_);
+    sort_records_by_first(records, width);
+    ASSERT_EQ(records, expected);
+  }
 }
 
 TEST_F(SmallBudget, SortsByAllBitsOfKeyAndId) {

@@ -43,16 +43,18 @@ void bind_schema(nb::module_& module) {
 /// Of the keyword arguments that were given.
 void make_layout_changes(LayoutChanges* self, const Text& cluster, bool has_trees,
                          std::optional<std::vector<Names>> trees, bool has_sums, std::optional<Names> sums,
-                         std::optional<unsigned> fanout, std::optional<bool> overlap) {
+                         std::optional<unsigned> fanout, std::optional<bool> overlap, const Text& rollups) {
   LayoutChanges changes{.fanout = fanout, .overlap = overlap};
   if (cluster) changes.cluster = cluster_named(*cluster);
+  if (rollups) changes.rollups = rollups_named(*rollups);
   if (has_trees) changes.trees.emplace(std::move(trees));
   if (has_sums) changes.sums.emplace(std::move(sums));
   new (self) LayoutChanges(std::move(changes));
 }
 
 auto layout_fields(const Layout& layout) {
-  return std::tuple(name_of(layout.cluster), layout.trees, layout.sums, layout.fanout, layout.overlap);
+  return std::tuple(name_of(layout.cluster), layout.trees, layout.sums, layout.fanout, layout.overlap,
+                    layout.rollups ? std::optional(name_of(*layout.rollups)) : std::nullopt);
 }
 
 void make_resources(Resources* self, const std::string& memory, unsigned threads, std::filesystem::path temp,

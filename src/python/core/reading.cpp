@@ -65,7 +65,8 @@ nb::list stats_many(const Snapshot& snapshot, const Boxes& boxes, Parts parts, P
 auto explain(const Snapshot& snapshot, const Box& box, Plan plan) {
   ReadCost cost;
   const std::uint64_t count = snapshot.count(box, {.plan = plan, .cost = &cost});
-  return std::tuple(count, cost.row_tree_searches, cost.range_tree_searches, cost.pages_read);
+  return std::tuple(count, cost.row_tree_searches, cost.range_tree_searches, cost.pages_read,
+                    cost.rollup_searches);
 }
 
 nb::tuple describe(const Snapshot& snapshot) {
@@ -75,7 +76,10 @@ nb::tuple describe(const Snapshot& snapshot) {
     bounds.append(nb::make_tuple(object_of(key.min), object_of(key.max), key.missing));
   nb::list parts;
   for (const Info::Part& part : info.parts) parts.append(nb::make_tuple(part.name, part.bytes));
-  return nb::make_tuple(info.format_version, info.commit, bounds, parts, info.file_bytes);
+  nb::list rollups;
+  for (const Info::Rollup& rollup : info.rollups)
+    rollups.append(nb::make_tuple(rollup.keys, rollup.slabs, rollup.tuples, rollup.has_extremes));
+  return nb::make_tuple(info.format_version, info.commit, bounds, parts, info.file_bytes, rollups);
 }
 
 nb::tuple grid_of(const Snapshot& snapshot, const Box& box,

@@ -134,11 +134,11 @@ auto rough_keys_of(const Sample& sample) {
 auto advise_on(const Sample& sample, const std::vector<Box>& boxes, std::string_view relation,
                const Resources& resources) {
   const Advice advice = advise(sample, {boxes, relation_named(relation), resources});
-  std::vector<std::tuple<Layout, double, double, double, std::uint64_t>> trials;
+  std::vector<std::tuple<Layout, double, double, double, std::uint64_t, std::size_t>> trials;
   trials.reserve(advice.trials.size());
   for (const Trial& trial : advice.trials) {
     trials.emplace_back(trial.layout, trial.count_seconds, trial.sum_seconds, trial.count_pages,
-                        trial.size_bytes);
+                        trial.size_bytes, trial.rollups);
   }
   return std::pair(advice.layout, trials);
 }

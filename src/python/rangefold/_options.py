@@ -30,6 +30,7 @@ class LayoutOptions(TypedDict, total=False):
     sums: Names | None
     fanout: int
     overlap: bool
+    rollups: Literal["none", "beside_trees", "instead_of_trees"] | None
 
 
 class InputOptions(TypedDict, total=False):
@@ -136,6 +137,7 @@ def layout_of(options: Mapping[str, Any]) -> _core.LayoutChanges:
         columns_of(options.get("sums")),
         count_of("fanout", options["fanout"], bits=32) if "fanout" in options else None,
         bool(options["overlap"]) if "overlap" in options else None,
+        options.get("rollups"),
     )
 
 

@@ -23,7 +23,7 @@ from rangefold._options import (
     require_known,
     resources_of,
 )
-from rangefold._results import FIGURES, Explanation, Info, Layout, Schema, Stats, key_of
+from rangefold._results import FIGURES, Explanation, Info, Layout, Rollup, Schema, Stats, key_of
 from rangefold._rows import Rows
 from rangefold.errors import ArgumentError
 
@@ -67,7 +67,7 @@ class Reader(ABC):
     def info(self) -> Info:
         """The schema, the layout, each key's bounds and the sizes."""
         snapshot = self._snapshot()
-        format_version, commit, extents, parts, file_bytes = snapshot.info()
+        format_version, commit, extents, parts, file_bytes, rollups = snapshot.info()
         schema = Schema._of(snapshot.schema())
         bounds = {
             key: (key_of(low, schema.columns[key]), key_of(high, schema.columns[key]))
@@ -76,7 +76,16 @@ class Reader(ABC):
         layout = Layout._of(snapshot.layout())
         missing = {key: rows for key, (_, _, rows) in zip(schema.keys, extents, strict=True)}
         return Info(
-            snapshot.size(), schema, layout, bounds, dict(parts), file_bytes, commit, format_version, missing
+            snapshot.size(),
+            schema,
+            layout,
+            bounds,
+            dict(parts),
+            file_bytes,
+            commit,
+            format_version,
+            missing,
+            [Rollup(*rollup) for rollup in rollups],
         )
 
     def count(

@@ -106,6 +106,7 @@ class Layout:
     sums: list[str] | None
     fanout: int
     overlap: bool
+    rollups: str | None = None
 
     @staticmethod
     def _of(layout: _core.Layout) -> "Layout":
@@ -113,10 +114,20 @@ class Layout:
 
 
 @dataclass(frozen=True)
+class Rollup:
+    """Counts and sums for each distinct tuple of some keys. With `slabs`, the first is in so many ranges."""
+
+    keys: list[str]
+    slabs: int
+    tuples: int
+    has_extremes: bool
+
+
+@dataclass(frozen=True)
 class Info:
     """What an index holds. `bounds` has each key's least and greatest, or None if no row has the key.
 
-    `missing` has the number of rows that lack each key.
+    `missing` has the number of rows that lack each key, and `rollups` those of the largest run.
     """
 
     rows: int
@@ -128,6 +139,7 @@ class Info:
     commit: int
     format_version: int
     missing: dict[str, int] = field(default_factory=dict)
+    rollups: list[Rollup] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -138,6 +150,7 @@ class Explanation:
     row_tree_searches: int
     range_tree_searches: int
     pages_read: int
+    rollup_searches: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,6 +186,7 @@ class Trial:
     sum_seconds: float
     count_pages: float
     size_bytes: int
+    rollups: int = 0
 
 
 @dataclass(frozen=True)

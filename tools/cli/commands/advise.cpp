@@ -58,7 +58,8 @@ void print_trials(Output& output, const Advice& advice, bool has_values) {
   for (const Trial& trial : advice.trials) {
     print_line(microseconds(trial.count_seconds), microseconds(trial.sum_seconds),
                fmt::format("{:.0f}", trial.count_pages), readable_size(trial.size_bytes),
-               spell_as_flags(trial.layout));
+               spell_as_flags(trial.layout) +
+                   (trial.rollups == 0 ? "" : " (with " + counted(trial.rollups, "rollup") + ")"));
   }
 }
 

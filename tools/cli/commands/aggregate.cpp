@@ -7,7 +7,8 @@
 namespace rangefold::cli {
 namespace {
 
-constexpr Flag reading_threads_flag{"--threads", "N", "Threads for a batch or a long scan (default 1; 0 is every core)"};
+constexpr Flag reading_threads_flag{"--threads", "N",
+                                    "Threads for a batch or a long scan (default 1; 0 is every core)"};
 constexpr Flag stats_format_flag{"--format", "FORMAT",
                                  "table (default), json (default for a batch), csv or excel"};
 constexpr Flag at_flag{"--at", "POINT", "KEY=NUMBER for one or more keys, with commas between"};
@@ -92,8 +93,8 @@ void run_stats(const Arguments& arguments, Console& console) {
   if (format == RowFormat::jsonl) {
     print_stats_as_json(arguments, question, writer, output);
   } else if (format == RowFormat::table && !arguments.has(batch_flag)) {
-    writer.print_table(output,
-                       question.snapshot().stats(question.box(), writer.parts(), read_options_from(arguments, question)));
+    writer.print_table(output, question.snapshot().stats(question.box(), writer.parts(),
+                                                         read_options_from(arguments, question)));
   } else {
     print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output));
   }

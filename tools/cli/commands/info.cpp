@@ -27,6 +27,12 @@ void print_info_text(Output& output, const Snapshot& snapshot, const Info& info)
   for (const Info::Part& part : info.parts) {
     output.line(fmt::format("  {:>10}  {}", readable_size(part.bytes), printable(part.name)));
   }
+  if (!info.rollups.empty()) field("rollups", "the tuples and keys of each, in the largest run");
+  for (const Info::Rollup& rollup : info.rollups) {
+    std::vector<std::string> keys = rollup.keys;
+    if (rollup.slabs != 0) keys[0] += " in " + counted(rollup.slabs, "slab");
+    output.line(fmt::format("  {:>10}  {}", grouped(rollup.tuples), printable(joined(keys, ", "))));
+  }
   field("format", fmt::format("version {}, commit {}, {}", info.format_version, info.commit,
                               counted(info.run_rows.size(), "run")));
 }
@@ -84,7 +90,12 @@ void print_info_json(Output& output, const Snapshot& snapshot, const Info& info)
   write_columns(json, snapshot.schema(), info);
   write_dimensions(json, snapshot.schema());
   write_layout(json, snapshot.layout());
-  json.key("runs").begin_array();
+  json.key("rollups").begin_array();
+  for (const Info::Rollup& rollup : info.rollups) {
+    json.begin_object().key("keys").texts(rollup.keys).key("slabs").integer(rollup.slabs);
+    json.key("tuples").integer(rollup.tuples).key("extremes").cell(rollup.has_extremes).end_object();
+  }
+  json.end_array().key("runs").begin_array();
   for (const std::uint64_t rows : info.run_rows) json.integer(rows);
   json.end_array().key("bytes").integer(info.file_bytes).key("parts").begin_object();
   for (const Info::Part& part : info.parts) json.key(part.name).integer(part.bytes);
@@ -109,7 +120,8 @@ Command info_command() {
           .summary = "Describe an index",
           .operands = {"INDEX"},
           .description =
-              "Prints the number of rows, the columns, each key's range, the layout and the size by part.",
+              "Prints the number of rows, the columns, each key's range, the layout, the size by part and "
+              "the rollups.",
           .flags = {{"Options", {info_format_flag, frozen_flag}}},
           .examples = {"cities.rf"},
           .run = run_info};

@@ -9,10 +9,9 @@ namespace {
 
 constexpr Flag cluster_flag{"--cluster", "RULE",
                             "How rows are grouped on disk: kd (default), trie, quad, cells, sorted or none"};
-constexpr Flag tree_flag{
-    "--tree", "KEYS",
-    "A range tree on these keys; may be repeated, or none (default: one on all keys if there "
-    "are at most three)"};
+constexpr Flag tree_flag{"--tree", "KEYS",
+                         "A range tree on these keys; may be repeated. none keeps the rows alone, without "
+                         "rollups (default: chosen from the data)"};
 constexpr Flag sums_flag{"--sums", "VALUES",
                          "The values whose sums the trees carry, or none (default: the first two)"};
 constexpr Flag fanout_flag{
