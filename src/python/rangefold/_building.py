@@ -44,7 +44,7 @@ def build(
         keep_missing: Keeps rows whose number or time key is blank, also in later inserts.
         columns: The other columns to keep; by default all.
         force: Replaces an index at `path`, atomically.
-        cluster, trees, sums, fanout, overlap, rollups: The layout. It changes speed and size, never an answer.
+        cluster, trees, sums, fanout, overlap, rollups: The layout, which never changes an answer.
         strict, skip_bad: Makes a blank key an error; skips rows that cannot be stored.
         encoding, separator, decimal, header, date_order, drop_extra: For text, where detection fails.
         skip_lines, sheet: Lines to drop from the top of each file; the sheet of a workbook.
