@@ -73,7 +73,7 @@ class RankingStream final : public StoredRows {
       unopened_.pop_back();
       const RowNode parent = tree().node(forks_[next.fork].page);
       const PageRef ref = parent.ref(next.child);
-      tree().prefetch_page(ref);
+      prefetch(tree().pages().expect(ref), page_bytes);
       const bool is_first_leaf = next.level == 1 && best_.empty() && !last_;
       const Word guess = is_first_leaf ? scorer_->guess(parent, next.child, wanted_) : max_word;
       offer_best_child(next.fork);

@@ -41,23 +41,21 @@ class Tallier {
       keys_.push_back({*shape_.greatest_key});
       plain_keys_ = grouping.keys();
     }
-    for (const GroupKey& key : keys_) columns_ |= std::uint64_t{1} << key.column;
     for (const Grouping::Measure measure : grouping.measures()) {
-      columns_ |= std::uint64_t{1} << shape_.value_word(measure.value);
+      value_columns_ |= std::uint64_t{1} << shape_.value_word(measure.value);
       uses_summaries_ &= !measure.is_scaled;
     }
   }
 
-  [[nodiscard]] std::uint64_t columns() const { return columns_; }
-
-  bool add(const RowNode& node, unsigned child) {
-    if (!uses_summaries_) return false;
+  std::optional<std::uint64_t> meet(const RowNode& node, unsigned child, bool is_inside) {
     Labels labels;
+    std::uint64_t varying = 0;
     for (std::size_t at = 0; at < keys_.size(); ++at) {
       const Bin bin = keys_[at].bin_of(node.low(child, keys_[at].column));
-      if (bin.last < node.high(child, keys_[at].column)) return false;
+      varying |= std::uint64_t{bin.last < node.high(child, keys_[at].column)} << keys_[at].column;
       labels[at] = bin.label;
     }
+    if (!is_inside || varying != 0 || !uses_summaries_) return varying | value_columns_;
     make_room();
     const std::uint32_t group = find(labels.data());
     groups.rows(group) += node.rows(child);
@@ -65,13 +63,20 @@ class Tallier {
       const Grouping::Measure measure = grouping_.measures()[at];
       groups.summaries(group)[at].add(node.summary(child, measure.value), measure.is_float);
     }
-    return true;
+    return std::nullopt;
   }
 
-  void add(const RowLeaf& leaf, const Selection& selection) {
+  void add(const RowLeaf& leaf, const Selection& selection, LeafParent parent) {
     if (++leaves_ % 256 == 0) workspace_.advance();
     make_room();
-    page_.assign(leaf.packed(), selection, keys_, [&](const Word* labels) { return find(labels); });
+    std::array<WordRange, max_keys + 1> bounds;
+    for (std::size_t at = 0; parent.page != nullptr && at < keys_.size(); ++at) {
+      const RowNode node = tree.node(parent.page);
+      bounds[at] = {node.low(parent.child, keys_[at].column), node.high(parent.child, keys_[at].column)};
+    }
+    page_.assign(
+        leaf.packed(), selection, keys_, [&](const Word* labels) { return find(labels); },
+        parent.page == nullptr ? nullptr : bounds.data());
     page_.add_rows([&](unsigned group, RowCount rows) { groups.rows(group) += rows; });
     for (std::size_t at = 0; at < grouping_.measures().size(); ++at) {
       const Grouping::Measure measure = grouping_.measures()[at];
@@ -140,7 +145,7 @@ class Tallier {
   /// With binnings that are this thread's own. The second are as they were given, if the hidden key matters.
   std::vector<GroupKey> keys_;
   std::vector<GroupKey> plain_keys_;
-  std::uint64_t columns_ = 0;
+  std::uint64_t value_columns_ = 0;
   bool uses_summaries_ = true;
   std::uint64_t leaves_ = 0;
   PageGroups page_;

@@ -18,14 +18,7 @@ void append_decoded(const RowLeaf& leaf, unsigned word, std::span<const std::uin
   const PackedColumn column = leaf.packed().column(word);
   constexpr bool is_float = std::is_floating_point_v<Number>;
   Number* next = into.extend(rows.size());
-  if (rows.size() == leaf.rows()) return column.decode(is_float, next);
-  for (const unsigned row : rows) {
-    if constexpr (is_float) {
-      *next++ = decode_float(column[row]);
-    } else {
-      *next++ = decode_integer(column[row]);
-    }
-  }
+  rows.size() == leaf.rows() ? column.decode(is_float, next) : column.decode(rows, next);
 }
 
 }  // namespace

@@ -85,11 +85,12 @@ void Editor::insert(Spool rows) {
     runs.pop_back();
     writer_.note_merged_run();
   }
+  const RowCount larger_run = runs.empty() ? 0 : runs.front().size();
   if (target && rebuild_ratio * rows.size() <= target->size()) {
-    runs.push_back(update_run(writer_, table_, *target, Change::insert, rows));
+    runs.push_back(update_run(writer_, table_, *target, Change::insert, rows, larger_run));
   } else {
     if (target) dissolve(*target, rows);
-    const RunPlan plan = plan_run(table_, rows);
+    const RunPlan plan = plan_run(table_, rows, larger_run);
     runs.push_back(build_run(writer_, table_, plan, std::move(rows), Ids::unique));
   }
   sort_runs();
@@ -100,7 +101,7 @@ void Editor::erase_from(std::size_t run, const Spool& doomed) {
   if (doomed.size() >= runs[run].size()) {
     drop(run);
   } else if (!doomed.empty()) {
-    runs[run] = update_run(writer_, table_, runs[run], Change::erase, doomed);
+    runs[run] = update_run(writer_, table_, runs[run], Change::erase, doomed, runs.front().size());
   }
 }
 

@@ -45,9 +45,9 @@ Run::Run(const Table& table, Subtree root, IdMap ids, std::vector<RangeTreeRoot>
   for (const RangeTreeSpec& tree : table.trees()) tree_searches.push_back(tree.estimate_searches(size()));
 }
 
-RunPlan plan_run(const Table& table, const Spool& rows) {
+RunPlan plan_run(const Table& table, const Spool& rows, RowCount larger_run) {
   RunPlan plan;
-  if (table.has_rollups()) plan.rollups = choose_rollups(table.rows(), rows);
+  if (table.has_rollups()) plan.rollups = choose_rollups(table.rows(), rows, larger_run);
   if (needs_trees(table, plan.rollups)) plan.trees = table.trees();
   return plan;
 }
@@ -73,7 +73,8 @@ Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool
   return run;
 }
 
-Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch) {
+Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch,
+               RowCount larger_run) {
   const Pages& pages = writer.pages();
   writer.workspace().begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
   const bool chooses_anew =
@@ -102,7 +103,7 @@ Run update_run(PageWriter& writer, const Table& table, const Run& run, Change ch
   });
   Run updated(table, finish_rows(writer, table, row_tree), id_map, std::move(trees), rollups);
   const RollupChoice choice =
-      chooses_anew ? choose_rollups(pages, table.rows(), updated.rows) : RollupChoice();
+      chooses_anew ? choose_rollups(pages, table.rows(), updated.rows, larger_run) : RollupChoice();
   if (!needs_trees(table, choice)) {
     for (std::size_t tree = 0; tree < updated.trees.size(); ++tree)
       visit_range_tree_pages(pages, table.trees()[tree], updated.trees[tree], writer.freeing());

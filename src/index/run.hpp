@@ -26,18 +26,18 @@ struct Run {
 
 enum class Ids : std::uint8_t { unique, unchecked };
 
-/// What a new run will have beside its rows and its id map.
+/// What a new run will have beside its rows and its id map. `larger_run` is as for choose_rollups().
 struct RunPlan {
   RollupChoice rollups;
   std::span<const RangeTreeSpec> trees;
 };
-[[nodiscard]] RunPlan plan_run(const Table& table, const Spool& rows);
+[[nodiscard]] RunPlan plan_run(const Table& table, const Spool& rows, RowCount larger_run = 0);
 
 /// These two finish the writer's step. There is at least one row, before and after.
 [[nodiscard]] Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool rows, Ids ids);
 /// To delete a row, its record without its text is enough.
 [[nodiscard]] Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change,
-                             const Spool& batch);
+                             const Spool& batch, RowCount larger_run);
 
 /// "rows", "other columns", "id map", a name for each range tree, and "rollups" if it may have any.
 [[nodiscard]] std::vector<std::string> part_names(const Table& table);

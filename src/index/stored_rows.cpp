@@ -1,6 +1,5 @@
 #include "index/stored_rows.hpp"
 
-#include <numeric>
 #include <utility>
 
 namespace rangefold {
@@ -79,16 +78,10 @@ const RowBatch* StoredRows::next_batch() {
 }
 
 void StoredRows::emit(const LeafRows& rows) {
-  std::array<std::uint16_t, max_packed_rows> chosen;
-  const RowLeaf leaf = tree_.leaf(rows.leaf);
-  std::size_t count = rows.selection.count();
-  if (count == leaf.rows()) {
-    std::iota(chosen.begin(), chosen.begin() + count, 0);
-  } else {
-    rows.selection.for_each([next = chosen.data()](unsigned row) mutable { *next++ = row; });
-  }
-  count = std::min<std::uint64_t>(count, rows_left_);
-  builder_.add(leaf, std::span(chosen).first(count));
+  RowList room;
+  const std::span<const std::uint16_t> chosen = rows.selection.list(room);
+  const std::size_t count = std::min<std::uint64_t>(chosen.size(), rows_left_);
+  builder_.add(tree_.leaf(rows.leaf), chosen.first(count));
   rows_left_ -= count;
 }
 

@@ -226,11 +226,12 @@ std::uint32_t add_chosen_heads(Heads heads, unsigned count, const std::uint64_t*
   return hn::GetLane(hn::SumOfLanes(wide, sums));
 }
 
-void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks) {
+void add_heads(Heads heads, unsigned count, std::uint16_t most, std::uint16_t step, std::uint16_t* marks) {
   const Tag<std::uint16_t> d;
   for (unsigned at = 0; at < count; at += hn::Lanes(d))
-    hn::StoreU(hn::Add(hn::LoadU(d, marks + at), hn::Mul(load_heads(d, heads, at), hn::Set(d, step))), d,
-               marks + at);
+    hn::StoreU(hn::Add(hn::LoadU(d, marks + at),
+                       hn::Mul(hn::Min(load_heads(d, heads, at), hn::Set(d, most)), hn::Set(d, step))),
+               d, marks + at);
 }
 
 unsigned count_bits(const std::uint64_t* words, unsigned count) {
@@ -403,8 +404,8 @@ bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16
   return HWY_DYNAMIC_DISPATCH(add_above_head)(heads, count, head, step, marks);
 }
 
-void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks) {
-  HWY_DYNAMIC_DISPATCH(add_heads)(heads, count, step, marks);
+void add_heads(Heads heads, unsigned count, std::uint16_t most, std::uint16_t step, std::uint16_t* marks) {
+  HWY_DYNAMIC_DISPATCH(add_heads)(heads, count, most, step, marks);
 }
 
 unsigned count_bits(const std::uint64_t* words, unsigned count) {

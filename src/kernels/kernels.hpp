@@ -59,8 +59,8 @@ bool keep_heads(Heads heads, unsigned count, std::uint16_t low, std::uint16_t hi
 /// next multiple of 32 may change too.
 [[nodiscard]] bool add_above_head(Heads heads, unsigned count, std::uint16_t head, std::uint16_t step,
                                   std::uint16_t* marks);
-/// Adds heads[i] times `step` to marks[i], likewise.
-void add_heads(Heads heads, unsigned count, std::uint16_t step, std::uint16_t* marks);
+/// Adds the lesser of heads[i] and `most`, times `step` to marks[i], likewise.
+void add_heads(Heads heads, unsigned count, std::uint16_t most, std::uint16_t step, std::uint16_t* marks);
 
 [[nodiscard]] unsigned count_bits(const std::uint64_t* words, unsigned count);
 /// Writes the positions of the set bits, and up to 8 numbers more. Returns how many there are.

@@ -12,6 +12,8 @@ inline constexpr std::size_t cache_line_bytes = 64;
 /// has more than a couple of dozen lines on the way may drop the request.
 inline void prefetch(const void* byte) {
   __builtin_prefetch(byte);
+  // GCC takes a function that only prefetches to do nothing, and drops the calls to it.
+  asm volatile("");
 }
 inline void prefetch(const std::byte* from, std::size_t bytes) {
   const std::size_t before = std::bit_cast<std::uintptr_t>(from) % cache_line_bytes;

@@ -101,9 +101,8 @@ void PackedColumn::filter(Word low, Word high, Selection& selection) const {
 }
 
 void PackedColumn::filter(const WordSet& words, Selection& selection) const {
-  const Word reach = std::min(low_bits(bits_), (max_word - base_) / step());
   const std::span<const WordRange> ranges =
-      words.meeting(word_at(0), ends_in_max_ ? max_word : word_at(reach));
+      words.meeting(word_at(0), ends_in_max_ ? max_word : last_word_below_max());
   if (ranges.size() == 1) return filter(ranges[0].low, ranges[0].high, selection);
   // One pass with SIMD costs about as much as looking up four rows.
   if (4 * ranges.size() > selection.count()) {

@@ -59,6 +59,22 @@ class PackedColumn {
   void unpack(Word* into, std::size_t stride = 1) const;
   /// Writes every row's plain int64 or double, and up to 7 more.
   void decode(bool as_floats, void* into) const;
+  /// The same for some rows, and no more.
+  template <class Number>
+  void decode(std::span<const std::uint16_t> rows, Number* into) const {
+    const auto write_each = [&](auto word_of) {
+      with_offsets([&](auto offset_of) {
+        for (const unsigned row : rows) {
+          const Word word = word_of(offset_of(row));
+          *into++ = std::is_floating_point_v<Number> ? std::bit_cast<Number>(decode_float(word))
+                                                     : std::bit_cast<Number>(decode_integer(word));
+        }
+      });
+    };
+    if (ends_in_max_ || unit_.is_decimal())
+      return write_each([own = *this](Word offset) { return own.word_at(offset); });
+    write_each([base = base_, step = step()](Word offset) { return base + offset * step; });
+  }
 
   [[nodiscard]] unsigned bits() const { return bits_; }
   [[nodiscard]] Unit unit() const { return unit_; }
@@ -89,6 +105,14 @@ class PackedColumn {
   }
   /// The greatest offset whose word is at most `bound`, of all that the bits could hold.
   [[nodiscard]] std::optional<Word> last_offset_to(Word bound) const;
+  /// No row's word lies between this and max_word.
+  [[nodiscard]] Word last_word_below_max() const {
+    return word_at(std::min(low_bits(bits_) - (ends_in_max_ ? 1 : 0), (max_word - base_) / step()));
+  }
+  /// No row's is above it.
+  [[nodiscard]] Word greatest_word() const {
+    return ends_in_max_ ? max_word : word_at(std::min(greatest_offset(), (max_word - base_) / step()));
+  }
   /// No row's is above it, and some row has its head.
   [[nodiscard]] Word greatest_offset() const;
 
@@ -116,10 +140,11 @@ class PackedColumn {
   void filter(Word low, Word high, Selection& selection) const;
   /// Removes the rows whose word is not in the set.
   void filter(const WordSet& words, Selection& selection) const;
-  /// These two add to each row's mark: `step` if its offset is above `offset`, or its head times `step`.
+  /// These two add to each row's mark: `step` if its offset is above `offset`, or its head, but at most
+  /// `greatest`, times `step`.
   void mark_above(Word offset, std::uint16_t step, RowList& marks) const;
-  void mark_heads(std::uint16_t step, RowList& marks) const {
-    kernels::add_heads(heads_, rows_, step, marks.data());
+  void mark_heads(std::uint16_t greatest, std::uint16_t step, RowList& marks) const {
+    kernels::add_heads(heads_, rows_, greatest, step, marks.data());
   }
 
  private:

@@ -29,8 +29,9 @@ class PackedPage {
     const std::size_t tails_end = descriptor.tails_at + rows_ * tail_bits_of(descriptor.bits) / 8;
     const std::optional<Unit> unit = Unit::stored(descriptor.unit);
     require(unit && descriptor.bits <= (descriptor.head_bytes() == 1 ? narrow_head_bits : 64) &&
-                descriptor.shift < 64 && descriptor.heads_at % 2 == 0 &&
-                heads_end + kernels::overread_bytes <= page_bytes && tails_end + sizeof(Word) <= page_bytes,
+                descriptor.shift < 64 && (descriptor.bits != 0 || descriptor.flags == 0) &&
+                descriptor.heads_at % 2 == 0 && heads_end + kernels::overread_bytes <= page_bytes &&
+                tails_end + sizeof(Word) <= page_bytes,
             *pages_, page_, "a column lies outside it");
     return {page_, descriptor, unit.value_or(Unit()), rows_};
   }

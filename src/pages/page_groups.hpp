@@ -32,11 +32,14 @@ struct GroupKey {
 class PageGroups {
  public:
   /// `find` takes a label for each key, and returns the number by which the functions below name that group.
+  /// `bounds` has the page's least and greatest word for each key, if those are known. All are borrowed.
   template <class Find>
-  void assign(const PackedPage& page, const Selection& selection, std::span<const GroupKey> keys,
-              Find&& find) {
+  void assign(const PackedPage& page, const Selection& selection, std::span<const GroupKey> keys, Find&& find,
+              const WordRange* bounds = nullptr) {
+    page_ = &page;
     selection_ = &selection;
-    find_slots(page, keys);
+    keys_ = keys;
+    find_slots(bounds);
     for (std::size_t at = 0; at < used_; ++at)
       group_of_[slots_[at]] = find(labels_.data() + at * keys.size());
   }
@@ -49,6 +52,7 @@ class PageGroups {
   /// Calls `take(group, row)`.
   template <class Take>
   void for_each_row(Take&& take) {
+    mark_rows();
     for (const unsigned row : rows()) take(group_of_[has_one_slot_ ? 0 : marks_[row]], row);
   }
   /// Calls `take(group, sum)`.
@@ -88,18 +92,22 @@ class PageGroups {
   struct Axis {
     unsigned size;
     unsigned step;
-    /// In `bins_`, whose `last`s are offsets. A key with no binning has none, and a slot for each offset.
-    std::size_t first_bin;
+    /// In `bins_`, if there is a slot for each bin. Otherwise there is one for each offset.
+    std::optional<unsigned> first_bin;
   };
 
-  void find_slots(const PackedPage& page, std::span<const GroupKey> keys);
+  void find_slots(const WordRange* bounds);
   /// These two return the number of slots, or 0 if that would be too many.
-  [[nodiscard]] unsigned lay_out_axes(const PackedPage& page, std::span<const GroupKey> keys, unsigned rows);
-  [[nodiscard]] unsigned find_bins(const PackedColumn& column, const Binning& binning, unsigned most);
-  void mark_rows(const PackedPage& page, std::span<const GroupKey> keys);
-  void count_marks(const PackedPage& page, unsigned slots, unsigned rows);
-  void label_slots(const PackedPage& page, std::span<const GroupKey> keys);
-  void give_each_row_a_slot(const PackedPage& page, std::span<const GroupKey> keys);
+  [[nodiscard]] unsigned lay_out_axes(const WordRange* bounds, unsigned rows);
+  [[nodiscard]] unsigned find_bins(const PackedColumn& column, const Binning& binning, Bin bin, Word high,
+                                   unsigned most);
+  /// Unless they are marked already, or need not be.
+  void mark_rows();
+  /// These two fill in `rows_in_`. The first is for all rows, if they vary in one key and have few bins.
+  [[nodiscard]] bool count_along_one_axis(unsigned slots, unsigned rows);
+  void count_marks(unsigned slots, unsigned rows);
+  void label_slots();
+  void give_each_row_a_slot();
 
   void add_offsets(const PackedColumn& column);
   void add_floats(const PackedColumn& column);
@@ -112,10 +120,13 @@ class PageGroups {
   }
 
   const Selection* selection_ = nullptr;
+  const PackedPage* page_ = nullptr;
+  std::span<const GroupKey> keys_;
   std::span<const std::uint16_t> rows_;  ///< Empty until they are needed.
   RowList row_room_;
   RowList marks_;
-  bool has_one_slot_ = false;  ///< Then the rows are not marked.
+  bool has_one_slot_ = false;
+  bool has_marks_ = false;
   std::array<Axis, max_stored_keys> axes_;
   std::vector<Bin> bins_;
   /// The slots that have rows, and their labels one after another.

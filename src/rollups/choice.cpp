@@ -11,6 +11,7 @@ namespace {
 
 /// Bounds the work of merging changes into one rollup, whatever the size of the run.
 constexpr RowCount most_tuples_ever = 1 << 19;
+constexpr double bytes_per_row = 6;
 /// Estimates err low, so they are given only this much of the room.
 constexpr double share_for_estimates = 0.75;
 constexpr std::size_t most_estimates = 600;
@@ -121,11 +122,14 @@ std::vector<Rollup> find_candidates(KeySample& sample, const std::vector<Rollup>
   return all;
 }
 
-RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows) {
+RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows, RowCount larger_run) {
   const bool is_tiny = spec.node_size.limit != 0;
-  const RowCount most_tuples = std::min(rows / (is_tiny ? 2 : 12), most_tuples_ever);
+  // A small run has nearly as many tuples as a large one, and would set the pace without its rollups.
+  const double ampler = std::clamp(static_cast<double>(larger_run) / static_cast<double>(2 * rows), 1.0, 3.0);
+  const auto most_tuples = std::min(
+      static_cast<RowCount>(static_cast<double>(rows) * (is_tiny ? 0.5 : ampler / 12)), most_tuples_ever);
   const RowCount most_few_values =
-      is_tiny ? rows / 4 : std::min(std::max<RowCount>(rows / 256, 4096), most_tuples);
+      is_tiny ? rows / 4 : std::min(std::max<RowCount>(rows / 256, 4096), rows / 12);
   std::vector<Rollup> singles;
   std::uint32_t continuous = 0;
   for_each_bit(spec.split_keys, [&](unsigned key) {
@@ -137,7 +141,8 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
   if (continuous == spec.split_keys) return {};
   std::ranges::sort(singles, {}, smallest_first);
 
-  RollupChoice choice{.most_tuples = 2 * most_tuples};
+  RollupChoice choice{.most_tuples = 2 * most_tuples,
+                      .most_bytes = static_cast<double>(rows) * (is_tiny ? 200 : ampler * bytes_per_row)};
   // With more continuous keys, the edge of a slab would run through most of the leaves.
   if (std::popcount(continuous) <= static_cast<int>(max_slab_keys)) choice.slabs.keys = continuous;
   if (continuous == 0 && singles.back().tuples >= 4 * slab_count(spec, rows))
@@ -150,7 +155,7 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
   });
   const std::vector<Rollup> candidates = find_candidates(sample, singles, slabs_alone, most_tuples);
   for (const std::size_t at :
-       worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates))
+       worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates * choice.most_bytes))
     choice.rollups.push_back(candidates[at]);
   if (std::ranges::all_of(choice.rollups, [](const Rollup& rollup) { return rollup.slab_span == 0; }))
     choice.slabs = {};
@@ -166,16 +171,17 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
 
 }  // namespace
 
-RollupChoice choose_rollups(const RowTreeSpec& spec, const Spool& rows) {
+RollupChoice choose_rollups(const RowTreeSpec& spec, const Spool& rows, RowCount larger_run) {
   if (!may_have_rollups(spec, rows.size())) return {};
   KeySample sample(spec, rows.size());
   visit_sample(rows, sample.wanted(), [&](const Word* row) {
     for (unsigned key = 0; key < spec.shape.keys; ++key) sample.add(key, row[key]);
   });
-  return choose_on(sample, spec, rows.size());
+  return choose_on(sample, spec, rows.size(), larger_run);
 }
 
-RollupChoice choose_rollups(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows) {
+RollupChoice choose_rollups(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows,
+                            RowCount larger_run) {
   if (!may_have_rollups(spec, rows.rows())) return {};
   KeySample sample(spec, rows.rows());
   const RowCount mean_gap = (rows.rows() + sample.wanted() - 1) / sample.wanted();
@@ -190,7 +196,7 @@ RollupChoice choose_rollups(const Pages& pages, const RowTreeSpec& spec, const S
     }
     row -= leaf.rows();
   }
-  return choose_on(sample, spec, rows.rows());
+  return choose_on(sample, spec, rows.rows(), larger_run);
 }
 
 }  // namespace rangefold

@@ -85,14 +85,6 @@ class RunRollups {
   /// The first word of each of a key's finest slabs, ascending from 0.
   [[nodiscard]] std::span<const Word> slabs(unsigned key) const;
   [[nodiscard]] Slabs all_slabs() const;
-  /// The deleted rows that are still in a rollup.
-  [[nodiscard]] std::span<const RollupList::Removed> removed_from(const Rollup& rollup) const {
-    return std::span(list_->removed).first(rollup.tier + 1);
-  }
-  [[nodiscard]] bool has_removed(const Rollup& rollup) const {
-    return std::ranges::any_of(removed_from(rollup),
-                               [](const RollupList::Removed& rows) { return rows.rows > 0; });
-  }
 
   /// What a value's word adds to a tuple's sum. A float that does not fit adds nothing, and sets the value's
   /// bit in `inexact`.

@@ -14,10 +14,11 @@ struct Shares {
   struct Search {
     const Rollup* rollup;
     WordSet slabs = {};
-    std::vector<KeyBox> boxes = {};  ///< The rows that it finds, if some must be subtracted.
   };
   std::vector<Search> searches;
   std::vector<KeyBox> rest;
+  /// For each tier's deleted rows: where the searches count them too.
+  std::array<std::vector<KeyBox>, rollup_tiers> overcounted = {};
 };
 
 /// Gives the widest slabs that lie in the box and in one group to their rollups, then the finer ones.
@@ -76,13 +77,21 @@ std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, con
     return boxes;
   };
   Shares shares{.rest = boxes_of(taken.back())};
+  for (unsigned tier = 0; tier < rollup_tiers; ++tier) {
+    if (!run.list().removed[tier].root) continue;
+    std::vector<WordRange> slabs;
+    for (std::size_t owner = 0; owner < widest_first.size(); ++owner) {
+      if (widest_first[owner]->tier >= tier)
+        slabs.insert(slabs.end(), taken[owner].begin(), taken[owner].end());
+    }
+    const WordSet joined(std::move(slabs));
+    shares.overcounted[tier] = boxes_of(joined.ranges());
+  }
   for (std::size_t owner = 0; owner < widest_first.size(); ++owner) {
-    if (taken[owner].empty()) continue;
     const Rollup* rollup = widest_first[owner];
-    std::vector<KeyBox> boxes = run.has_removed(*rollup) ? boxes_of(taken[owner]) : std::vector<KeyBox>();
     for (WordRange& range : taken[owner])
       range = {range.low / rollup->slab_span, range.high / rollup->slab_span};
-    shares.searches.push_back({rollup, WordSet(std::move(taken[owner])), std::move(boxes)});
+    if (!taken[owner].empty()) shares.searches.push_back({rollup, WordSet(std::move(taken[owner]))});
   }
   return shares;
 }
@@ -118,7 +127,11 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, const 
     }
   }
   if (whole == nullptr) return std::nullopt;
-  return Shares{{{whole, {}, {box}}}, {}};
+  Shares shares{{{whole}}};
+  for (unsigned tier = 0; tier <= whole->tier; ++tier) {
+    if (run.list().removed[tier].root) shares.overcounted[tier].push_back(box);
+  }
+  return shares;
 }
 
 /// Adds tuples up by group, and subtracts deleted rows. Sums are integers until the end.
@@ -157,19 +170,29 @@ class TupleTallier {
   }
 
   /// After all the tuples.
-  void subtract(const Shares::Search& search) {
+  void subtract(const Shares& shares) {
     RowTree tree(run_.pages(), run_.removed_spec());
-    for (const RollupList::Removed& removed : run_.removed_from(*search.rollup)) {
-      for (std::size_t at = 0; removed.root && at < search.boxes.size(); ++at)
-        Search(tree, search.boxes[at], *this).run(tree.read(removed.root));
+    for (unsigned tier = 0; tier < rollup_tiers; ++tier) {
+      for (const KeyBox& box : shares.overcounted[tier])
+        Search(tree, box, *this).run(tree.read(run_.list().removed[tier].root));
     }
     cost_.pages_read += tree.pages_read();
   }
 
-  /// These three make it the Tally of that search. A node's sums of floats are not exact.
-  [[nodiscard]] static std::uint64_t columns() { return 0; }
-  static bool add(const RowNode& /*node*/, unsigned /*child*/) { return false; }
-  void add(const RowLeaf& leaf, const Selection& selection) {
+  /// These two make it the Tally of that search.
+  std::optional<std::uint64_t> meet(const RowNode& node, unsigned child, bool is_inside) {
+    // A node's sums of floats are not exact.
+    const auto is_float = [&](unsigned value) { return run_.shape().value_is_float(value); };
+    if (!is_inside || !question_.keys.empty() || question_.wants_extremes ||
+        std::ranges::any_of(question_.values, is_float))
+      return 0;
+    const std::uint32_t group = groups_.find(&only_label);
+    groups_.rows(group) -= node.rows(child);
+    for (std::size_t at = 0; at < question_.values.size(); ++at)
+      groups_.summaries(group)[at].tally.subtract(node.summary(child, question_.values[at]).tally, false);
+    return std::nullopt;
+  }
+  void add(const RowLeaf& leaf, const Selection& selection, LeafParent /*parent*/) {
     assign(leaf.packed(), selection, question_.keys);
     page_.add_rows([&](unsigned group, RowCount rows) { groups_.rows(group) -= rows; });
     for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, selection, at);
@@ -193,6 +216,8 @@ class TupleTallier {
   }
 
  private:
+  static constexpr Word only_label = 0;  ///< Of the one group of a question with no keys.
+
   /// On one column of the tuples.
   struct Condition {
     Word low;
@@ -257,9 +282,8 @@ class TupleTallier {
   }
 
   void assign(const PackedPage& page, const Selection& chosen, std::span<const GroupKey> keys) {
-    const Word only = 0;
     page_.assign(page, chosen, keys,
-                 [&](const Word* labels) { return groups_.find(keys.empty() ? &only : labels); });
+                 [&](const Word* labels) { return groups_.find(keys.empty() ? &only_label : labels); });
   }
 
   void add_tuples(const PackedPage& page, const Selection& chosen) {
@@ -357,7 +381,7 @@ std::optional<std::vector<KeyBox>> search_rollups(const RunRollups& run, const K
   if (!shares) return std::nullopt;
   TupleTallier tallier(run, question, cost);
   for (const Shares::Search& search : shares->searches) tallier.add(search, box);
-  for (const Shares::Search& search : shares->searches) tallier.subtract(search);
+  tallier.subtract(*shares);
   if (tallier.has_failed()) return std::nullopt;
   cost.rollup_searches += shares->searches.size();
   tallier.finish(visit);

@@ -73,10 +73,16 @@ void fold(PageWriter& writer, const RunRollups& run, RollupList& list, std::span
 
 void add_rows(PageWriter& writer, const RunRollups& run, const Spool& rows, RollupList::Removed& tree) {
   Spool bare(writer.workspace(), run.shape().format());
-  rows.for_each([&](const Word* row) { bare.append(row); });
-  tree.rows += rows.size();
-  tree.root = tree.root ? update_row_tree(writer, run.removed_spec(), tree.root, Change::insert, bare)
-                        : build_row_tree(writer, run.removed_spec(), bare, true);
+  rows.for_each([&](const Word* row) {
+    Word* copy = bare.extend(run.shape().width());
+    std::copy_n(row, run.shape().width(), copy);
+    // One row may be deleted again and again, and a row tree needs ids that differ.
+    copy[run.shape().id_word()] = tree.rows++;
+  });
+  const Slabs slabs = run.all_slabs();
+  const RowTreeSpec spec = led_by(run.removed_spec(), slabs, tree.rows);
+  tree.root = tree.root ? update_row_tree(writer, spec, tree.root, Change::insert, bare)
+                        : build_row_tree(writer, spec, bare, true);
 }
 
 /// A float value whose leaves all hold decimals is counted in the smallest of their units.
@@ -149,7 +155,8 @@ PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree
     found.back().tier = found.back().tuples > choice.most_tuples / 32 ? 1 : 0;
     tuples.push_back(&*counted.tuples[at]);
   }
-  std::vector<std::size_t> kept = worthiest(Worth(spec, rows.rows(), choice.slabs.keys), found);
+  std::vector<std::size_t> kept =
+      worthiest(Worth(spec, rows.rows(), choice.slabs.keys), found, choice.most_bytes);
   std::ranges::sort(kept, {}, [&](std::size_t at) { return found[at].tuples; });
   list.count = kept.size();
   workspace.parallel(kept.size(), rows.rows(), [&](std::size_t at) {

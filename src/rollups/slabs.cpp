@@ -53,7 +53,7 @@ unsigned slab_count(const RowTreeSpec& spec, RowCount rows) {
   // More slabs leave fewer rows at a question's edges, and make more tuples. The square root evens the two
   // out.
   if (spec.node_size.limit != 0) return 24;
-  return std::clamp<unsigned>(static_cast<unsigned>(std::sqrt(rows) / 10), 8, max_slabs);
+  return std::clamp<unsigned>(static_cast<unsigned>(std::sqrt(rows) / 10), 8, max_slabs - 2);
 }
 
 std::uint8_t wide_slab_span(const RowTreeSpec& spec) {
@@ -71,10 +71,15 @@ std::vector<Word> cut_into_slabs(const RowShape& shape, unsigned key, std::vecto
     return sample[(2 * slab + 1) * sample.size() / (2 * count)];
   };
   std::vector<Word> firsts{0};
-  for (std::size_t slab = 1; slab < count && !sample.empty(); ++slab) {
-    if (middle_of(slab - 1) < middle_of(slab))
-      firsts.push_back(roundest(middle_of(slab - 1), middle_of(slab)));
-  }
+  if (sample.empty()) return firsts;
+  const auto cut_in = [&](Word after, Word last) {
+    if (after < last) firsts.push_back(roundest(after, last));
+  };
+  // The outer slabs span many groups, and so are left to the rows. Two more cuts keep those few.
+  cut_in(sample.front() - std::min(sample.front(), middle_of(0) - sample.front()), sample.front());
+  for (std::size_t slab = 1; slab < count; ++slab) cut_in(middle_of(slab - 1), middle_of(slab));
+  cut_in(sample.back(),
+         sample.back() + std::min(max_word - sample.back(), sample.back() - middle_of(count - 1)));
   return firsts;
 }
 

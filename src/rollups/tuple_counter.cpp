@@ -16,7 +16,6 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
       most_tuples_(most_tuples),
       table_(shape_.keys, shape_.values),
       table_room_(workspace.work_bytes() / table_.bytes_per_group()),
-      sorted_(workspace, {shape_.width()}),
       labels_(std::size_t{max_packed_rows} * shape_.keys) {
   // A rollup with no pages yet has all the rows to come, and more tuples than were estimated.
   if (!rollup.root) table_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, table_room_));
@@ -24,7 +23,7 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
 }
 
 void TupleCounter::find_tuples(std::size_t count) {
-  if (table_.size() + count > table_room_) empty_table();
+  if (table_.size() + count > table_room_) empty_table(false);
   table_.find_all(labels_.data(), std::span(tuples_).first(count));
 }
 
@@ -94,11 +93,11 @@ void TupleCounter::add_tuples(const Rollup& finer, const Spool& tuples) {
   });
 }
 
-void TupleCounter::empty_table() {
+void TupleCounter::empty_table(bool is_last) {
   std::vector<const Word*> order(table_.size());
   for (std::size_t tuple = 0; tuple < order.size(); ++tuple) order[tuple] = table_.labels(tuple).data();
   sort_records_by_first(order, shape_.keys);
-  Spool fresh(workspace_, sorted_.format());
+  Spool fresh(workspace_, {shape_.width()});
   for (std::size_t at = 0; at < order.size(); ++at) {
     if (at + 8 < order.size())
       prefetch(reinterpret_cast<const std::byte*>(order[at + 8]), 2 * cache_line_bytes);
@@ -108,14 +107,16 @@ void TupleCounter::empty_table() {
     shape_.set(record, table_.rows(tuple), table_.summaries(tuple));
   }
   table_.clear();
-  sorted_ = sorted_.empty() ? std::move(fresh) : merge_tuples(shape_, sorted_, fresh);
+  for (; !sorted_.empty() && (is_last || sorted_.back().size() < 2 * fresh.size()); sorted_.pop_back())
+    fresh = merge_tuples(shape_, sorted_.back(), fresh);
+  fresh.close();
+  sorted_.push_back(std::move(fresh));
 }
 
 std::optional<Spool> TupleCounter::finish() {
-  if (!has_too_many()) empty_table();
+  if (!has_too_many()) empty_table(true);
   if (has_too_many()) return std::nullopt;
-  sorted_.close();
-  return std::move(sorted_);
+  return std::move(sorted_.front());
 }
 
 Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second) {

@@ -27,13 +27,13 @@ class TupleCounter {
 
  private:
   [[nodiscard]] bool has_too_many() const {
-    return std::max<RowCount>(table_.size(), sorted_.size()) > most_tuples_;
+    return std::max<RowCount>(table_.size(), sorted_.empty() ? 0 : sorted_.front().size()) > most_tuples_;
   }
   void add_leaf(const RowLeaf& leaf, Change change);
   /// For the first of `labels_`.
   void find_tuples(std::size_t count);
   [[nodiscard]] Word slab_of(Word word);
-  void empty_table();
+  void empty_table(bool is_last);
 
   Workspace& workspace_;
   const RunRollups& run_;
@@ -46,7 +46,7 @@ class TupleCounter {
   Word last_slab_ = 0;
   GroupTable table_;
   std::size_t table_room_;
-  Spool sorted_;
+  std::vector<Spool> sorted_;  ///< Each at least twice as long as the next.
   std::uint32_t inexact_values_ = 0;
   /// Of the records in hand: their keys one after another, and their tuples.
   std::vector<Word> labels_;

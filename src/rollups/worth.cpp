@@ -7,7 +7,6 @@ namespace rangefold {
 
 namespace {
 
-constexpr double bytes_per_row = 6;
 /// Each rollup that no other covers costs a pass over the rows.
 constexpr std::ptrdiff_t most_passes = 18;
 /// A rollup must make some question this many times as fast.
@@ -62,13 +61,8 @@ double Worth::bytes(const Rollup& rollup) const {
   return each * rollup.tuples + (spec_.node_size.limit == 0 ? page_bytes : 0);
 }
 
-double Worth::most_bytes() const {
-  // Tiny nodes lift the limit, so that few rows get rollups of every kind.
-  return rows_ * (spec_.node_size.limit == 0 ? bytes_per_row : 200);
-}
-
 std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates,
-                                   double share_of_room) {
+                                   double room_bytes) {
   // Each question's logarithm of time so far, and for each candidate what it would make of its questions'.
   std::unordered_map<std::uint32_t, double> log_times;
   struct Offer {
@@ -89,7 +83,7 @@ std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> c
     return std::ranges::none_of(
         kept, [&](std::size_t finer) { return finer != own && candidates[finer].covers(candidates[own]); });
   };
-  for (double room = share_of_room * worth.most_bytes(); kept.size() < max_rollups;) {
+  for (double room = room_bytes; kept.size() < max_rollups;) {
     std::optional<std::size_t> best;
     double best_value = 0;
     for (std::size_t at = 0; at < candidates.size(); ++at) {

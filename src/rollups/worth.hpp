@@ -28,8 +28,6 @@ class Worth {
   [[nodiscard]] double edge_share() const { return edge_share_; }
 
   [[nodiscard]] double bytes(const Rollup& rollup) const;
-  /// For all rollups together.
-  [[nodiscard]] double most_bytes() const;
 
  private:
   const RowTreeSpec& spec_;
@@ -43,6 +41,6 @@ class Worth {
 /// The positions of the candidates to keep. Each in turn is the one that most shortens the geometric mean of
 /// all questions' times for its bytes (after Harinarayan, Rajaraman and Ullman, 1996).
 [[nodiscard]] std::vector<std::size_t> worthiest(const Worth& worth, std::span<const Rollup> candidates,
-                                                 double share_of_room = 1);
+                                                 double room_bytes);
 
 }  // namespace rangefold

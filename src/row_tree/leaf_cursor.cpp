@@ -79,10 +79,9 @@ std::optional<LeafRows> LeafCursor::next() {
       is_inside = leaf.is_inside;
     }
     const PackedPage packed(tree_.pages(), page);
-    if (!is_inside) packed.prefetch_columns(box_.restricted());
-    const Selection selection = is_inside ? Selection(0, packed.rows()) : packed.select(box_);
     // Whoever lists rows reads nearly all of a leaf.
-    if (!selection.empty()) load_lines(page, page_bytes);
+    prefetch(page, page_bytes);
+    const Selection selection = is_inside ? Selection(0, packed.rows()) : packed.select(box_);
     if (next_leaf_ < leaves_.size()) tree_.prefetch_page(leaves_[next_leaf_].ref);
     if (!selection.empty()) return LeafRows{page, selection};
   }

@@ -60,6 +60,13 @@ class RowNode {
     return {{first[0], {first[stride], first[2 * stride]}}, first[3 * stride], first[4 * stride]};
   }
 
+  void prefetch_bounds(std::uint32_t keys) const {
+    const auto prefetch_two = [&](unsigned field) {
+      prefetch(reinterpret_cast<const std::byte*>(column(field)), 2 * sizeof(Word) * children_);
+    };
+    for_each_bit(keys, [&](unsigned key) { prefetch_two(SubtreeFields::low(key)); });
+    prefetch_two(fields_.rows());
+  }
   /// Going by the keys that `cut` has a bit for.
   [[nodiscard]] ChildMasks classify(const KeyBox& box, std::uint32_t cut = UINT32_MAX) const;
   /// Those of `keys` in which a child does not lie inside the box.

@@ -15,16 +15,16 @@ struct OneGroup {
 
   OneGroup(const RowShape& of_rows, Totals& into) : shape(of_rows), totals(into) {}
 
-  [[nodiscard]] std::uint64_t columns() const { return std::uint64_t{totals.wanted} << shape.value_word(0); }
-
-  bool add(const RowNode& node, unsigned child) {
+  std::optional<std::uint64_t> meet(const RowNode& node, unsigned child, bool is_inside) {
+    if (!is_inside) return std::uint64_t{totals.wanted} << shape.value_word(0);
     totals.rows += node.rows(child);
     for_each_bit(totals.wanted, [&](unsigned value) {
       totals.values[value].add(node.summary(child, value), shape.value_is_float(value));
     });
-    return true;
+    return std::nullopt;
   }
-  void add(const RowLeaf& leaf, const Selection& selection) {
+  void add(const RowLeaf& leaf, const Selection& selection, LeafParent /*parent*/) {
+    if (totals.wanted == 0) return void(totals.rows += selection.count());
     groups.assign(leaf.packed(), selection, {}, [](const Word*) { return 0; });
     groups.add_rows([&](unsigned, RowCount rows) { totals.rows += rows; });
     for_each_bit(totals.wanted, [&](unsigned value) {

@@ -6,12 +6,20 @@
 
 namespace rangefold {
 
+/// Where a leaf's bounds are stored. The page is null for a root.
+struct LeafParent {
+  const std::byte* page = nullptr;
+  unsigned child = 0;
+};
+
 /// The walk behind counts, sums, groups and grids. Its `Tally` has:
 ///
-/// - `bool add(const RowNode&, unsigned child)`, for a subtree that lies inside the box. It returns false to
-///   have that opened instead.
-/// - `void add(const RowLeaf&, const Selection&)`, for a leaf's rows in the box, if there are any.
-/// - `std::uint64_t columns()`, with a bit for each column of a leaf that it reads.
+/// - `std::optional<std::uint64_t> meet(const RowNode&, unsigned child, bool is_inside)`, for each subtree
+/// that
+///   meets the box. It either adds up one that lies inside, or returns a bit for each column of its leaves
+///   that it will read.
+/// - `void add(const RowLeaf&, const Selection&, LeafParent)`, for a leaf's rows in the box, if there are
+/// any.
 ///
 /// Pages are read in waves, so that their cache misses overlap.
 template <class Tally>
@@ -23,14 +31,15 @@ class Search {
   /// False if it gave up, because it expected to read more than `most_pages`.
   bool run(const std::byte* root) {
     Wave wave;
-    return visit(root, box_.restricted(), wave) && run(wave);
+    return visit(root, {}, box_.restricted(), wave) && run(wave);
   }
 
  private:
   struct Wave {
     struct Page {
       PageRef ref;
-      unsigned parent_level;
+      LeafParent parent;
+      std::uint64_t columns;
       std::uint32_t cut;  ///< A bit for each key in which some of its rows may lie outside the box.
     };
     static constexpr std::size_t enough = 64;
@@ -43,11 +52,11 @@ class Search {
     Wave() {}  // NOLINT(modernize-use-equals-default)
   };
 
-  bool visit(const std::byte* page, std::uint32_t cut, Wave& next) {
+  bool visit(const std::byte* page, LeafParent parent, std::uint32_t cut, Wave& next) {
     if (level_of(page) == 0) {
       const RowLeaf leaf = tree_.leaf(page);
       const Selection selection = leaf.packed().select(box_, cut);
-      if (!selection.empty()) tally_.add(leaf, selection);
+      if (!selection.empty()) tally_.add(leaf, selection, parent);
       return true;
     }
     const RowNode node = tree_.node(page);
@@ -58,17 +67,21 @@ class Search {
     }
     for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
       const bool is_inside = (masks.inside >> child & 1) != 0;
-      if (is_inside && tally_.add(node, child)) return;
-      next.pages[next.size++] = {node.ref(child), node.level(),
-                                 is_inside ? 0 : node.keys_cutting(child, box_, cut)};
+      const std::optional<std::uint64_t> columns = tally_.meet(node, child, is_inside);
+      if (!columns) return;
+      next.pages[next.size++] = {
+          node.ref(child), {page, child}, *columns, is_inside ? 0 : node.keys_cutting(child, box_, cut)};
     });
     return true;
   }
 
   /// Reads a page whose first lines have arrived, and asks for those that visit() needs.
   void prepare(const typename Wave::Page& page) {
-    const std::byte* bytes = tree_.read(page.ref, page.parent_level);
-    if (level_of(bytes) == 0) PackedPage(tree_.pages(), bytes).prefetch_columns(page.cut | tally_.columns());
+    const std::byte* bytes = tree_.read(page.ref, level_of(page.parent.page));
+    if (level_of(bytes) == 0)
+      PackedPage(tree_.pages(), bytes).prefetch_columns(page.cut | page.columns);
+    else
+      tree_.node(bytes).prefetch_bounds(page.cut);
   }
 
   void read_ahead(std::span<const typename Wave::Page> pages) const {
@@ -80,8 +93,8 @@ class Search {
   }
 
   bool run(Wave& wave) {
-    constexpr std::size_t ahead = 8;
-    constexpr std::size_t prepared_ahead = 3;
+    constexpr std::size_t ahead = 10;
+    constexpr std::size_t prepared_ahead = 4;
     const std::span pages(wave.pages.data(), std::exchange(wave.size, 0));
     if (pages.empty()) return true;
     const auto expect = [&](std::size_t at) {
@@ -94,7 +107,8 @@ class Search {
     for (std::size_t at = 0, prepared = 0; at < pages.size(); ++at) {
       expect(at + ahead);
       while (prepared < std::min(pages.size(), at + prepared_ahead)) prepare(pages[prepared++]);
-      if (!visit(tree_.pages().address(pages[at].ref.number), pages[at].cut, next)) return false;
+      if (!visit(tree_.pages().address(pages[at].ref.number), pages[at].parent, pages[at].cut, next))
+        return false;
       if (next.size >= Wave::enough && !run(next)) return false;
     }
     return run(next);

@@ -138,10 +138,10 @@ TEST_P(EverySimdTarget, MarksHeads) {
     const bool is_tied = kernels::add_above_head(some.stored, count, edge, 7, marks.data());
     ASSERT_TRUE(is_tied || std::count(&heads[0], &heads[count], edge) == 0);
     ASSERT_TRUE(!is_tied || std::ranges::count(heads, edge) > 0);
-    kernels::add_heads(some.stored, count, 3, marks.data());
+    kernels::add_heads(some.stored, count, 200, 3, marks.data());
     for (unsigned at = 0; at < count; ++at)
-      ASSERT_EQ(marks[at],
-                static_cast<std::uint16_t>(before[at] + (heads[at] > edge ? 7 : 0) + 3 * heads[at]));
+      ASSERT_EQ(marks[at], static_cast<std::uint16_t>(before[at] + (heads[at] > edge ? 7 : 0) +
+                                                      3 * std::min<int>(heads[at], 200)));
   }
 }
 

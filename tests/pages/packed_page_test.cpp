@@ -139,6 +139,21 @@ TEST_F(PackedPages, KeepAFloatThatIsNoDecimalBesideThoseThatAre) {
   }
 }
 
+TEST_F(PackedPages, GiveTheGreatestWordItsBinThoughOffsetsBelowItPassTheEnd) {
+  const DrawnPage drawn({1, true},
+                        {[&] { return std::array{sign_bit, sign_bit + sign_bit / 2, max_word}[below(3)]; }});
+  const std::array keys{GroupKey{0, [](Word word) { return Bin{word >> 60, word | low_bits(60)}; }}};
+  std::array<RowCount, 16> expected{};
+  for (const Word* row : drawn.rows) ++expected[*row >> 60];
+  std::array<RowCount, 16> found{};
+  PageGroups groups;
+  const Selection all(0, drawn.rows.size());
+  const PackedPage page = drawn.page();
+  groups.assign(page, all, keys, [](const Word* label) { return *label; });
+  groups.add_rows([&](unsigned group, RowCount rows) { found[group] += rows; });
+  EXPECT_EQ(found, expected);
+}
+
 TEST_F(PackedPages, AddUpByGroup) {
   const Binning tens = [](Word word) {
     return Bin{word / 10, word + std::min(9 - word % 10, max_word - word)};
@@ -184,7 +199,8 @@ TEST_F(PackedPages, AddUpByGroup) {
 
     std::vector<Found> found(expected.size());
     const PackedColumn column = drawn.page().column(2);
-    groups.assign(drawn.page(), chosen, keys,
+    const PackedPage page = drawn.page();
+    groups.assign(page, chosen, keys,
                   [&](const Word* labels) { return numbers.at({labels, labels + keys.size()}); });
     groups.add_rows([&](unsigned group, RowCount rows) { found[group].rows += rows; });
     groups.add_sums(column, is_float,

@@ -219,6 +219,22 @@ TEST_F(RolledUp, AreChosenAnewForFloatsThatTheirUnitCannotCount) {
   }
 }
 
+TEST_F(RolledUp, SubtractOneRowManyTimes) {
+  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
+  for (int round = 0; round < 5; ++round) {
+    Transaction transaction = index.write();
+    ASSERT_TRUE(transaction.update(1, oracle_.rows[1].cells()));
+    for (std::size_t added = oracle_.rows.size() / 7; added > 0; --added) {
+      const PlainRow row = coarse_row(random_, oracle_.keys);
+      oracle_.rows[transaction.insert(row.cells())] = row;
+    }
+    transaction.commit();
+  }
+  EXPECT_EQ(list_of(index)->removed[0].rows, 5U);
+  index.read().check();
+  EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, false).rollup_searches, 1U);
+}
+
 TEST_F(RolledUp, KeepGivingExtremesUntilOneIsDeleted) {
   for (auto& [id, row] : oracle_.rows) row.f = static_cast<double>(row.w = id);
   const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});

@@ -31,7 +31,7 @@ class Shard:
 
     @staticmethod
     def of(index: Index, root: Path) -> "Shard":
-        _, _, bounds, _, _ = index._snapshot().info()
+        bounds = index._snapshot().info()[2]
         return Shard(str(index.path.relative_to(root)), bounds, index.stats())
 
 
