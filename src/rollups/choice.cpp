@@ -153,7 +153,11 @@ RollupChoice choose_on(KeySample& sample, const RowTreeSpec& spec, RowCount rows
     for (const std::uint8_t span : {wide_slab_span(spec), std::uint8_t{1}})
       slabs_alone.push_back(with_key({.slab_span = span}, key));
   });
-  const std::vector<Rollup> candidates = find_candidates(sample, singles, slabs_alone, most_tuples);
+  // Beside other keys, a continuous one makes too many tuples to be worth a pass. Its slabs serve there.
+  const auto first_continuous = std::ranges::upper_bound(singles, most_few_values, {}, &Rollup::tuples);
+  std::vector<Rollup> candidates =
+      find_candidates(sample, {singles.begin(), first_continuous}, slabs_alone, most_tuples);
+  candidates.insert(candidates.end(), first_continuous, singles.end());
   for (const std::size_t at :
        worthiest(Worth(spec, rows, choice.slabs.keys), candidates, share_for_estimates * choice.most_bytes))
     choice.rollups.push_back(candidates[at]);
