@@ -58,17 +58,17 @@ Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool
   const RowTreeSpec spec = led_by(table.rows(), plan.rollups.slabs, rows.size());
   // The trees rely on ids to break ties.
   if (ids == Ids::unchecked) IdMap::require_unique(table, rows);
-  PageRef row_tree;
-  std::vector<RangeTreeRoot> trees(plan.trees.size());
-  workspace.parallel(trees.size() + 1, rows.size(), [&](std::size_t task) {
-    if (task < trees.size()) {
-      trees[task] = build_range_tree(writer, plan.trees[task], rows);
+  const PageRef row_tree = build_row_tree(writer, spec, rows, plan.trees.empty());
+  Run run(table, finish_rows(writer, table, row_tree), {}, std::vector<RangeTreeRoot>(plan.trees.size()));
+  // A range tree begins with a sort on one thread, and the id map is one.
+  workspace.parallel(run.trees.empty() ? 0 : run.trees.size() + 1, run.size(), [&](std::size_t task) {
+    if (task < run.trees.size()) {
+      run.trees[task] = build_range_tree(writer, plan.trees[task], rows);
     } else {
-      row_tree = build_row_tree(writer, spec, rows, workspace.threads() == 1 || trees.empty());
+      run.id_map = IdMap::build(writer, table, run.rows);
     }
   });
   rows.clear();
-  Run run(table, finish_rows(writer, table, row_tree), {}, std::move(trees));
   complete(writer, table, plan.rollups, run);
   return run;
 }
