@@ -16,6 +16,23 @@ std::string as_iso(std::string_view text, DateOrder order = DateOrder::day_first
   return moment ? to_text(moment->time) : "refused";
 }
 
+TEST(UsualTimes, ReadAsTheyDoWithASpaceAfterThem) {
+  const auto described = [](const std::string& text) {
+    const auto moment = cells::read_time(text, DateOrder::day_first);
+    return moment ? std::optional(std::tuple(moment->time, moment->period, moment->has_zone)) : std::nullopt;
+  };
+  for (const std::string usual : {"2024-02-29", "0000-01-01 00:00:00", "1969-12-31T23:59:59Z"}) {
+    ASSERT_TRUE(described(usual));
+    for (std::size_t at = 0; at < usual.size(); ++at) {
+      for (const char other : std::string_view("01234569 -:TZx")) {
+        std::string text = usual;
+        text[at] = other;
+        EXPECT_TRUE(described(text) == described(text + " ")) << text;
+      }
+    }
+  }
+}
+
 TEST(Times, DatesAreReadInEveryCommonForm) {
   for (const char* text :
        {"1985-04-23",     "1985/4/23",      "1985.04.23",          "19850423",

@@ -1,5 +1,5 @@
 #include "index/id_map.hpp"
-#include "index/index_state.hpp"
+#include "tests/support/forgery.hpp"
 #include "tests/support/fresh_pages.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/shop_table.hpp"
@@ -7,35 +7,15 @@
 namespace rangefold::testing {
 namespace {
 
-/// Commits trees whose checksums are all right but whose contents are not, as a fault in the library would.
 class ForgedCommit : public ::testing::Test {
  protected:
-  using Forgery = std::function<void(PageWriter&, const Table&, Manifest&)>;
-
   std::string complaint_about(const Forgery& forge) {
     Random random(1);
     std::filesystem::remove_all(folder_ / "t.rf");
     const Index index =
         has_texts_ ? ShopTable().build(folder_ / "t.rf", random, 100, {.node_size = 8})
                    : Oracle::of_random_rows(random, 2, 300).build(folder_ / "t.rf", {{.node_size = 8}});
-    {
-      detail::IndexState state(storage::Store::open(index.path(), false));
-      Workspace workspace({.threads = 1}, folder_.path());
-      storage::WriteTransaction transaction = state.store().begin_write([] {});
-      const auto table = state.table_of(transaction);
-      Manifest manifest = Manifest::decode(*table, transaction.root());
-      PageWriter writer(transaction, workspace);
-      forge(writer, *table, manifest);
-      writer.finish_step();
-      transaction.commit(manifest.encode(*table));
-    }
-    try {
-      index.read().check();
-    } catch (const Error& error) {
-      EXPECT_EQ(error.code(), ErrorCode::damaged);
-      return error.what();
-    }
-    return "nothing";
+    return complaint_after(index, forge);
   }
 
   /// Copies a page with a change, and frees the original.

@@ -8,6 +8,7 @@
 #include "rollups/group_table.hpp"
 #include "rollups/tuple_tree.hpp"
 #include "tests/support/effort.hpp"
+#include "tests/support/forgery.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -110,27 +111,12 @@ class RolledUp : public ::testing::Test {
   /// Commits the largest run's list with a change, and returns what `check` says.
   std::string complaint_about(const std::function<void(PageWriter&, const RunRollups&, RollupList&)>& forge) {
     const Index index = oracle_.build(folder_ / "forged.rf", {{.node_size = 4}, {}, true});
-    {
-      detail::IndexState state(storage::Store::open(index.path(), false));
-      Workspace workspace({.threads = 1}, folder_.path());
-      storage::WriteTransaction transaction = state.store().begin_write([] {});
-      const auto table = state.table_of(transaction);
-      Manifest manifest = Manifest::decode(*table, transaction.root());
-      PageWriter writer(transaction, workspace);
+    return complaint_after(index, [&](PageWriter& writer, const Table& table, Manifest& manifest) {
       PageRef& ref = manifest.runs[0].rollups;
-      RollupList list = RunRollups(writer.pages(), table->rows(), ref).list();
-      forge(writer, {writer.pages(), table->rows(), list}, list);
+      RollupList list = RunRollups(writer.pages(), table.rows(), ref).list();
+      forge(writer, {writer.pages(), table.rows(), list}, list);
       writer.free(std::exchange(ref, write_rollup_list(writer, list)));
-      writer.finish_step();
-      transaction.commit(manifest.encode(*table));
-    }
-    try {
-      index.read().check();
-    } catch (const Error& error) {
-      EXPECT_EQ(error.code(), ErrorCode::damaged);
-      return error.what();
-    }
-    return "nothing";
+    });
   }
 
   Scratch folder_{memory_folder()};
