@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "index/index_state.hpp"
+#include "rangefold/rangefold.hpp"
 
 namespace rangefold::testing {
 
