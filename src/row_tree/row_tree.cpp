@@ -22,6 +22,7 @@ void RowTree::visit_leaves(const Subtree& root,
     if (level_of(page) == 0) return visit(own, leaf(page));
     const Fragment children = node(page).decode();
     std::vector<PageRef> refs;
+    refs.reserve(children.subtrees.size());
     for (const Subtree& child : children.subtrees) refs.push_back(child.ref());
     pages_.read_ahead(refs);
     for (const Subtree& child : children.subtrees) self(self, child, level_of(page));

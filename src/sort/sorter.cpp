@@ -288,7 +288,8 @@ void sort_records_by_first(std::span<const Word*> records, unsigned words) {
     if (differing == 0) continue;
     const int shift = std::countr_zero(differing);
     const unsigned bits = std::bit_width((high - low) >> shift);
-    if ((used_bits += bits) > 64) break;
+    used_bits += bits;
+    if (used_bits > 64) break;
     for (std::size_t at = 0; at < records.size(); ++at)
       entries[at].hi |= (records[at][word] - low) >> shift << (64 - used_bits);
   }
