@@ -167,9 +167,9 @@ TEST_F(PackedPages, AddUpByGroup) {
     };
     const bool is_float = round % 2 == 1;
     const DrawnPage drawn({3, round % 5 != 0, is_float ? 4U : 0U}, {key(), key(), values[round % 4]});
-    std::vector<GroupKey> keys;
-    for (unsigned column = 0; column < round % 3; ++column)
-      keys.push_back({column, below(2) == 0 ? tens : Binning()});
+    std::vector<GroupKey> keys(round % 3);
+    for (unsigned column = 0; column < keys.size(); ++column)
+      keys[column] = {column, below(2) == 0 ? tens : Binning()};
     Selection chosen(0, drawn.rows.size());
     const std::int64_t one_in = std::array{1, 2, 50}[below(3)];
 
