@@ -19,7 +19,8 @@ Attachment::Attachment(std::filesystem::path directory, OpenMode mode)
   const CommitNote note = read_note(directory_);
   catalog_ = Catalog::open(directory_, mode);
   catalog_->guard(CatalogUse::reading);
-  static_cast<void>(pin(note));
+  first_commit_ = catalog_->begin_read().id();
+  static_cast<void>(read_newest(Wanted::pages, note));
 }
 
 bool Attachment::is_at_path() const {
@@ -30,13 +31,14 @@ bool Attachment::was_replaced() const {
   return !catalog_->file().status().has_name && status_of(catalog_path_);
 }
 
-Attachment::Pinned Attachment::pin(CommitNote note) {
+Attachment::Newest Attachment::read_newest(Wanted wanted, CommitNote note) {
   constexpr int max_attempts = 100;
   for (int attempt = 1;; ++attempt) {
     CatalogTransaction catalog = catalog_->begin_read();
     try {
       const CommitRecord record = read_commit(catalog, catalog.id(), note);
-      auto file = page_file(catalog, record.header);
+      const Opened needed = catalog.id() == first_commit_ ? Opened::at_first_commit : Opened::at_later_commit;
+      auto file = wanted == Wanted::pages ? page_file(catalog, record.header, needed) : nullptr;
       return {std::move(catalog), record, std::move(file)};
     } catch (const Error& error) {
       // A reader that stalls as it begins can find a later commit's record, or its page file gone after a
@@ -48,16 +50,16 @@ Attachment::Pinned Attachment::pin(CommitNote note) {
 }
 
 std::shared_ptr<const PageFile> Attachment::page_file(const CatalogTransaction& catalog,
-                                                      const CommitHeader& commit) {
+                                                      const CommitHeader& commit, Opened needed) {
   std::shared_ptr<const PageFile> pages;
   {
     const std::scoped_lock lock(brief_mutex());
-    pages = page_file_;
+    if (opened_ >= needed) pages = page_file_;
   }
   if (!pages || pages->description().identity != commit.identity) {
     const auto path = page_file_path(directory_, commit.generation);
     auto file =
-        File::open_if_present(path, mode_ == OpenMode::frozen ? File::Access::read : File::Access::write);
+        File::open_if_present(path, needed == Opened::for_writing ? File::Access::write : File::Access::read);
     if (!file)
       throw_damaged(directory_.native(),
                     fmt::format("its page file, {}, is missing", path.filename().native()));
@@ -69,23 +71,25 @@ std::shared_ptr<const PageFile> Attachment::page_file(const CatalogTransaction& 
       throw_damaged(catalog_path_.native(), "its description is that of another page file");
     }
     pages = std::make_shared<const PageFile>(std::move(*file), std::move(description));
-    adopt(pages);
+    remember(pages, needed);
   }
   pages->require_committed(commit.page_count);
   return pages;
 }
 
-void Attachment::adopt(std::shared_ptr<const PageFile> file) {
+void Attachment::remember(std::shared_ptr<const PageFile> file, Opened opened) {
   const std::scoped_lock lock(brief_mutex());
   page_file_.swap(file);
+  opened_ = opened;
 }
 
 void Attachment::prepare_for_writing() {
   if (is_prepared_) return;
   static_cast<void>(catalog_->begin_write());  // Publishes a killed writer's last commit, if need be.
   catalog_->guard(CatalogUse::writing);
-  note_file_.emplace(directory_ / note_name, File::Access::write_or_create);
-  const Pinned newest = pin(read_note(*note_file_));
+  note_file_.emplace(open_or_make(directory_, note_name));
+  const Newest newest = read_newest(Wanted::records, read_note(*note_file_));
+  const auto pages = writable_page_file(newest.catalog, newest.record.header);
   // After a killed writer or a failed sync the disk may hold another commit than the cache, and need what is
   // about to be cleared or overwritten.
   try {
@@ -96,8 +100,7 @@ void Attachment::prepare_for_writing() {
   }
   best_effort([&] {
     const std::uint64_t committed_bytes = newest.record.header.page_count * page_bytes;
-    if (newest.file->file().status().size_bytes > committed_bytes)
-      newest.file->file().truncate(committed_bytes);
+    if (pages->file().status().size_bytes > committed_bytes) pages->file().truncate(committed_bytes);
     remove_other_generations(directory_, newest.record.header.generation);
     BuildFolder::clear_abandoned(real_path(directory_));
   });

@@ -27,19 +27,22 @@ class Attachment {
   /// Whether this index was removed, and another stands at its path. Cheaper than is_at_path().
   [[nodiscard]] bool was_replaced() const;
 
-  struct Pinned {
+  struct Newest {
     CatalogTransaction catalog;
     CommitRecord record;
-    std::shared_ptr<const PageFile> file;
+    std::shared_ptr<const PageFile> file;  ///< Null if it was not asked for.
   };
-  /// The newest commit, which must be no older than the note.
-  [[nodiscard]] Pinned pin(CommitNote note = {});
+  enum class Wanted : std::uint8_t { records, pages };
+  /// The newest commit, which must be no older than the note. It stays whole while its transaction is open.
+  [[nodiscard]] Newest read_newest(Wanted wanted, CommitNote note = {});
 
-  /// The page file of a commit that `catalog` reads.
-  [[nodiscard]] std::shared_ptr<const PageFile> page_file(const CatalogTransaction& catalog,
-                                                          const CommitHeader& commit);
+  /// The page file of the commit that `catalog` begins from.
+  [[nodiscard]] std::shared_ptr<const PageFile> writable_page_file(const CatalogTransaction& catalog,
+                                                                   const CommitHeader& commit) {
+    return page_file(catalog, commit, Opened::for_writing);
+  }
   /// Lets go of the page file that a commit has replaced with this one.
-  void adopt(std::shared_ptr<const PageFile> file);
+  void adopt(std::shared_ptr<const PageFile> file) { remember(std::move(file), Opened::for_writing); }
 
   /// Before this handle's first write: verifies all that writing takes on trust, and clears what killed
   /// commands left. The caller holds the writer lock.
@@ -48,15 +51,27 @@ class Attachment {
   [[nodiscard]] const File& note_file() const { return *note_file_; }
   /// After a failed sync the kernel's cache may hold what the disk does not.
   void refuse_writes() { refuses_writes_ = true; }
+  [[nodiscard]] bool refuses_writes() const { return refuses_writes_; }
   void require_writable() const;
 
  private:
+  /// An overlay file system copies a file when it is first opened for writing, so readers do not open it so.
+  /// But what they mapped before the copy never shows a later commit, and is given up at the first one.
+  /// Each of these serves for those before it.
+  enum class Opened : std::uint8_t { at_first_commit, at_later_commit, for_writing };
+
+  [[nodiscard]] std::shared_ptr<const PageFile> page_file(const CatalogTransaction& catalog,
+                                                          const CommitHeader& commit, Opened needed);
+  void remember(std::shared_ptr<const PageFile> file, Opened opened);
+
   const std::filesystem::path directory_;
   const std::filesystem::path catalog_path_;
   const OpenMode mode_;
   ProcessMark process_;
   std::shared_ptr<Catalog> catalog_;
   std::shared_ptr<const PageFile> page_file_;  ///< The last one used. Guarded by brief_mutex().
+  Opened opened_ = Opened::at_first_commit;    ///< Of that file, and guarded with it.
+  std::uint64_t first_commit_ = 0;             ///< The one that was newest when this was made.
   std::optional<File> note_file_;
   std::atomic<bool> is_prepared_ = false;
   std::atomic<bool> refuses_writes_ = false;

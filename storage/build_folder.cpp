@@ -1,6 +1,7 @@
 #include "storage/build_folder.hpp"
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <span>
@@ -10,6 +11,7 @@
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
 #include "storage/file.hpp"
+#include "storage/rights.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -47,6 +49,36 @@ void remove_build_folder(const std::filesystem::path& folder) {
   remove_empty_folder(folder);
 }
 
+/// During the build, only those who may change the target can look into the folder. They can also wait for
+/// it, and clear it after a kill.
+void reserve_for_writers(const std::filesystem::path& folder, const std::filesystem::path& target) {
+  if (const auto rights = rights_of(target / writer_lock_name)) {
+    give_rights(File(folder / writer_lock_name, File::Access::give_rights), *rights);
+  }
+  if (auto rights = rights_of(target)) {
+    rights->mode |= S_IRWXU;
+    if ((rights->mode & S_IWGRP) == 0) rights->mode &= ~S_IRWXG;
+    if ((rights->mode & S_IWOTH) == 0) rights->mode &= ~S_IRWXO;
+    give_rights(File(folder, File::Access::give_rights), *rights);
+  }
+}
+
+/// Each file takes after its namesake, or else the old page file. The folder comes last, as it hides them.
+void take_rights_of(const std::filesystem::path& target, const std::filesystem::path& folder) {
+  const auto give = [](const std::filesystem::path& path, const std::optional<Rights>& rights) {
+    const File file(path, File::Access::give_rights);
+    if (rights && give_rights(file, *rights)) file.sync_entries();
+  };
+  const std::vector<std::uint64_t> generations = contents_of(target).generations;
+  const auto of_pages =
+      generations.empty() ? std::nullopt : rights_of(page_file_path(target, generations[0]));
+  for (const auto& path : contents_of(folder).own) {
+    const auto of_namesake = rights_of(target / path.filename());
+    give(path, of_namesake ? of_namesake : of_pages);
+  }
+  give(folder, rights_of(target));
+}
+
 }  // namespace
 
 BuildFolder::BuildFolder(const std::filesystem::path& target, const std::function<void()>& waiting)
@@ -66,6 +98,10 @@ BuildFolder::BuildFolder(const std::filesystem::path& target, const std::functio
       }
     }
     clear_leftovers(path_);
+    if (status_of(target)) {
+      require_exchangeable(path_, target);
+      reserve_for_writers(path_, target);
+    }
   } catch (...) {
     lock_.reset();
     best_effort([&] { clear_abandoned(target); });
@@ -82,6 +118,7 @@ void BuildFolder::publish(bool replace) {
   // Opened first, so that nothing but the sync itself can fail once the name has changed.
   const File parent(target_.parent_path(), File::Access::read);
   if (replace) {
+    take_rights_of(target_, path_);
     exchange_folders(path_, target_);
   } else {
     rename_folder(path_, target_);

@@ -14,7 +14,8 @@ namespace rangefold::storage {
 /// writer lock in it.
 class BuildFolder {
  public:
-  /// Makes the folder, or empties it. `target` is absolute, and not a symbolic link.
+  /// Makes the folder, or empties it. `target` is absolute, and not a symbolic link. If something is there
+  /// that cannot be replaced in one step, it says so now.
   BuildFolder(const std::filesystem::path& target, const std::function<void()>& waiting);
   BuildFolder(const BuildFolder&) = delete;
   BuildFolder& operator=(const BuildFolder&) = delete;
@@ -22,8 +23,12 @@ class BuildFolder {
   ~BuildFolder();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  void note_thread() noexcept {
+    if (lock_) lock_->note_thread();
+  }
 
-  /// Gives the folder the target's name, durably. To replace an index, hold that one's writer lock.
+  /// Gives the folder the target's name, durably. To replace an index, hold that one's writer lock: the
+  /// folder and its files get that one's rights.
   void publish(bool replace);
 
   /// Removes the folder beside `target`, unless someone is at work in it.

@@ -1,11 +1,14 @@
 #include "storage/catalog.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <lmdb.h>
+#include <pthread.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <cerrno>
-#include <charconv>
 #include <chrono>
 #include <list>
 #include <thread>
@@ -17,8 +20,9 @@
 namespace rangefold::storage {
 namespace {
 
-/// For a process whose address space is limited.
-constexpr std::uint64_t small_catalog_map_bytes = std::uint64_t{256} << 20;
+constexpr std::uint64_t min_catalog_map_bytes = std::uint64_t{2} << 20;
+/// A map is this many times its file, or the map that it replaces. Each takes three descriptors.
+constexpr std::uint64_t catalog_map_factor = 4;
 
 struct OpenCatalog {
   std::unique_ptr<Catalog> catalog;
@@ -43,36 +47,6 @@ File open_catalog_file(const std::filesystem::path& directory, OpenMode mode) {
   return std::move(*file);
 }
 
-std::list<OpenCatalog>::iterator use_shared_catalog(const std::filesystem::path& directory, OpenMode mode) {
-  const std::scoped_lock lock(opening_mutex());
-  File file = open_catalog_file(directory, mode);
-  const FileId id = file.status().id;
-  auto& catalogs = open_catalogs();
-  auto entry = std::ranges::find_if(catalogs, [&](const OpenCatalog& open) {
-    return open.process.is_this_process() && open.catalog->id() == id;
-  });
-  if (entry == catalogs.end()) {
-    entry = catalogs.insert(catalogs.end(), {std::make_unique<Catalog>(std::move(file), mode)});
-  }
-  ++entry->users;
-  return entry;
-}
-
-/// Lowers `*context` to the commit that a line of mdb_reader_list names, or to 0 if the line is a strange
-/// one.
-int note_reader(const char* text, void* context) {
-  std::string_view line = text;
-  if (line.ends_with('\n')) line.remove_suffix(1);
-  const std::string_view last_word = line.substr(line.rfind(' ') + 1);
-  if (line == "(no active readers)" || last_word == "txnid" || last_word == "-") return 0;
-  std::uint64_t commit = 0;
-  const auto parsed = std::from_chars(last_word.data(), last_word.data() + last_word.size(), commit);
-  if (parsed.ptr != line.data() + line.size()) commit = 0;
-  auto& oldest = *static_cast<std::uint64_t*>(context);
-  oldest = std::min(oldest, commit);
-  return 0;
-}
-
 /// Opens the unnamed database, which reads none of its pages.
 int open_database(MDB_env* environment, MDB_dbi& database) {
   MDB_txn* transaction = nullptr;
@@ -83,49 +57,74 @@ int open_database(MDB_env* environment, MDB_dbi& database) {
   return status;
 }
 
+Error opening_failure(const std::filesystem::path& file, int status) {
+  // LMDB marks each process by a lock on the byte at its id, and this is its word for one that is taken.
+  if (status != EAGAIN) return catalog_failure("open", file, status);
+  return {ErrorCode::io,
+          fmt::format(
+              "cannot open {}: a process in another PID namespace, such as another container, has it open "
+              "and has the same id as this one, {}. Run both in one namespace (with Docker, "
+              "--pid=container:NAME or --pid=host), or, if nobody is writing to it, read it with {}",
+              file.parent_path().native(), ::getpid(), mention_switch("frozen"))};
+}
+
 }  // namespace
 
 std::shared_ptr<Catalog> Catalog::open(const std::filesystem::path& directory, OpenMode mode) {
   if (mode == OpenMode::frozen) return std::make_shared<Catalog>(open_catalog_file(directory, mode), mode);
-  const auto entry = use_shared_catalog(directory, mode);
+  [[maybe_unused]] static const int watching = ::pthread_atfork(nullptr, nullptr, close_tables_in_child);
+  std::unique_lock lock(opening_mutex());
+  File file = open_catalog_file(directory, mode);
+  const FileId id = file.status().id;
+  auto& catalogs = open_catalogs();
+  auto entry = std::ranges::find_if(catalogs, [&](const OpenCatalog& open) {
+    return open.process.is_this_process() && open.catalog->id() == id;
+  });
+  if (entry == catalogs.end()) {
+    entry = catalogs.insert(catalogs.end(), {std::make_unique<Catalog>(std::move(file), mode)});
+  } else {
+    entry->catalog->directory_ = directory;
+  }
+  ++entry->users;
+  lock.unlock();
   return {entry->catalog.get(), [entry](Catalog*) {
-            const std::scoped_lock lock(opening_mutex());
+            const std::scoped_lock closing(opening_mutex());
             if (entry->process.is_this_process() && --entry->users == 0) open_catalogs().erase(entry);
           }};
 }
 
-Catalog::Catalog(File file, OpenMode mode) : file_(std::move(file)), id_(file_.status().id), mode_(mode) {
-  if (mode != OpenMode::frozen) {
-    // LMDB stores into this file through a map. On a full disk that is a signal unless the block exists, and
-    // on a cold one it reads the whole table unless the first page is in memory.
-    reader_lock_.emplace(file_.path().parent_path() / reader_lock_name, File::Access::write_or_create);
-    if (reader_lock_->status().disk_bytes == 0) reader_lock_->reserve(page_bytes);
-    reader_lock_->start_reading(0, page_bytes);
-  }
-  open_environment();
+void Catalog::close_tables_in_child() {
+  for (const OpenCatalog& open : open_catalogs()) open.catalog->readers_->close_in_child();
 }
 
-void Catalog::open_environment() {
+Catalog::Catalog(File file, OpenMode mode)
+    : file_(std::move(file)), id_(file_.status().id), mode_(mode), directory_(file_.path().parent_path()) {
+  if (mode != OpenMode::frozen) readers_.emplace(directory_);
+  open_environment(min_catalog_map_bytes);
+}
+
+void Catalog::open_environment(std::uint64_t min_map_bytes) {
   constexpr int max_attempts = 8;
-  const auto directory = file_.path().parent_path();
   const unsigned flags =
       MDB_NOTLS | MDB_NORDAHEAD | (mode_ == OpenMode::frozen ? MDB_RDONLY | MDB_NOLOCK : 0);
   environments_.reserve(environments_.size() + 1);
-  std::uint64_t map_bytes = catalog_map_bytes;
   for (int attempt = 1;; ++attempt) {
+    const std::uint64_t wanted_bytes = catalog_map_factor * std::bit_ceil(file_.status().size_bytes);
+    const std::uint64_t map_bytes = std::min(std::max(min_map_bytes, wanted_bytes), max_catalog_bytes);
     MDB_env* created = nullptr;
     int status = mdb_env_create(&created);
     Environment environment(created, mdb_env_close);
     int descriptor = -1;
     MDB_dbi database = 0;
     if (status == 0) status = mdb_env_set_mapsize(created, map_bytes);
-    if (status == 0) status = mdb_env_set_maxreaders(created, max_readers);
-    if (status == 0) status = mdb_env_open(created, directory.c_str(), flags, 0666);
+    if (status == 0) status = mdb_env_set_maxreaders(created, ReaderTable::slots);
+    if (status == 0) status = mdb_env_open(created, directory_.c_str(), flags, 0666);
     if (status == 0) status = mdb_env_get_fd(created, &descriptor);
     if (status == 0 && status_of(descriptor, file_.path()).id != id_) {
-      throw Error(ErrorCode::misuse, directory.native() + " was replaced meanwhile: reopen it");
+      throw Error(ErrorCode::misuse, directory_.native() + " was replaced meanwhile: reopen it");
     }
     if (status == 0) status = mdb_reader_check(created, nullptr);
+    if (status == 0 && readers_) readers_->require_room(created);
     if (status == 0) status = open_database(created, database);
     if (status == 0) {
       ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
@@ -135,27 +134,42 @@ void Catalog::open_environment() {
       return;
     }
     // An open can fail just because another process is opening or closing.
-    const bool may_pass = status == ENOMEM || mode_ == OpenMode::shared;
-    if (!may_pass || attempt == max_attempts) throw catalog_failure("open", file_.path(), status);
-    if (status == ENOMEM) map_bytes = small_catalog_map_bytes;
+    if (mode_ != OpenMode::shared || attempt == max_attempts) throw opening_failure(file_.path(), status);
     std::this_thread::sleep_for(std::chrono::milliseconds(attempt));
   }
 }
 
-/// After a failed write of its header, LMDB refuses every transaction, also those of a new handle.
-void Catalog::replace_environment(const MDB_env* failed) {
+/// After a failed write of its header, LMDB refuses every transaction, also those of a new handle. Nor can it
+/// enlarge a map under the transactions of other threads.
+void Catalog::replace_environment(const MDB_env* failed, std::uint64_t min_map_bytes) {
   const std::scoped_lock lock(opening_mutex());
   if (environment_ != failed) return;
-  // LMDB wipes the table of readers if it can lock this byte for itself. It cannot while this lock is held.
-  if (!leads_to(file_.path(), id_) || !reader_lock_->try_lock(0, File::Lock::shared)) {
-    throw Error(ErrorCode::misuse, "a write to " + file_.path().native() + " failed: reopen the index");
+  if (!leads_to(directory_ / catalog_name, id_) || (readers_ && !readers_->mark_in_use())) {
+    throw Error(ErrorCode::misuse,
+                directory_.native() + " was moved or replaced meanwhile: reopen the index");
   }
-  open_environment();
+  open_environment(min_map_bytes);
+}
+
+void Catalog::grow() {
+  MDB_env* environment = environment_;
+  MDB_envinfo info{};
+  mdb_env_info(environment, &info);
+  if (info.me_mapsize >= max_catalog_bytes) {
+    throw Error(ErrorCode::io,
+                "cannot write " + file_.path().native() +
+                    ": it is full, as a snapshot has stayed open over very many commits: close "
+                    "that snapshot");
+  }
+  replace_environment(environment, catalog_map_factor * info.me_mapsize);
 }
 
 void Catalog::trim(std::uint64_t newest) {
   constexpr std::uint64_t min_catalog_hole_pages = 16;
-  const IdleCatalogPages idle = walk(CatalogUse::writing, reuse_horizon(newest));
+  const std::optional<CommitSet> read = ReaderTable::commits_in_slots(environment_);
+  if (!read) return;
+  const IdleCatalogPages idle =
+      walk(CatalogUse::writing, read->empty() ? newest : std::min(newest, *read->begin()));
   idle.pages.for_each_run([&](PageRun run) {
     if (run.count >= min_catalog_hole_pages)
       file_.punch(run.first * idle.page_size, run.count * idle.page_size);
@@ -178,17 +192,38 @@ CatalogTransaction Catalog::begin_write() {
   return begin(0);
 }
 
-CatalogTransaction Catalog::begin(unsigned flags) {
-  MDB_env* environment = environment_;
-  MDB_txn* transaction = nullptr;
-  int status = mdb_txn_begin(environment, nullptr, flags, &transaction);
-  if (status == MDB_PANIC || status == MDB_READERS_FULL) {
-    if (status == MDB_PANIC && mode_ != OpenMode::frozen) replace_environment(environment);
-    forget_dead_readers();
-    status = mdb_txn_begin(environment_, nullptr, flags, &transaction);
+CatalogTransaction::Outcome Catalog::write(const std::function<void(CatalogTransaction&)>& fill) {
+  for (;;) {
+    try {
+      CatalogTransaction records = begin_write();
+      fill(records);
+      return records.commit();
+    } catch (const CatalogFull&) {
+      grow();
+    }
   }
-  if (status != 0) throw catalog_failure(flags == 0 ? "write" : "read", file_.path(), status);
-  return {transaction, database_, file_.path()};
+}
+
+CatalogTransaction Catalog::begin(unsigned flags) {
+  constexpr int max_attempts = 8;
+  for (int attempt = 1;; ++attempt) {
+    MDB_env* environment = environment_;
+    if (readers_ && flags == MDB_RDONLY) readers_->require_room(environment);
+    MDB_txn* transaction = nullptr;
+    const int status = mdb_txn_begin(environment, nullptr, flags, &transaction);
+    if (status == 0) return {transaction, database_, file_.path()};
+    const bool needs_another = status == MDB_PANIC || status == MDB_MAP_RESIZED;
+    if ((!needs_another && status != MDB_READERS_FULL) || attempt == max_attempts) {
+      throw catalog_failure(flags == 0 ? "write" : "read", file_.path(), status);
+    }
+    if (needs_another) {
+      replace_environment(environment, min_catalog_map_bytes);
+    } else {
+      // Most slots are held only while a snapshot begins.
+      std::this_thread::sleep_for(std::chrono::milliseconds(attempt));
+    }
+    forget_dead_readers();
+  }
 }
 
 void Catalog::forget_dead_readers() {
@@ -196,10 +231,14 @@ void Catalog::forget_dead_readers() {
   mdb_reader_check(environment_, nullptr);
 }
 
-std::uint64_t Catalog::reuse_horizon(std::uint64_t newest) {
-  forget_dead_readers();
-  std::uint64_t oldest = newest;
-  return mdb_reader_list(environment_, note_reader, &oldest) < 0 ? 0 : oldest;
+std::optional<CommitSet> Catalog::commits_to_keep(std::uint64_t newest) {
+  // In this order: a reader has its pin before it gives up its slot, so one or the other is seen.
+  std::optional<CommitSet> commits = ReaderTable::commits_in_slots(environment_);
+  if (!commits) return std::nullopt;
+  readers_->pins().collect(newest, *commits);
+  commits->erase(commits->lower_bound(newest), commits->end());
+  commits->insert(newest - 1);
+  return commits;
 }
 
 }  // namespace rangefold::storage

@@ -32,7 +32,7 @@ void check_commit_fields(const File& file, const lmdb::Meta& meta) {
   require_in_catalog(file, meta.commit % 2,
                      meta.free_tree.flags == lmdb::integer_keys && meta.main_tree.flags == 0 &&
                          meta.last_page >= lmdb::meta_pages &&
-                         meta.last_page < catalog_map_bytes / meta.page_bytes(),
+                         meta.last_page < max_catalog_bytes / meta.page_bytes(),
                      "has impossible flags or sizes");
 }
 

@@ -11,8 +11,8 @@
 // processes commit.
 namespace rangefold::storage {
 
-/// The address space that a catalog takes, and so the most that its file can hold.
-inline constexpr std::uint64_t catalog_map_bytes = std::uint64_t{32} << 30;
+/// The most that a catalog's file can hold.
+inline constexpr std::uint64_t max_catalog_bytes = std::uint64_t{32} << 30;
 
 /// What LMDB reads in order to open the file and to begin a transaction.
 void guard_catalog_header(const File& file);

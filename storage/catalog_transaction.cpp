@@ -25,6 +25,11 @@ std::span<const std::byte> bytes_of(const MDB_val& value) {
   return {static_cast<const std::byte*>(value.mv_data), value.mv_size};
 }
 
+void require_written(const std::filesystem::path& file, int status) {
+  if (status == MDB_MAP_FULL) throw CatalogFull();
+  if (status != 0) throw catalog_failure("write", file, status);
+}
+
 }  // namespace
 
 std::uint64_t record_checksum(std::string_view key, std::span<const std::byte> value) {
@@ -37,9 +42,6 @@ Error catalog_failure(std::string_view action, const std::filesystem::path& file
   switch (status) {
     case MDB_READERS_FULL:
       reason = "too many snapshots are open: close some";
-      break;
-    case MDB_MAP_FULL:
-      reason = "it is full, as a snapshot has stayed open over very many commits: close that snapshot";
       break;
     case MDB_CORRUPTED:
     case MDB_INVALID:
@@ -99,20 +101,21 @@ void CatalogTransaction::put(std::string_view key, std::span<const std::byte> va
   MDB_val name = lmdb_key(key);
   MDB_val room{value.size() + record_checksum_bytes, nullptr};
   const int status = mdb_put(transaction_, database_, &name, &room, MDB_RESERVE);
-  if (status != 0) throw catalog_failure("write", *file_, status);
+  require_written(*file_, status);
   store(std::ranges::copy(value, static_cast<std::byte*>(room.mv_data)).out, record_checksum(key, value));
 }
 
 void CatalogTransaction::erase(std::string_view key) {
   MDB_val name = lmdb_key(key);
   const int status = mdb_del(transaction_, database_, &name, nullptr);
-  if (status != 0) throw catalog_failure("write", *file_, status);
+  require_written(*file_, status);
 }
 
-CatalogTransaction::Outcome CatalogTransaction::commit() noexcept {
+CatalogTransaction::Outcome CatalogTransaction::commit() {
   MDB_env* environment = mdb_txn_env(transaction_);
   const int status = mdb_txn_commit(std::exchange(transaction_, nullptr));
   if (status == 0) return {};
+  if (status == MDB_MAP_FULL) throw CatalogFull();
 
   // LMDB does not say which step failed, but only the last one makes it refuse all further transactions.
   MDB_txn* probe = nullptr;

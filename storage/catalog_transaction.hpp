@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -27,6 +28,9 @@ struct CatalogRecord {
 /// What one of LMDB's status codes means to a user.
 [[nodiscard]] Error catalog_failure(std::string_view action, const std::filesystem::path& file, int status);
 
+/// A write has outgrown the catalog's map. Catalog::write deals with it.
+struct CatalogFull : std::exception {};
+
 /// An LMDB transaction, over records that are checksummed with their keys. It serves one thread at a time,
 /// and one that writes must end on the thread that began it. It must not outlive its Catalog.
 class CatalogTransaction {
@@ -46,6 +50,8 @@ class CatalogTransaction {
   /// In the order of their keys.
   [[nodiscard]] std::vector<CatalogRecord> records(std::string_view key_prefix) const;
 
+  // These three may throw CatalogFull.
+
   void put(std::string_view key, std::span<const std::byte> value);
   void erase(std::string_view key);
 
@@ -55,7 +61,7 @@ class CatalogTransaction {
     bool sync_may_have_failed = false;
   };
   /// Ends the transaction, whatever the outcome.
-  [[nodiscard]] Outcome commit() noexcept;
+  [[nodiscard]] Outcome commit();
 
  private:
   [[nodiscard]] CatalogRecord verified(std::string_view key, std::span<const std::byte> stored) const;

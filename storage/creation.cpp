@@ -40,6 +40,10 @@ const std::filesystem::path& Creation::folder() const {
   return folder_->path();
 }
 
+void Creation::note_thread() noexcept {
+  folder_->note_thread();
+}
+
 WriteCounts Creation::publish(std::span<const std::byte> root) {
   WriteCounts counts;
   try {

@@ -28,6 +28,8 @@ class Creation {
   [[nodiscard]] WriteTransaction& transaction() { return *transaction_; }
   /// The hidden folder, where spill files may go.
   [[nodiscard]] const std::filesystem::path& folder() const;
+  /// As WriteTransaction::note_thread, for the lock of that folder.
+  void note_thread() noexcept;
 
   /// Commits, and puts the store at its path in one step. Durable on return.
   WriteCounts publish(std::span<const std::byte> root);

@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include "storage/failure.hpp"
-#include "storage/file.hpp"
+#include "storage/rights.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -30,6 +30,10 @@ std::optional<std::uint64_t> generation_named(std::string_view name) {
 
 std::filesystem::path page_file_path(const std::filesystem::path& directory, std::uint64_t generation) {
   return directory / page_file_name(generation);
+}
+
+File open_or_make(const std::filesystem::path& directory, std::string_view name) {
+  return open_or_create(directory / name, [&] { return rights_of(directory / catalog_name); });
 }
 
 std::filesystem::path index_path(const std::filesystem::path& given) {

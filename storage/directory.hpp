@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "storage/file.hpp"
+
 // The names in an index's directory.
 namespace rangefold::storage {
 
@@ -15,6 +17,10 @@ inline constexpr std::string_view note_name = "last-commit";
 
 [[nodiscard]] std::filesystem::path page_file_path(const std::filesystem::path& directory,
                                                    std::uint64_t generation);
+
+/// Opens a lock file or the note for writing. One that is missing is made with the catalog's rights, so that
+/// a visit by another user does not shut the owner out.
+[[nodiscard]] File open_or_make(const std::filesystem::path& directory, std::string_view name);
 
 /// Absolute, and without trailing slashes.
 [[nodiscard]] std::filesystem::path index_path(const std::filesystem::path& given);

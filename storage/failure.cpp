@@ -34,8 +34,10 @@ ErrorCode code_of_errno(int error_number) {
 }  // namespace
 
 Error system_failure(std::string_view action, const std::filesystem::path& path, int error_number) {
-  return {code_of_errno(error_number), fmt::format("cannot {} {}: {}", action, path.native(),
-                                                   std::generic_category().message(error_number))};
+  const std::string_view cure =
+      error_number == EMFILE ? ". Close some, or raise the limit with `ulimit -n`" : "";
+  return {code_of_errno(error_number), fmt::format("cannot {} {}: {}{}", action, path.native(),
+                                                   std::generic_category().message(error_number), cure)};
 }
 
 Error damage(std::string_view place, std::string_view fault) {

@@ -2,14 +2,18 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <limits>
 #include <memory>
 
 #include "storage/failure.hpp"
@@ -34,7 +38,8 @@ bool leads_nowhere(int error_number) {
 int open_flags(File::Access access) {
   if (access == File::Access::read) return O_RDONLY;
   if (access == File::Access::write) return O_RDWR;
-  return O_RDWR | O_CREAT | (access == File::Access::create_new ? O_EXCL : 0);
+  if (access == File::Access::give_rights) return O_RDONLY | O_NOFOLLOW;
+  return O_RDWR | O_CREAT | O_EXCL;
 }
 
 /// In a process started with a standard stream closed, a file could take its number, and be printed into.
@@ -52,8 +57,9 @@ int off_standard_streams(int descriptor) {
 int open_for_probes(const path& file, File::Access access) {
   // O_NONBLOCK means nothing to a regular file, and keeps a pipe in its place from hanging the call.
   const int flags = open_flags(access) | O_CLOEXEC | O_NONBLOCK;
+  const mode_t mode = access == File::Access::create_private ? 0600 : 0666;
   const int descriptor =
-      off_standard_streams(uninterrupted([&] { return ::open(file.c_str(), flags, 0666); }));
+      off_standard_streams(uninterrupted([&] { return ::open(file.c_str(), flags, mode); }));
   if (descriptor >= 0) ::posix_fadvise(descriptor, 0, 0, POSIX_FADV_RANDOM);
   return descriptor;
 }
@@ -81,11 +87,30 @@ struct flock byte_range(short type, std::uint64_t begin, std::uint64_t size_byte
   return range;
 }
 
+Error exchange_failure(const path& target, int error_number) {
+  std::string_view cure;
+  if (error_number == EINVAL) {
+    cure = "this file system cannot exchange two folders. Remove it first, or build under another name";
+  } else if (error_number == EBUSY) {
+    cure = "it is a mount point. Build the index in a folder inside it, or under another name";
+  } else if (error_number == EXDEV) {
+    cure = "it lies in a lower layer of an overlay file system. Remove it first, or build under another name";
+  } else {
+    return system_failure("replace", target, error_number);
+  }
+  return {ErrorCode::io, "cannot replace " + target.native() + " in one step: " + std::string(cure)};
+}
+
+int exchange_names(const path& from, const path& to) {
+  return ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE);
+}
+
 }  // namespace
 
 File::File(const std::filesystem::path& path, Access access)
     : path_(path), descriptor_(open_for_probes(path, access)) {
-  if (descriptor_ < 0) throw system_failure(access == Access::create_new ? "create" : "open", path_, errno);
+  if (descriptor_ < 0)
+    throw system_failure((open_flags(access) & O_CREAT) != 0 ? "create" : "open", path_, errno);
 }
 
 std::optional<File> File::open_if_present(const std::filesystem::path& path, Access access) {
@@ -194,11 +219,19 @@ bool File::try_lock(std::uint64_t byte, Lock lock) const {
   throw system_failure("lock", path_, errno);
 }
 
-bool File::is_locked(std::uint64_t begin, std::uint64_t end) const {
-  if (begin >= end) return false;
-  struct flock range = byte_range(F_WRLCK, begin, end - begin);
-  if (::fcntl(descriptor_, F_OFD_GETLK, &range) != 0) throw system_failure("lock", path_, errno);
-  return range.l_type != F_UNLCK;
+std::optional<ByteRange> File::find_lock(ByteRange range) const {
+  if (range.begin >= range.end) return std::nullopt;
+  struct flock found = byte_range(F_WRLCK, range.begin, range.end - range.begin);
+  if (::fcntl(descriptor_, F_OFD_GETLK, &found) != 0) throw system_failure("lock", path_, errno);
+  if (found.l_type == F_UNLCK) return std::nullopt;
+  const auto begin = static_cast<std::uint64_t>(found.l_start);
+  const std::uint64_t end = found.l_len == 0 ? range.end : begin + found.l_len;
+  return ByteRange{std::max(begin, range.begin), std::min(end, range.end)};
+}
+
+void File::unlock(std::uint64_t byte) const noexcept {
+  struct flock range = byte_range(F_UNLCK, byte, 1);
+  ::fcntl(descriptor_, F_OFD_SETLK, &range);
 }
 
 void File::unlock_all() const noexcept {
@@ -247,7 +280,10 @@ std::vector<std::string> names_in(const path& folder) {
 
 std::uint64_t available_bytes_at(const std::filesystem::path& path) {
   struct statvfs space = {};
-  if (::statvfs(path.c_str(), &space) != 0) throw system_failure("measure the free space at", path, errno);
+  if (::statvfs(path.c_str(), &space) != 0 && errno != ENOSYS) {
+    throw system_failure("measure the free space at", path, errno);
+  }
+  if (space.f_blocks == 0 || space.f_frsize == 0) return std::numeric_limits<std::uint64_t>::max();
   return std::uint64_t{space.f_bavail} * space.f_frsize;
 }
 
@@ -283,10 +319,32 @@ void replace_file(const path& from, const path& to) {
 }
 
 void exchange_folders(const path& from, const path& to) {
-  if (::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE) == 0) return;
-  if (errno != EINVAL) throw system_failure("replace", to, errno);
-  throw Error(ErrorCode::io, "cannot replace " + to.native() +
-                                 " in one step on this file system: remove it, or build under another name");
+  if (exchange_names(from, to) != 0) throw exchange_failure(to, errno);
+}
+
+void require_exchangeable(const path& from, const path& to) {
+  // No rename replaces a folder that is not empty, but every reason why `to` cannot move is found first.
+  if (::renameat2(AT_FDCWD, to.c_str(), AT_FDCWD, from.c_str(), 0) != 0 && errno != ENOTEMPTY &&
+      errno != EEXIST && errno != ENOENT) {
+    throw exchange_failure(to, errno);
+  }
+  const std::array<path, 2> trials = {from / (std::string(spill_name_prefix) + "this"),
+                                      from / (std::string(spill_name_prefix) + "that")};
+  for (const path& trial : trials) static_cast<void>(File(trial, File::Access::create_private));
+  if (exchange_names(trials[0], trials[1]) != 0) throw exchange_failure(to, errno);
+  for (const path& trial : trials) remove_file(trial);
+}
+
+bool descriptors_are_scarce() {
+  rlimit limit{};
+  if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return false;
+  // The kernel gives out the lowest number that is free. One trial alone might find a gap.
+  std::array<int, 8> trials{};
+  for (int& trial : trials) trial = ::open("/", O_PATH | O_CLOEXEC);
+  for (const int trial : trials) {
+    if (trial >= 0) ::close(trial);
+  }
+  return trials.back() < 0 || static_cast<rlim_t>(trials.back()) >= limit.rlim_cur / 4 * 3;
 }
 
 }  // namespace rangefold::storage

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-// The one seam to the file system: apart from LMDB, nothing else writes, syncs, renames or removes.
-// Failures are rangefold::Error, naming the path.
+// The one seam to the file system: apart from LMDB and rights.hpp, nothing else writes, syncs, renames or
+// removes. Failures are rangefold::Error, naming the path.
 namespace rangefold::storage {
 
 /// Tells files apart whatever their names. A number can return once its file is closed and removed.
@@ -33,13 +33,25 @@ struct FileStatus {
   std::uint64_t disk_bytes = 0;  ///< Without holes.
 };
 
+/// The bytes [begin, end).
+struct ByteRange {
+  std::uint64_t begin = 0;
+  std::uint64_t end = 0;
+};
+
 /// The start of the name that a spill file has for an instant where O_TMPFILE is not supported.
 inline constexpr std::string_view spill_name_prefix = ".rangefold-spill-";
 
 /// An open file, closed on exec. Its methods are safe from many threads.
 class File {
  public:
-  enum class Access : std::uint8_t { read, write, write_or_create, create_new };
+  enum class Access : std::uint8_t {
+    read,
+    write,
+    create_new,
+    create_private,  ///< New, and for its owner only.
+    give_rights,     ///< For reading, and never through a symbolic link.
+  };
 
   /// The kernel is told not to read ahead in it.
   File(const std::filesystem::path& path, Access access);
@@ -72,7 +84,7 @@ class File {
   /// Makes the contents and the length durable. Never retry one that failed: the kernel may have dropped the
   /// data, and would report success.
   void sync() const;
-  /// The same, for the entries of a folder.
+  /// The same, for the entries of a folder, and for rights.
   void sync_entries() const;
   void truncate(std::uint64_t size_bytes) const;
   /// Gives blocks to the file's first bytes without changing its length, where the file system can.
@@ -83,8 +95,9 @@ class File {
   /// Byte locks belong to this open file, not to the process, and end with it.
   enum class Lock : std::uint8_t { shared, exclusive };
   [[nodiscard]] bool try_lock(std::uint64_t byte, Lock lock) const;
-  /// Whether anyone else holds a lock within [begin, end).
-  [[nodiscard]] bool is_locked(std::uint64_t begin, std::uint64_t end) const;
+  /// Any one of the locks that others hold in the range, cut to it.
+  [[nodiscard]] std::optional<ByteRange> find_lock(ByteRange range) const;
+  void unlock(std::uint64_t byte) const noexcept;
   void unlock_all() const noexcept;
 
  private:
@@ -105,6 +118,7 @@ enum class Links : std::uint8_t { follow, keep };
 [[nodiscard]] std::filesystem::path real_path(const std::filesystem::path& path);
 /// None if the folder is not there.
 [[nodiscard]] std::vector<std::string> names_in(const std::filesystem::path& folder);
+/// The largest number if the file system reports no size.
 [[nodiscard]] std::uint64_t available_bytes_at(const std::filesystem::path& path);
 
 /// Does nothing if the name is taken.
@@ -121,5 +135,10 @@ void rename_folder(const std::filesystem::path& from, const std::filesystem::pat
 void replace_file(const std::filesystem::path& from, const std::filesystem::path& to);
 /// Swaps two names in one step.
 void exchange_folders(const std::filesystem::path& from, const std::filesystem::path& to);
+/// Throws what exchange_folders() would, and changes nothing. `from` is the caller's, and is not empty.
+void require_exchangeable(const std::filesystem::path& from, const std::filesystem::path& to);
+
+/// Whether the process has nearly three quarters of the files open that it may.
+[[nodiscard]] bool descriptors_are_scarce();
 
 }  // namespace rangefold::storage

@@ -10,6 +10,7 @@
 #include "storage/bytes.hpp"
 #include "storage/checksum.hpp"
 #include "storage/failure.hpp"
+#include "storage/page_file.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -56,6 +57,28 @@ std::vector<PageRun> decode_runs(ByteReader reader, std::uint64_t page_count) {
   return runs;
 }
 
+/// Puts a run after the others, as part of the last if they touch.
+void append_run(std::vector<PageRun>& runs, PageRun run) {
+  if (!runs.empty() && runs.back().end() == run.first) {
+    runs.back().count += run.count;
+  } else {
+    runs.push_back(run);
+  }
+}
+
+/// Both are ascending, and share no page.
+void add_runs(std::vector<PageRun>& runs, const std::vector<PageRun>& more) {
+  std::vector<PageRun> all;
+  all.reserve(runs.size() + more.size());
+  auto next = more.begin();
+  for (const PageRun run : runs) {
+    for (; next != more.end() && next->first < run.first; ++next) append_run(all, *next);
+    append_run(all, run);
+  }
+  for (; next != more.end(); ++next) append_run(all, *next);
+  runs = std::move(all);
+}
+
 }  // namespace
 
 FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& commit) {
@@ -64,15 +87,15 @@ FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& comm
   PageSet listed;
   for (const CatalogRecord& record : catalog.records(free_prefix)) {
     digest += record.checksum;
-    std::vector<PageRun> runs = decode_runs({record.value, place}, commit.page_count);
+    const std::vector<PageRun> runs = decode_runs({record.value, place}, commit.page_count);
     for (const PageRun run : runs) {
       if (!listed.insert_run(run)) throw_damaged(place, "it lists a page as free twice");
     }
     if (record.key.starts_with(waiting_prefix)) {
       const std::string_view digits = record.key.substr(waiting_prefix.size());
-      WaitingList list{.runs = std::move(runs)};
-      std::from_chars(digits.data(), digits.data() + digits.size(), list.commit, 16);
-      waiting_.push_back(std::move(list));
+      std::uint64_t commit_after = 0;
+      std::from_chars(digits.data(), digits.data() + digits.size(), commit_after, 16);
+      add_runs(waiting_[commit_after], runs);
     } else {
       for (const PageRun run : runs) reusable_.insert_run(run);
     }
@@ -84,48 +107,51 @@ FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& comm
 
 std::uint64_t FreeSpace::waiting_pages() const {
   std::uint64_t pages = 0;
-  for (const WaitingList& list : waiting_) {
-    for (const PageRun run : list.runs) pages += run.count;
+  for (const auto& [commit, runs] : waiting_) {
+    for (const PageRun run : runs) pages += run.count;
   }
   return pages;
 }
 
 PageSet FreeSpace::all() const {
   PageSet pages = reusable_;
-  for (const WaitingList& list : waiting_) {
-    for (const PageRun run : list.runs) pages.insert_run(run);
+  for (const auto& [commit, runs] : waiting_) {
+    for (const PageRun run : runs) pages.insert_run(run);
   }
   return pages;
 }
 
 void FreeSpace::add_waiting(std::uint64_t commit, const PageSet& freed) {
-  if (freed.size() == 0) return;
-  waiting_.push_back({commit, runs_within(freed, 0, PageSet::no_limit)});
-  if (waiting_.size() > max_waiting_lists) merge_shortest_neighbours();
+  if (freed.size() != 0) waiting_[commit] = runs_within(freed, 0, PageSet::no_limit);
 }
 
-/// The older list's pages then wait as long as the newer one's, which is always safe.
-void FreeSpace::merge_shortest_neighbours() {
-  const auto joint_length = [&](std::size_t newer) {
-    return waiting_[newer - 1].runs.size() + waiting_[newer].runs.size();
-  };
-  std::size_t best = 1;
-  for (std::size_t newer = 2; newer < waiting_.size(); ++newer) {
-    if (joint_length(newer) < joint_length(best)) best = newer;
+void FreeSpace::release(const CommitSet& kept, const File& pages) {
+  for (auto list = waiting_.begin(); list != waiting_.end();) {
+    const auto later = kept.lower_bound(list->first);
+    const std::uint64_t heir = later == kept.begin() ? 0 : *std::prev(later);
+    if (heir != 0 && heir + 1 == list->first) {
+      ++list;
+      continue;
+    }
+    // A page that was written after the heir is in no commit that is kept.
+    std::vector<PageRun> inherited;
+    for (const PageRun run : list->second) {
+      if (heir == 0) {
+        reusable_.insert_run(run);
+        continue;
+      }
+      visit_writing_commits(pages, run, [&](PageNumber number, std::uint64_t written_by) {
+        // A hole reads as 0: an earlier writer released the page and punched it out, and did not record that.
+        if (written_by == 0 || written_by > heir) {
+          reusable_.insert(number);
+        } else {
+          append_run(inherited, {number, 1});
+        }
+      });
+    }
+    if (!inherited.empty()) add_runs(waiting_[heir + 1], inherited);
+    list = waiting_.erase(list);
   }
-  PageSet merged;
-  for (const PageRun run : waiting_[best - 1].runs) merged.insert_run(run);
-  for (const PageRun run : waiting_[best].runs) merged.insert_run(run);
-  waiting_[best].runs = runs_within(merged, 0, PageSet::no_limit);
-  waiting_.erase(waiting_.begin() + static_cast<std::ptrdiff_t>(best - 1));
-}
-
-void FreeSpace::release_before(std::uint64_t horizon) {
-  auto list = waiting_.begin();
-  for (; list != waiting_.end() && list->commit < horizon; ++list) {
-    for (const PageRun run : list->runs) reusable_.insert_run(run);
-  }
-  waiting_.erase(waiting_.begin(), list);
 }
 
 std::uint64_t FreeSpace::save(CatalogTransaction& catalog) const {
@@ -141,7 +167,7 @@ std::uint64_t FreeSpace::save(CatalogTransaction& catalog) const {
     const auto old = stored.extract(key);
     if (!old || old.mapped() != sum) catalog.put(key, value);
   };
-  for (const WaitingList& list : waiting_) keep(free_key(waiting_prefix, list.commit), list.runs);
+  for (const auto& [commit, runs] : waiting_) keep(free_key(waiting_prefix, commit), runs);
   for (PageRun next = reusable_.next_run(0); next;) {
     const std::uint64_t slice = next.first / slice_pages;
     const std::uint64_t slice_end = (slice + 1) * slice_pages;

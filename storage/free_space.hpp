@@ -1,20 +1,20 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "storage/catalog_transaction.hpp"
 #include "storage/commit_record.hpp"
+#include "storage/file.hpp"
 #include "storage/page_set.hpp"
+#include "storage/pins.hpp"
 
 namespace rangefold::storage {
 
 /// The pages of a file that its newest commit does not use, as the catalog records them.
 class FreeSpace {
  public:
-  /// Beyond this many lists of waiting pages, neighbours are merged.
-  static constexpr std::size_t max_waiting_lists = 32;
-
   FreeSpace() = default;
   /// Throws ErrorCode::damaged unless the records are all those that the commit wrote.
   FreeSpace(const CatalogTransaction& catalog, const CommitHeader& commit);
@@ -29,22 +29,17 @@ class FreeSpace {
 
   /// Notes what the newest commit frees.
   void add_waiting(std::uint64_t commit, const PageSet& freed);
-  /// Makes reusable what the commits below `horizon` freed.
-  void release_before(std::uint64_t horizon);
+  /// Makes reusable the waiting pages that none of the commits in `kept` uses. It reads a page's header from
+  /// `pages` only when the commit that it waited for is gone, and an older one is not.
+  void release(const CommitSet& kept, const File& pages);
 
   /// Brings the catalog's records up to date, touching only those that differ. Returns their digest.
   [[nodiscard]] std::uint64_t save(CatalogTransaction& catalog) const;
 
  private:
-  struct WaitingList {
-    std::uint64_t commit = 0;
-    std::vector<PageRun> runs;  ///< Ascending.
-  };
-
-  void merge_shortest_neighbours();
-
   PageSet reusable_;
-  std::vector<WaitingList> waiting_;  ///< Oldest first.
+  /// Under F, ascending runs of pages that no commit from F on uses. They wait for commit F - 1.
+  std::map<std::uint64_t, std::vector<PageRun>> waiting_;
 };
 
 }  // namespace rangefold::storage

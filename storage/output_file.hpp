@@ -12,7 +12,9 @@ namespace rangefold::storage {
 /// output; that, a pipe or a device is simply written to.
 class OutputFile {
  public:
-  explicit OutputFile(const std::filesystem::path& path);
+  /// It keeps the rights of a file that it replaces. A new one is for its owner only, unless everyone may
+  /// read the index that it is made from.
+  OutputFile(const std::filesystem::path& path, const std::filesystem::path& index);
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;

@@ -1,24 +1,21 @@
 #include "storage/page_file.hpp"
 
 #include <fmt/core.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <boost/interprocess/mapped_region.hpp>
-#include <cerrno>
 
 #include "storage/checksum.hpp"
 #include "storage/failure.hpp"
+#include "storage/verified_table.hpp"
 
 namespace rangefold::storage {
 namespace {
 
 namespace interprocess = boost::interprocess;
 
-constexpr std::uint64_t min_mapping_bytes = std::uint64_t{256} << 20;
-constexpr std::size_t verified_table_bytes = (Pages::verified_mask + 1) * sizeof(std::uint32_t);
+constexpr std::uint64_t mapping_step_bytes = std::uint64_t{1} << 20;
 constexpr auto file_magic = std::to_array("rangefold pages");
 
 struct HeaderPage {
@@ -38,7 +35,7 @@ struct OpenDescriptor {
   [[nodiscard]] interprocess::mapping_handle_t get_mapping_handle() const { return {descriptor, false}; }
 };
 
-/// The kernel puts a mapping of this size at a multiple of 2 MiB where the file system has huge pages.
+/// The kernel puts a mapping of 2 MiB or more at a multiple of 2 MiB where the file system has huge pages.
 interprocess::mapped_region map_for_probes(const File& file, std::uint64_t size_bytes) {
   try {
     interprocess::mapped_region region(OpenDescriptor{file.descriptor()}, interprocess::read_only, 0,
@@ -62,6 +59,22 @@ PageRef seal_page(PageBuffer& page, PageNumber number, std::uint64_t commit) {
   const PageRef ref{number, page_checksum(number, page.bytes.data())};
   store(page.bytes.data() + offsetof(PageHeader, checksum), ref.checksum);
   return ref;
+}
+
+// Not through the map, where a hole is a signal on a full disk.
+void visit_writing_commits(const File& file, PageRun run,
+                           const std::function<void(PageNumber, std::uint64_t)>& visit) {
+  constexpr std::uint64_t read_ahead_pages = 256;
+  for (std::uint64_t page = run.first; page < run.end(); ++page) {
+    if (run.count >= 4 && (page - run.first) % read_ahead_pages == 0) {
+      file.start_reading(page * page_bytes, std::min(read_ahead_pages, run.end() - page) * page_bytes);
+    }
+    PageHeader header{};
+    if (!file.read(page * page_bytes, std::as_writable_bytes(std::span(&header, 1)))) {
+      throw_damaged(file.path().native(), fmt::format("it ends before page {}", page));
+    }
+    visit(static_cast<PageNumber>(page), header.commit);
+  }
 }
 
 FileHeader read_file_header(const File& file) {
@@ -88,22 +101,13 @@ void write_file_header(const File& file, const FileHeader& header, std::uint64_t
 
 struct PageFile::Mapping {
   interprocess::mapped_region region;
+  VerifiedTable verified;
 };
 
 PageFile::PageFile(File file, Description description)
-    : file_(std::move(file)), description_(std::move(description)) {
-  // Straight from the kernel, so that it is zero without being touched.
-  void* table =
-      ::mmap(nullptr, verified_table_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (table == MAP_FAILED) throw system_failure("open", file_.path(), errno);
-  verified_.reset(static_cast<std::atomic<std::uint32_t>*>(table));
-}
+    : file_(std::move(file)), description_(std::move(description)) {}
 
 PageFile::~PageFile() = default;
-
-void PageFile::Unmap::operator()(std::atomic<std::uint32_t>* table) const {
-  ::munmap(table, verified_table_bytes);
-}
 
 void PageFile::require_committed(std::uint64_t count) const {
   if (count <= pages_found_.load(std::memory_order_relaxed)) return;
@@ -119,9 +123,16 @@ Pages PageFile::view(std::uint64_t count) const {
   const std::uint64_t size_bytes = count * page_bytes;
   const std::scoped_lock lock(mutex_);
   if (mappings_.empty() || mappings_.back().region.get_size() < size_bytes) {
-    mappings_.push_back({map_for_probes(file_, std::max(min_mapping_bytes, std::bit_ceil(2 * size_bytes)))});
+    // Most files never grow while they are open. One that has is given room to double.
+    const std::uint64_t wanted_bytes = size_bytes + (mappings_.empty() ? size_bytes / 8 : size_bytes);
+    const std::uint64_t map_bytes = (wanted_bytes / mapping_step_bytes + 1) * mapping_step_bytes;
+    Mapping larger{map_for_probes(file_, map_bytes), {file_, map_bytes / page_bytes}};
+    if (!mappings_.empty()) larger.verified.learn_from(mappings_.back().verified);
+    mappings_.push_back(std::move(larger));
   }
-  return {*this, static_cast<const std::byte*>(mappings_.back().region.get_address()), count};
+  const Mapping& mapping = mappings_.back();
+  return {*this, static_cast<const std::byte*>(mapping.region.get_address()), count,
+          mapping.verified.slots()};
 }
 
 }  // namespace rangefold::storage

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <string_view>
@@ -10,6 +11,7 @@
 
 #include "storage/commit_record.hpp"
 #include "storage/file.hpp"
+#include "storage/page_set.hpp"
 #include "storage/pages.hpp"
 
 namespace rangefold::storage {
@@ -18,6 +20,10 @@ namespace rangefold::storage {
 [[nodiscard]] std::uint32_t page_checksum(PageNumber number, const std::byte* page);
 /// Fills in the page's commit and checksum.
 PageRef seal_page(PageBuffer& page, PageNumber number, std::uint64_t commit);
+
+/// Calls `visit` with each page of the run and the commit that its header names, unverified.
+void visit_writing_commits(const File& file, PageRun run,
+                           const std::function<void(PageNumber, std::uint64_t)>& visit);
 
 /// Page 0.
 struct FileHeader {
@@ -44,23 +50,17 @@ class PageFile {
   /// The first `count` pages, which the file must hold. The view is valid as long as this lives.
   [[nodiscard]] Pages view(std::uint64_t count) const;
 
-  /// For each page, the checksum that it was last found to have. Pages share slots in a very large file.
-  [[nodiscard]] std::atomic<std::uint32_t>* verified() const { return verified_.get(); }
   [[nodiscard]] std::atomic<bool>& is_cold() const { return is_cold_; }
 
  private:
   struct Mapping;
-  struct Unmap {
-    void operator()(std::atomic<std::uint32_t>* table) const;
-  };
 
   const File file_;
   const Description description_;
-  std::unique_ptr<std::atomic<std::uint32_t>, Unmap> verified_;
   mutable std::atomic<std::uint64_t> pages_found_ = 0;
   mutable std::atomic<bool> is_cold_ = false;
   mutable std::mutex mutex_;
-  /// Each reaches far past the end of the file. Those that were outgrown stay for their readers.
+  /// Each reaches past the end of the file. Those that were outgrown stay for their readers.
   mutable std::vector<Mapping> mappings_;
 };
 

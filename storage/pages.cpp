@@ -30,8 +30,9 @@ bool waits_for_disk(const std::byte* page) {
 
 }  // namespace
 
-Pages::Pages(const PageFile& file, const std::byte* base, std::uint64_t count)
-    : file_(&file), base_(base), count_(count), verified_(file.verified()), is_cold_(&file.is_cold()) {}
+Pages::Pages(const PageFile& file, const std::byte* base, std::uint64_t count,
+             std::atomic<std::uint32_t>* verified)
+    : file_(&file), base_(base), count_(count), verified_(verified), is_cold_(&file.is_cold()) {}
 
 void Pages::verify(PageRef ref) const {
   if (!ref || ref.number >= count_ || ref.checksum == 0) {

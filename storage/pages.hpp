@@ -19,7 +19,9 @@ class PageFile;
 class Pages {
  public:
   Pages() = default;
-  Pages(const PageFile& file, const std::byte* base, std::uint64_t count);
+  /// `verified` has a slot for each page, up to verified_mask: the checksum that it was last found to have.
+  Pages(const PageFile& file, const std::byte* base, std::uint64_t count,
+        std::atomic<std::uint32_t>* verified);
 
   /// The page's bytes, verified against `ref` on first touch. Throws ErrorCode::damaged.
   [[nodiscard]] const std::byte* read(PageRef ref) const {

@@ -1,6 +1,8 @@
 #include "storage/read_transaction.hpp"
 
-#include <mutex>
+#include <algorithm>
+#include <optional>
+#include <vector>
 
 #include "storage/attachment.hpp"
 #include "storage/blob.hpp"
@@ -28,68 +30,95 @@ PageSet check_own_pages(const PageFile& file, const Pages& pages) {
   return own;
 }
 
+/// Release 0.1 writes to this version, and knows only the readers in LMDB's slots.
+constexpr unsigned version_without_pins = 1;
+
 }  // namespace
 
 struct ReadTransaction::State {
-  explicit State(const std::shared_ptr<Attachment>& source) : attachment(source), pinned(source->pin()) {}
+  State(const std::shared_ptr<Attachment>& source, Attachment::Newest newest)
+      : attachment(source),
+        header(newest.record.header),
+        version(newest.record.version),
+        root(newest.record.root.begin(), newest.record.root.end()),
+        file(std::move(newest.file)) {
+    if (version == version_without_pins) {
+      slot.emplace(std::move(newest.catalog));
+    } else if (Pins* pins = source->catalog().pins()) {
+      pin.emplace(*pins, header.commit);
+    }
+  }
 
   std::shared_ptr<Attachment> attachment;
-  Attachment::Pinned pinned;
-  std::mutex catalog_mutex;
+  CommitHeader header;
+  unsigned version;
+  std::vector<std::byte> root;
+  std::shared_ptr<const PageFile> file;
+  // One of these keeps writers off the pages, unless there are none.
+  std::optional<Pins::Pin> pin;
+  std::optional<CatalogTransaction> slot;
 };
 
 ReadTransaction::ReadTransaction(const std::shared_ptr<Attachment>& attachment)
-    : state_(std::make_unique<State>(attachment)),
-      pages_(state_->pinned.file->view(state_->pinned.record.header.page_count)) {}
+    : state_(std::make_unique<State>(attachment, attachment->read_newest(Attachment::Wanted::pages))),
+      pages_(state_->file->view(state_->header.page_count)) {}
 
 ReadTransaction::ReadTransaction(ReadTransaction&&) noexcept = default;
 ReadTransaction& ReadTransaction::operator=(ReadTransaction&&) noexcept = default;
 ReadTransaction::~ReadTransaction() = default;
 
 std::uint64_t ReadTransaction::commit() const {
-  return state_->pinned.record.header.commit;
+  return state_->header.commit;
 }
 
 unsigned ReadTransaction::version() const {
-  return state_->pinned.record.version;
+  return state_->version;
 }
 
 std::span<const std::byte> ReadTransaction::root() const {
-  return state_->pinned.record.root;
+  return state_->root;
 }
 
 std::span<const std::byte> ReadTransaction::description() const {
-  return state_->pinned.file->description().bytes;
+  return state_->file->description().bytes;
 }
 
 std::uint64_t ReadTransaction::file_identity() const {
-  return state_->pinned.record.header.identity;
-}
-
-PageSet ReadTransaction::free_pages() const {
-  require_same_process();
-  const std::scoped_lock lock(state_->catalog_mutex);
-  return FreeSpace(state_->pinned.catalog, state_->pinned.record.header).all();
+  return state_->header.identity;
 }
 
 void ReadTransaction::check(const PageSet& used) const {
   require_same_process();
   state_->attachment->catalog().guard(CatalogUse::writing);
-  {
-    const std::scoped_lock lock(state_->catalog_mutex);
-    static_cast<void>(state_->pinned.catalog.records(""));  // Verifies each one.
-  }
-  const PageSet own = check_own_pages(*state_->pinned.file, pages_);
-  const PageSet free = free_pages();
-  for (PageNumber number = 0; number < pages_.count(); ++number) {
-    const int claims = int{used.contains(number)} + int{own.contains(number)} + int{free.contains(number)};
-    if (claims == 0) pages_.report_damage(number, "it is neither in use nor free");
-    if (claims > 1) {
-      pages_.report_damage(number, free.contains(number) ? "it is both in use and free" : "it is used twice");
-    }
-  }
+  const PageSet own = check_own_pages(*state_->file, pages_);
   if (const PageRun beyond = used.next_run(pages_.count())) {
     pages_.report_damage(beyond.first, "it is in use, but was never committed");
+  }
+
+  // Only the newest commit has lists of free pages. If that is a later one, a page that this one uses may be
+  // waiting by now, and one that was free may have been written since.
+  const Attachment::Newest newest = state_->attachment->read_newest(Attachment::Wanted::records);
+  static_cast<void>(newest.catalog.records(""));  // Verifies each one.
+  const FreeSpace space(newest.catalog, newest.record.header);
+  const PageSet free = space.all();
+  const bool is_newest = newest.record.header.commit == commit();
+  const bool has_lists = newest.record.header.identity == file_identity();
+  const auto was_written_since = [&](PageNumber number) {
+    bool is_later = false;
+    visit_writing_commits(state_->file->file(), {number, 1},
+                          [&](PageNumber, std::uint64_t written_by) { is_later = written_by > commit(); });
+    return is_later;
+  };
+  for (PageNumber number = 0; number < pages_.count(); ++number) {
+    if (used.contains(number) && own.contains(number)) pages_.report_damage(number, "it is used twice");
+    if (!has_lists) continue;
+    if (used.contains(number) || own.contains(number)) {
+      if ((is_newest ? free : space.reusable()).contains(number)) {
+        pages_.report_damage(number, "it is both in use and free");
+      }
+    } else if (!free.contains(number) && (is_newest || !was_written_since(number))) {
+      pages_.report_damage(number, "it is neither in use nor free");
+    }
   }
 }
 
@@ -98,11 +127,19 @@ std::uint64_t ReadTransaction::catalog_bytes() const {
 }
 
 std::uint64_t ReadTransaction::file_bytes() const {
-  std::uint64_t total = catalog_bytes() + state_->pinned.file->file().status().disk_bytes;
+  std::uint64_t total = catalog_bytes() + state_->file->file().status().disk_bytes;
   for (const std::string_view name : {reader_lock_name, writer_lock_name, note_name}) {
     if (const auto status = status_of(state_->attachment->directory() / name)) total += status->disk_bytes;
   }
   return total;
+}
+
+std::uint64_t ReadTransaction::free_bytes(std::uint64_t used_bytes) const {
+  // Free pages may be holes, and only the file system knows which.
+  const std::uint64_t on_disk =
+      std::min(state_->file->file().status().disk_bytes, pages_.count() * page_bytes);
+  const std::uint64_t own_pages = 1 + (description().size() + blob_page_bytes - 1) / blob_page_bytes;
+  return on_disk - std::min(on_disk, used_bytes + own_pages * page_bytes);
 }
 
 }  // namespace rangefold::storage

@@ -36,15 +36,16 @@ class ReadTransaction {
   /// Throws ErrorCode::misuse if this was begun before a fork. Nearly free.
   void require_same_process() const { process_.require_this_process(); }
 
-  /// Reusable, or waiting for readers.
-  [[nodiscard]] PageSet free_pages() const;
   /// Verifies the store's own records and pages, and that each page is exactly one of: in `used`, which is
-  /// all that the engine reached; the store's own; free.
+  /// all that the engine reached; the store's own; free. Free pages are unknown once the page file is
+  /// replaced.
   void check(const PageSet& used) const;
 
   /// Blocks on disk, of the catalog and of all files.
   [[nodiscard]] std::uint64_t catalog_bytes() const;
   [[nodiscard]] std::uint64_t file_bytes() const;
+  /// Blocks on disk of the pages that this commit does not use, if the engine's take `used_bytes`.
+  [[nodiscard]] std::uint64_t free_bytes(std::uint64_t used_bytes) const;
 
  private:
   struct State;

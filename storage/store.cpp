@@ -2,12 +2,25 @@
 
 #include <fmt/core.h>
 
+#include <unordered_set>
+
 #include "storage/attachment.hpp"
 #include "storage/directory.hpp"
 #include "storage/writer_lock.hpp"
 
 namespace rangefold::storage {
 namespace {
+
+/// All handles of the process. Guarded by brief_mutex(), and never destroyed.
+struct Stores {
+  std::unordered_set<Store*> all;
+  std::uint64_t uses = 0;
+};
+
+Stores& stores_of_process() {
+  static auto* stores = new Stores;
+  return *stores;
+}
 
 /// Files are opened by name, one by one, so an index that is replaced meanwhile can look damaged.
 std::shared_ptr<Attachment> attach_to_one_index(const std::filesystem::path& directory, OpenMode mode) {
@@ -31,7 +44,15 @@ std::shared_ptr<Store> Store::open(const std::filesystem::path& directory, bool 
 }
 
 Store::Store(Key, std::filesystem::path directory, bool frozen)
-    : path_(std::move(directory)), frozen_(frozen) {}
+    : path_(std::move(directory)), frozen_(frozen) {
+  const std::scoped_lock lock(brief_mutex());
+  stores_of_process().all.insert(this);
+}
+
+Store::~Store() {
+  const std::scoped_lock lock(brief_mutex());
+  stores_of_process().all.erase(this);
+}
 
 ReadTransaction Store::begin_read() {
   auto current = attachment();
@@ -60,12 +81,15 @@ WriteTransaction Store::begin_write(const std::function<void()>& waiting) {
 std::shared_ptr<Attachment> Store::attachment() {
   {
     const std::scoped_lock lock(brief_mutex());
-    if (attachment_->is_this_process()) return attachment_;
+    last_use_ = ++stores_of_process().uses;
+    if (attachment_ && attachment_->is_this_process()) return attachment_;
   }
   return attach();
 }
 
 std::shared_ptr<Attachment> Store::attach() {
+  while (descriptors_are_scarce() && detach_idlest()) {
+  }
   std::shared_ptr<Attachment> fresh;
   try {
     fresh = attach_to_one_index(path_, frozen_ ? OpenMode::frozen : OpenMode::shared);
@@ -79,7 +103,21 @@ std::shared_ptr<Attachment> Store::attach() {
   auto previous = fresh;  // Released after the lock, as closing a catalog takes opening_mutex().
   const std::scoped_lock lock(brief_mutex());
   attachment_.swap(previous);
+  last_use_ = ++stores_of_process().uses;
   return fresh;
+}
+
+bool Store::detach_idlest() {
+  std::shared_ptr<Attachment> closed;  // Released after the lock, too.
+  const std::scoped_lock lock(brief_mutex());
+  Store* idlest = nullptr;
+  for (Store* store : stores_of_process().all) {
+    // One that refuses writes would forget that.
+    const bool is_idle = store->attachment_.use_count() == 1 && !store->attachment_->refuses_writes();
+    if (is_idle && (idlest == nullptr || store->last_use_ < idlest->last_use_)) idlest = store;
+  }
+  if (idlest != nullptr) closed.swap(idlest->attachment_);
+  return idlest != nullptr;
 }
 
 }  // namespace rangefold::storage

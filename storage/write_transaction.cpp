@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <functional>
 #include <random>
 
 #include "storage/attachment.hpp"
@@ -9,6 +10,7 @@
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
 #include "storage/page_ledger.hpp"
+#include "storage/rights.hpp"
 #include "storage/trimming.hpp"
 #include "storage/writer_lock.hpp"
 
@@ -41,6 +43,9 @@ class WriteTransaction::State {
   void end() noexcept;
 
   void require_same_process() const { process_.require_this_process(); }
+  void note_thread() noexcept {
+    if (lock_) lock_->note_thread();
+  }
   [[nodiscard]] Attachment& attachment() const {
     require_same_process();
     if (!attachment_) throw Error(ErrorCode::misuse, "this transaction has ended");
@@ -58,7 +63,9 @@ class WriteTransaction::State {
  private:
   [[nodiscard]] FreeSpace load_free_space() const;
   void sync_pages();
-  void commit_catalog(CatalogTransaction catalog, const CommitRecord& record);
+  void release_pages(FreeSpace& free_space, std::uint64_t newest) const;
+  /// `fill` writes the other records, and may be called more than once.
+  void commit_catalog(const CommitRecord& record, const std::function<void(CatalogTransaction&)>& fill);
   void reclaim_space(CommitRecord record);
 
   std::unique_ptr<WriterLock> lock_;
@@ -84,15 +91,20 @@ void WriteTransaction::State::begin_from_newest() {
   base_ = record.header;
   base_version_ = record.version;
   root_.assign(record.root.begin(), record.root.end());
-  ledger_ = std::make_unique<PageLedger>(attachment_->page_file(catalog, base_), base_.page_count,
+  ledger_ = std::make_unique<PageLedger>(attachment_->writable_page_file(catalog, base_), base_.page_count,
                                          [this] { return load_free_space(); });
 }
 
 FreeSpace WriteTransaction::State::load_free_space() const {
-  Catalog& catalog = attachment_->catalog();
-  FreeSpace free_space(catalog.begin_write(), base_);
-  free_space.release_before(catalog.reuse_horizon(base_.commit));
+  FreeSpace free_space(attachment_->catalog().begin_write(), base_);
+  release_pages(free_space, base_.commit);
   return free_space;
+}
+
+void WriteTransaction::State::release_pages(FreeSpace& free_space, std::uint64_t newest) const {
+  if (const auto kept = attachment_->catalog().commits_to_keep(newest)) {
+    free_space.release(*kept, ledger_->file()->file());
+  }
 }
 
 void WriteTransaction::State::start_new_file(std::span<const std::byte> description) {
@@ -102,7 +114,8 @@ void WriteTransaction::State::start_new_file(std::span<const std::byte> descript
   remove_other_generations(directory, base_.generation);
   has_new_file_ = true;
   auto file = std::make_shared<const PageFile>(
-      File(page_file_path(directory, base_.generation + 1), File::Access::create_new),
+      create_with(page_file_path(directory, base_.generation + 1),
+                  rights_of(page_file_path(directory, base_.generation))),
       Description{random_identity(), {description.begin(), description.end()}});
   auto ledger = std::make_unique<PageLedger>(std::move(file), 1, [] { return FreeSpace(); });
   old_file_ledger_ = std::exchange(ledger_, std::move(ledger));
@@ -115,18 +128,18 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
   CommitRecord record{base_, root, version()};
   record.header.commit = commit_number();
   record.header.page_count = ledger_->page_count();
-  CatalogTransaction catalog = attachment_->catalog().begin_write();
   if (has_new_file_) {
     ++record.header.generation;
     record.header.identity = description().identity;
-    write_description(catalog, description());
   }
-  if (const FreeSpace* free_space = ledger_->free_space()) {
-    record.header.free_space_digest = free_space->save(catalog);
-  } else if (has_new_file_) {
-    record.header.free_space_digest = FreeSpace().save(catalog);
-  }
-  commit_catalog(std::move(catalog), record);
+  commit_catalog(record, [&](CatalogTransaction& catalog) {
+    if (has_new_file_) write_description(catalog, description());
+    if (const FreeSpace* free_space = ledger_->free_space()) {
+      record.header.free_space_digest = free_space->save(catalog);
+    } else if (has_new_file_) {
+      record.header.free_space_digest = FreeSpace().save(catalog);
+    }
+  });
 
   // The commit is durable, so nothing from here on may fail it.
   if (has_new_file_) {
@@ -149,22 +162,26 @@ void WriteTransaction::State::sync_pages() {
   }
 }
 
-void WriteTransaction::State::commit_catalog(CatalogTransaction catalog, const CommitRecord& record) {
-  if (catalog.id() != record.header.commit) {
-    throw Error(ErrorCode::io, "another writer changed " + attachment_->directory().native() +
-                                   " meanwhile: a lock file must not be removed while the index is in use");
-  }
-  write_commit(catalog, record);
-  const CatalogTransaction::Outcome outcome = catalog.commit();
+void WriteTransaction::State::commit_catalog(const CommitRecord& record,
+                                             const std::function<void(CatalogTransaction&)>& fill) {
+  Catalog& catalog = attachment_->catalog();
+  const CatalogTransaction::Outcome outcome = catalog.write([&](CatalogTransaction& records) {
+    if (records.id() != record.header.commit) {
+      throw Error(ErrorCode::io, "another writer changed " + attachment_->directory().native() +
+                                     " meanwhile: a lock file must not be removed while the index is in use");
+    }
+    fill(records);
+    write_commit(records, record);
+  });
   may_be_stored_ = may_be_stored_ || outcome.status == 0 || outcome.may_be_stored;
   if (outcome.status == 0) {
     best_effort(
         [&] { write_note(attachment_->note_file(), {record.header.commit, record.header.generation}); });
     return;
   }
-  if (!outcome.sync_may_have_failed) throw catalog_failure("write", catalog.file(), outcome.status);
+  if (!outcome.sync_may_have_failed) throw catalog_failure("write", catalog.file().path(), outcome.status);
   attachment_->refuse_writes();
-  const std::string cause = catalog_failure("write", catalog.file(), outcome.status).what();
+  const std::string cause = catalog_failure("write", catalog.file().path(), outcome.status).what();
   if (outcome.may_be_stored) {
     throw Error(ErrorCode::commit_unknown,
                 cause +
@@ -177,14 +194,13 @@ void WriteTransaction::State::commit_catalog(CatalogTransaction catalog, const C
 /// What a commit frees is kept until one more has been made. Without an empty commit in between, batches that
 /// rewrite every page would need room for three copies.
 void WriteTransaction::State::reclaim_space(CommitRecord record) {
-  Catalog& catalog = attachment_->catalog();
   FreeSpace& free_space = *ledger_->free_space();
   const std::uint64_t used_pages = record.header.page_count - free_space.reusable().size();
   if (ledger_->pages_freed() >= std::max(settle_above_pages, used_pages / settle_above_one_in)) {
     ++record.header.commit;
-    commit_catalog(catalog.begin_write(), record);
+    commit_catalog(record, [](CatalogTransaction&) {});
   }
-  free_space.release_before(catalog.reuse_horizon(record.header.commit));
+  release_pages(free_space, record.header.commit);
   trim_page_file(ledger_->file()->file(), record.header.page_count, free_space);
 }
 
@@ -240,6 +256,10 @@ unsigned WriteTransaction::version() const {
 
 void WriteTransaction::require_same_process() const {
   state_->require_same_process();
+}
+
+void WriteTransaction::note_thread() noexcept {
+  state_->note_thread();
 }
 
 void WriteTransaction::free(PageRef ref) {

@@ -43,6 +43,8 @@ class WriteTransaction {
   [[nodiscard]] unsigned version() const;
   /// Throws ErrorCode::misuse if this was begun before a fork.
   void require_same_process() const;
+  /// Says that the calling thread has the transaction now: see WriterLock::note_thread. Nearly free.
+  void note_thread() noexcept;
 
   /// The page stays readable until the next recycle(), even if this transaction wrote it. Safe from many
   /// threads.
@@ -52,7 +54,7 @@ class WriteTransaction {
   /// From now on sinks write to, and pages() reads, a new empty page file, which the commit puts in the place
   /// of the old one. Views taken earlier still read the old file, whose pages are not to be freed.
   void start_new_file(std::span<const std::byte> description);
-  /// The free space of the file system.
+  /// The free space of the file system, or the largest number if it reports no size.
   [[nodiscard]] std::uint64_t available_bytes() const;
 
   /// Durable on return. All sinks must be flushed. Ends the transaction, even if it fails.

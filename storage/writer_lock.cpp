@@ -13,19 +13,35 @@
 #include "storage/directory.hpp"
 #include "storage/process.hpp"
 
-// Byte 0 of the lock file is the lock. Each writer also holds a shared lock on the byte whose offset is the
-// time at which it asked, and does not try for byte 0 while any earlier byte is held.
+// Byte 0 of the lock file is the lock. Beyond it lies a queue for each period of the clock, with a byte for
+// each ticket, which is the time at which a writer asked. Nobody tries for byte 0 while an earlier ticket is
+// locked in the present period's queue. A waiter keeps its ticket locked in the periods around the present
+// one, so one that stops running drops out, and has its place again when it goes on.
 namespace rangefold::storage {
 namespace {
 
 using namespace std::chrono_literals;
+using LockClock = std::chrono::steady_clock;
 
 constexpr std::uint64_t lock_byte = 0;
-constexpr std::uint64_t first_ticket_byte = 1;
+/// The writers of release 0.1 queue below this byte.
+constexpr std::uint64_t first_queue_byte = std::uint64_t{1} << 62;
+/// Both numbers wrap round, which can only upset the order for a moment.
+constexpr std::uint64_t tickets_per_queue = std::uint64_t{1} << 46;
+constexpr std::uint64_t queue_count = std::uint64_t{1} << 15;
+/// How long a thread that was handed a lock may take to show it.
+constexpr auto handover_time = 1s;
 
 std::uint64_t draw_ticket() {
-  return first_ticket_byte +
-         std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+  return LockClock::now().time_since_epoch() / 1us % tickets_per_queue;
+}
+
+std::uint64_t present_period() {
+  return LockClock::now().time_since_epoch() / 1s;
+}
+
+std::uint64_t queue_of(std::uint64_t period) {
+  return first_queue_byte + period % queue_count * tickets_per_queue;
 }
 
 /// Unlike std::thread::id, never given out twice.
@@ -48,8 +64,10 @@ std::unique_ptr<WriterLock> WriterLock::acquire(const std::filesystem::path& dir
   constexpr std::chrono::microseconds longest_pause = 2ms;
   for (;;) {
     auto lock = std::make_unique<WriterLock>(directory);
+    const auto asked = LockClock::now();
     for (auto pause = 50us; !lock->take_turn(); pause = std::min(2 * pause, longest_pause)) {
-      if (lock->is_behind_own_thread()) {
+      lock->renew_place();
+      if (LockClock::now() - asked > handover_time && lock->is_behind_own_thread()) {
         throw Error(ErrorCode::misuse, "this thread is already writing to " + directory.native() +
                                            ": commit or roll back that transaction first");
       }
@@ -66,17 +84,13 @@ std::unique_ptr<WriterLock> WriterLock::try_acquire(const std::filesystem::path&
 }
 
 WriterLock::WriterLock(const std::filesystem::path& directory)
-    : file_(directory / writer_lock_name, File::Access::write_or_create),
+    : file_(open_or_make(directory, writer_lock_name)),
       id_(file_.status().id),
       ticket_(draw_ticket()),
       thread_(thread_serial()) {
   [[maybe_unused]] static const int watching = ::pthread_atfork(nullptr, nullptr, close_all_in_child);
   const std::scoped_lock lock(brief_mutex());
-  auto& writers = writers_of_process();
-  writers.reserve(writers.size() + 1);
-  // Without its place in the queue a writer is still kept apart from the others, by byte 0.
-  static_cast<void>(file_.try_lock(ticket_, File::Lock::shared));
-  writers.push_back(this);
+  writers_of_process().push_back(this);
 }
 
 WriterLock::~WriterLock() {
@@ -95,8 +109,28 @@ void WriterLock::close_all_in_child() {
   writers_of_process().clear();
 }
 
+void WriterLock::note_thread() noexcept {
+  thread_.store(thread_serial(), std::memory_order_relaxed);
+}
+
 bool WriterLock::take_turn() const {
-  return !file_.is_locked(first_ticket_byte, ticket_) && file_.try_lock(lock_byte, File::Lock::exclusive);
+  const std::uint64_t queue = queue_of(present_period());
+  return !file_.find_lock({queue, queue + ticket_}) && file_.try_lock(lock_byte, File::Lock::exclusive);
+}
+
+/// Without its place a writer is still kept apart from the others, by byte 0.
+void WriterLock::renew_place() {
+  const std::uint64_t now = present_period();
+  if (renewed_in_ == now) return;
+  for (const std::uint64_t period : {now - 1, now, now + 1}) {
+    static_cast<void>(file_.try_lock(queue_of(period) + ticket_, File::Lock::shared));
+  }
+  if (renewed_in_) {
+    for (const std::uint64_t period : {*renewed_in_ - 1, *renewed_in_, *renewed_in_ + 1}) {
+      if (period + 1 < now) file_.unlock(queue_of(period) + ticket_);
+    }
+  }
+  renewed_in_ = now;
 }
 
 bool WriterLock::is_behind_own_thread() const {

@@ -139,7 +139,7 @@ struct SnapshotState;
 }
 
 /// The index as one commit left it. It never blocks and never changes, and may serve many threads.
-/// Copies are cheap. While one lives, pages that later commits free cannot be reused, so do not keep it idle.
+/// Copies are cheap. While one lives, the pages of its commit keep their room on the disk.
 /// It may outlive its Index, but does not serve the child of a fork.
 class Snapshot {
  public:

@@ -18,6 +18,7 @@ class Changes {
   [[nodiscard]] const std::shared_ptr<const Table>& table() const { return table_; }
   [[nodiscard]] RowEncoder& encoder() { return encoder_; }
   [[nodiscard]] RowId next_id() const { return manifest_.next_id; }
+  void note_thread() noexcept { transaction_.note_thread(); }
 
   /// These two take the row that was encoded last.
   void insert(bool replaces);

@@ -47,6 +47,7 @@ template <class Work, class Step>
 auto run_step(OpenWork<Work>& work, const char* handle, Step&& step) {
   if (!work) throw Error(ErrorCode::misuse, std::string("the ") + handle + " has ended");
   work.get_deleter().process.require_this_process();
+  work->note_thread();
   try {
     return guarded([&] { return step(*work); });
   } catch (const Error& error) {

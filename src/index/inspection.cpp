@@ -161,7 +161,9 @@ Info Snapshot::info() const {
     if (!forest.dictionaries().empty()) info.parts.push_back({"texts"});
     for (const Dictionary& dictionary : forest.dictionaries())
       dictionary.visit_pages(forest.pages, [&](PageRef) { info.parts.back().bytes += page_bytes; });
-    info.parts.push_back({"free", transaction.free_pages().size() * page_bytes});
+    std::uint64_t used_bytes = 0;
+    for (const Info::Part& part : info.parts) used_bytes += part.bytes;
+    info.parts.push_back({"free", transaction.free_bytes(used_bytes)});
     info.parts.push_back({"catalog", transaction.catalog_bytes()});
     info.rollups = describe_rollups(forest);
     info.file_bytes = transaction.file_bytes();

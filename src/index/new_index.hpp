@@ -23,6 +23,7 @@ class NewIndex {
   [[nodiscard]] const Table& table() const { return *table_; }
   [[nodiscard]] Workspace& workspace() { return workspace_; }
   [[nodiscard]] NewRows& rows() { return rows_; }
+  void note_thread() noexcept { creation_.note_thread(); }
 
   /// After this the index is at its path.
   WriteCost publish(Ids ids, RowId next_id);

@@ -46,8 +46,17 @@ void insert_rows(const State& state, std::span<const ColumnData> columns, bool r
 }  // namespace
 
 Transaction::Transaction(std::unique_ptr<detail::TransactionState> state) : state_(std::move(state)) {}
-Transaction::Transaction(Transaction&&) noexcept = default;
-Transaction& Transaction::operator=(Transaction&&) noexcept = default;
+
+Transaction::Transaction(Transaction&& other) noexcept {
+  *this = std::move(other);
+}
+
+Transaction& Transaction::operator=(Transaction&& other) noexcept {
+  state_ = std::move(other.state_);
+  if (is_open()) state_->changes->note_thread();
+  return *this;
+}
+
 Transaction::~Transaction() = default;
 
 const Schema& Transaction::schema() const {

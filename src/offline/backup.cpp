@@ -29,7 +29,7 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
     }
     Workspace workspace(resources, state_->store->path());
     workspace.begin_stage("dumping", size());
-    BackupWriter backup(file);
+    BackupWriter backup(file, state_->store->path());
     storage::ByteWriter header;
     header.put_text(backup_signature);
     header.put<std::uint32_t>(state_->transaction.version());

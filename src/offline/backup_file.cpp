@@ -52,7 +52,8 @@ std::filesystem::path replaceable(std::filesystem::path path) {
 
 }  // namespace
 
-BackupWriter::BackupWriter(const std::filesystem::path& path) : file_(replaceable(path)) {}
+BackupWriter::BackupWriter(const std::filesystem::path& path, const std::filesystem::path& index)
+    : file_(replaceable(path), index) {}
 
 void BackupWriter::write(std::span<const std::byte> chunk) {
   storage::compress(chunk, backup_zstd_level, compressed_);

@@ -17,7 +17,7 @@ namespace rangefold {
 /// So it is an ordinary zstd file, and no damaged byte reaches the decompressor.
 class BackupWriter {
  public:
-  explicit BackupWriter(const std::filesystem::path& path);
+  BackupWriter(const std::filesystem::path& path, const std::filesystem::path& index);
 
   void write(std::span<const std::byte> chunk);
   void finish() { file_.publish(); }

@@ -5,6 +5,7 @@
 #include <future>
 #include <thread>
 
+#include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/workload.hpp"
 
@@ -103,6 +104,18 @@ TEST_F(Concurrency, WritersQueueAndLoseNothingEvenIfTransactionsChangeThreads) {
   const Parcels parcels = *checked_parcels_at(performer.path);
   EXPECT_EQ(parcels.at(0).weight, writers * commits);
   EXPECT_EQ(parcels.size(), 1U + writers * commits);
+}
+
+TEST_F(Concurrency, TheThreadThatLastUsedATransactionIsToldNotToWaitForIt) {
+  performer.perform({.kind = Step::Kind::build});
+  int pauses = 0;
+  const Resources impatient{.progress = [&](const Progress&) { return ++pauses < 10'000; }};
+  Transaction transaction = performer.index->write();
+  on_threads(1, [&](int) {
+    transaction.erase(1);
+    EXPECT_TRUE(is_refused(ErrorCode::misuse, {"already writing"},
+                           [&] { return performer.index->write(impatient); }));
+  });
 }
 
 TEST_F(Concurrency, ALargeBuildAndALargeChangeOnSeveralThreadsAreRight) {

@@ -40,7 +40,7 @@ void try_edits(std::span<const Edit> edits) {
     if (!is_on_file(edit)) chunk[edit.place % chunk.size()] ^= edit.mask;
   }
   std::filesystem::remove(path);
-  BackupWriter backup(path);
+  BackupWriter backup(path, {});
   for (const auto& chunk : chunks) backup.write(chunk);
   backup.finish();
   const storage::File file(path, storage::File::Access::write);

@@ -55,13 +55,32 @@ TEST_F(Sharing, HundredsOfReadersEachKeepTheirCommit) {
   }
 }
 
-TEST_F(Sharing, TooManyReadersIsAnErrorThatPasses) {
+TEST_F(Sharing, SnapshotsTakeNoSlotsAndAFullTableIsAnErrorThatPasses) {
   const auto store = create({0});
   std::vector<ReadTransaction> snapshots;
-  while (snapshots.size() < Catalog::max_readers) snapshots.push_back(store->begin_read());
+  while (snapshots.size() < 5000) snapshots.push_back(store->begin_read());
+  const auto catalog = Catalog::open(path, OpenMode::shared);
+  std::vector<CatalogTransaction> slots;
+  while (slots.size() < ReaderTable::slots) slots.push_back(catalog->begin_read());
   EXPECT_TRUE(is_refused(ErrorCode::io, {"too many snapshots"}, [&] { return store->begin_read(); }));
-  snapshots.pop_back();
+  slots.pop_back();
   EXPECT_EQ(numbers_in(store->begin_read()), Numbers{0});
+}
+
+TEST_F(Sharing, ACatalogMayOutgrowTheMapsOfItsWriterAndOfItsReaders) {
+  const auto store = create({1});
+  const auto frozen = open(true);
+  const ReadTransaction before = store->begin_read();
+  const std::string large(std::size_t{9} << 20, 'd');
+  EXPECT_TRUE(succeeds_in_child([&] {
+    rebuild_shelf(*store, {2}, large);
+    return true;
+  }));
+  EXPECT_EQ(checked_numbers(*store), Numbers{2});
+  EXPECT_EQ(checked_numbers(*frozen), Numbers{2});
+  increment(*store, {0});
+  EXPECT_EQ(checked_numbers(*open()), Numbers{3});
+  EXPECT_EQ(numbers_in(before), Numbers{1});
 }
 
 TEST_F(Sharing, WritersAreServedInTheOrderOfAsking) {
@@ -90,8 +109,58 @@ TEST_F(Sharing, WritersAreServedInTheOrderOfAsking) {
 TEST_F(Sharing, AThreadThatWouldWaitForItselfIsTold) {
   const auto store = create({});
   const WriteTransaction held = store->begin_write({});
-  EXPECT_TRUE(is_refused(ErrorCode::misuse, {"already writing"}, [&] { return store->begin_write({}); }));
   EXPECT_TRUE(is_refused(ErrorCode::misuse, {"already writing"}, [&] { return open()->begin_write({}); }));
+}
+
+/// For a writer that would otherwise wait for ever.
+std::function<void()> give_up_at_last() {
+  return [pauses = 0]() mutable {
+    if (++pauses > 10'000) throw Error(ErrorCode::cancelled, "still waiting");
+  };
+}
+
+TEST_F(Sharing, AWaiterThatIsStoppedHoldsUpNobodyAndGoesOnLater) {
+  const auto store = create({0});
+  std::optional<WriteTransaction> holder = store->begin_write({});
+  std::atomic<bool> is_stopped = false;
+  std::jthread waiter([&] {
+    bool was_stopped = false;
+    WriteTransaction transaction = store->begin_write([&] {
+      if (std::exchange(was_stopped, true)) return;
+      is_stopped = true;
+      is_stopped.notify_all();
+      is_stopped.wait(true);
+    });
+    EXPECT_EQ(read_number(transaction.pages(), refs_in(transaction.root())[0]), 1U);
+  });
+  is_stopped.wait(false);
+  holder.reset();
+  EXPECT_NO_THROW(static_cast<void>(store->begin_write(give_up_at_last())));
+  // Once it is passed over, it costs nobody a wait.
+  EXPECT_NO_THROW(
+      static_cast<void>(store->begin_write([] { throw Error(ErrorCode::cancelled, "waiting"); })));
+  if (!HasFailure()) increment(*store, {0});
+  is_stopped = false;
+  is_stopped.notify_all();
+}
+
+TEST_F(Sharing, ItIsTheThreadThatWasHandedATransactionThatCannotWaitForIt) {
+  const auto store = create({});
+  std::optional<WriteTransaction> handed = store->begin_write({});
+  std::atomic<bool> giver_waits = false;
+  std::jthread taker([&] {
+    handed->note_thread();
+    giver_waits.wait(false);
+    EXPECT_TRUE(is_refused(ErrorCode::misuse, {"already writing"},
+                           [&] { return store->begin_write(give_up_at_last()); }));
+    handed.reset();
+  });
+  const auto tell_taker = [&] {
+    giver_waits = true;
+    giver_waits.notify_all();
+  };
+  EXPECT_NO_THROW(static_cast<void>(store->begin_write(tell_taker)));
+  tell_taker();
 }
 
 TEST_F(Sharing, TheNextWriterClearsWhatAKilledOneLeft) {

@@ -1,11 +1,15 @@
 #include "tests/storage/shelf.hpp"
 
+#include <sched.h>
+#include <sys/mount.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <cstdio>
+#include <fstream>
 #include <numeric>
 
 #include "storage/bytes.hpp"
@@ -97,7 +101,10 @@ Numbers numbers_in(const ReadTransaction& snapshot) {
 }
 
 Numbers checked_numbers(Store& store) {
-  const ReadTransaction snapshot = store.begin_read();
+  return checked_numbers(store.begin_read());
+}
+
+Numbers checked_numbers(const ReadTransaction& snapshot) {
   PageSet used;
   for (const PageRef ref : refs_in(snapshot.root())) used.insert(ref.number);
   snapshot.check(used);
@@ -105,15 +112,38 @@ Numbers checked_numbers(Store& store) {
 }
 
 bool succeeds_in_child(const std::function<bool()>& work, const std::function<void()>& meanwhile) {
+  std::fflush(stdout);
   const pid_t pid = fork();
   if (pid == 0) {
     bool result = false;
-    best_effort([&] { result = work(); });
-    _exit(result ? 0 : 1);
+    try {
+      result = work();
+    } catch (const std::exception& error) {
+      ADD_FAILURE() << error.what();
+    }
+    std::fflush(stdout);
+    _exit(result && !::testing::Test::HasFailure() ? 0 : 1);
   }
   int status = -1;
   while (waitpid(pid, &status, meanwhile ? WNOHANG : 0) == 0) meanwhile();
   return status == 0;
+}
+
+bool enter_own_namespaces() {
+  if (unshare(CLONE_NEWNS | CLONE_NEWPID) != 0) {
+    const std::string user = "0 " + std::to_string(geteuid()) + " 1";
+    const std::string group = "0 " + std::to_string(getegid()) + " 1";
+    if (unshare(CLONE_NEWUSER | CLONE_NEWNS | CLONE_NEWPID) != 0) return false;
+    std::ofstream("/proc/self/setgroups") << "deny";
+    std::ofstream("/proc/self/uid_map") << user;
+    std::ofstream("/proc/self/gid_map") << group;
+  }
+  return mount(nullptr, "/", nullptr, MS_REC | MS_PRIVATE, nullptr) == 0;
+}
+
+bool mount_on(const std::filesystem::path& folder, const char* type, const std::string& options) {
+  std::filesystem::create_directory(folder);
+  return mount(type, folder.c_str(), type, 0, options.c_str()) == 0;
 }
 
 DoomedChild::DoomedChild(const std::function<std::shared_ptr<void>()>& work) {

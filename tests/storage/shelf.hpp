@@ -45,11 +45,18 @@ WriteCounts increment(Store& store, const std::vector<std::size_t>& positions);
 
 [[nodiscard]] Numbers numbers_in(const ReadTransaction& snapshot);
 /// Runs the store's check too.
+[[nodiscard]] Numbers checked_numbers(const ReadTransaction& snapshot);
 [[nodiscard]] Numbers checked_numbers(Store& store);
 
 /// Runs `work` in a forked child, and returns whether it returned true. Until then, repeats `meanwhile`.
 [[nodiscard]] bool succeeds_in_child(const std::function<bool()>& work,
                                      const std::function<void()>& meanwhile = {});
+
+/// Gives this process, a forked child, mounts and children's process ids of its own. False if it may not.
+[[nodiscard]] bool enter_own_namespaces();
+/// Makes the folder, and mounts a new file system on it.
+[[nodiscard]] bool mount_on(const std::filesystem::path& folder, const char* type,
+                            const std::string& options = {});
 
 /// A child that has run `work`, and keeps what that returned until it is killed with SIGKILL.
 class DoomedChild {

@@ -1,4 +1,8 @@
+#include <unistd.h>
+
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <numeric>
 #include <optional>
 #include <random>
@@ -74,22 +78,87 @@ TEST_F(Space, ScatteredFreePagesAreGivenBackToo) {
   EXPECT_EQ(checked_numbers(*store), expected);
 }
 
-TEST_F(Space, ALongLivedReaderKeepsItsPagesAtABoundedCost) {
+TEST_F(Space, AnIdleReaderPinsOnlyThePagesThatItSees) {
   Numbers numbers = count_from(0, 200);
   const auto store = create(numbers);
   std::optional<ReadTransaction> reader = store->begin_read();
-  for (int step = 0; step < 100; ++step) EXPECT_EQ(change_some(*store, numbers, 10).pages_reused, 0U);
+  for (int step = 0; step < 400; ++step) change_some(*store, numbers, 10);
   EXPECT_EQ(numbers_in(*reader), count_from(0, 200));
   EXPECT_EQ(checked_numbers(*store), numbers);
-  EXPECT_EQ(Catalog::open(path, OpenMode::shared)->begin_read().records("free/after/").size(),
-            FreeSpace::max_waiting_lists);
+  EXPECT_LT(pages_on_disk(), 520U);
+  EXPECT_LT(reader->catalog_bytes(), 20 * page_bytes);
   reader.reset();
-  EXPECT_EQ(change_some(*store, numbers, 100).pages_reused, 100U);
+  EXPECT_EQ(change_some(*store, numbers, 200).pages_reused, 200U);
   EXPECT_EQ(checked_numbers(*store), numbers);
 }
 
-TEST_F(Space, ANewFileAlsoShrinksACatalogThatGrewUnderAReader) {
+TEST_F(Space, PagesThatWerePunchedOutUnderAnIdleReaderAreReused) {
   const auto store = create({1});
+  const ReadTransaction reader = store->begin_read();
+  for (int step = 0; step < 4; ++step) {
+    rewrite_shelf(*store, count_from(0, 2000));
+    rewrite_shelf(*store, {2});
+    EXPECT_LT(pages_on_disk(), 600U);
+  }
+  EXPECT_LT(store->begin_read().pages().count(), 2200U);
+  EXPECT_EQ(numbers_in(reader), Numbers{1});
+}
+
+TEST_F(Space, ReadersThatComeAndGoKeepTheirPagesFromWritersHereAndElsewhere) {
+  Numbers numbers = count_from(0, 60);
+  const auto store = create(numbers);
+  std::array<std::optional<ReadTransaction>, 6> readers;
+  std::array<Numbers, 6> seen;
+  for (int step = 0; step < 400; ++step) {
+    // The later a reader is in the array, the longer it stays.
+    const std::size_t chosen = std::countr_zero(random() | 1U << (readers.size() - 1));
+    readers[chosen].reset();
+    if (random() % 4 != 0) readers[chosen] = store->begin_read();
+    seen[chosen] = numbers;
+
+    const std::size_t count = 1 + random() % 30;
+    if (step % 5 == 0) {
+      ASSERT_TRUE(succeeds_in_child([&] { return change_some(*store, numbers, count).pages_written > 0; }));
+      numbers = numbers_in(store->begin_read());
+    } else if (step % 5 == 1) {
+      WriteTransaction rolled_back = store->begin_write({});
+      static_cast<void>(write_numbers(rolled_back, count_from(0, 100)));
+    } else {
+      change_some(*store, numbers, count);
+    }
+    for (std::size_t reader = 0; reader < readers.size(); ++reader) {
+      if (!readers[reader]) continue;
+      ASSERT_EQ(checked_numbers(*readers[reader]), seen[reader]) << "step " << step;
+    }
+  }
+  EXPECT_EQ(checked_numbers(*store), numbers);
+  EXPECT_LT(store->begin_read().pages().count(), (readers.size() + 3) * numbers.size());
+}
+
+/// A reader of release 0.1 has no more than this, and any reader has no more while it begins.
+TEST_F(Space, ASlotInLmdbsTablePinsItsCommitToo) {
+  const auto store = create(count_from(0, 100));
+  const auto catalog = Catalog::open(path, OpenMode::shared);
+  const CatalogTransaction slot = catalog->begin_read();
+  for (std::uint64_t step = 1; step < 8; ++step) rewrite_shelf(*store, count_from(step, 100));
+  const ReadTransaction newest = store->begin_read();
+  std::uint64_t expected = 0;
+  for (const PageRef ref : refs_in(read_commit(slot, slot.id()).root)) {
+    EXPECT_EQ(read_number(newest.pages(), ref), expected++);
+  }
+  EXPECT_LT(newest.pages().count(), 450U);
+}
+
+/// The writers of release 0.1 know no pins, so a snapshot of version 1 keeps its slot, and LMDB its pages.
+TEST_F(Space, ANewFileAlsoShrinksACatalogThatGrewUnderAReaderOfVersionOne) {
+  const auto store = create({1});
+  const auto as_version_one = [](CatalogTransaction& records) {
+    CommitRecord record = read_commit(records, records.id() - 1);
+    ++record.header.commit;
+    record.version = 1;
+    write_commit(records, record);
+  };
+  ASSERT_EQ(Catalog::open(path, OpenMode::shared)->write(as_version_one).status, 0);
   const std::string large_root(20'000, '\0');
   std::optional<ReadTransaction> reader = store->begin_read();
   for (int step = 0; step < 300; ++step) store->begin_write({}).commit(text_bytes(large_root));
@@ -108,10 +177,38 @@ TEST_F(Space, AKilledReaderHoldsNothingBack) {
   const auto store = create(count_from(0, 200));
   {
     const DoomedChild reader([&] { return std::make_shared<ReadTransaction>(store->begin_read()); });
-    for (int step = 0; step < 3; ++step)
-      EXPECT_EQ(rewrite_shelf(*store, count_from(1, 200)).pages_reused, 0U);
+    rewrite_shelf(*store, {1});
+    EXPECT_EQ(rewrite_shelf(*store, {2}).pages_reused, 0U);
   }
-  EXPECT_EQ(rewrite_shelf(*store, count_from(2, 200)).pages_reused, 200U);
+  EXPECT_GE(rewrite_shelf(*store, count_from(2, 200)).pages_reused, 184U);
+}
+
+TEST_F(Space, NorDoesTheChildOfOne) {
+  const auto store = create(count_from(0, 200));
+  std::array<int, 2> lifeline{};
+  std::array<int, 2> born{};
+  ASSERT_EQ(pipe(lifeline.data()) | pipe(born.data()), 0);
+  char sign = 0;
+  static_cast<void>(DoomedChild([&] {
+    auto reader = std::make_shared<ReadTransaction>(store->begin_read());
+    if (fork() == 0) {
+      close(lifeline[1]);
+      _exit(write(born[1], &sign, 1) + read(lifeline[0], &sign, 1));
+    }
+    return reader;
+  }));
+  ASSERT_EQ(read(born[0], &sign, 1), 1);
+  rewrite_shelf(*store, {1});
+  EXPECT_GE(rewrite_shelf(*store, count_from(2, 200)).pages_reused, 184U);
+  for (const int end : {lifeline[0], lifeline[1], born[0], born[1]}) close(end);
+}
+
+TEST_F(Space, FreeBytesLeaveOutHoles) {
+  const auto store = create(count_from(0, 4000));
+  EXPECT_EQ(store->begin_read().free_bytes(4000 * page_bytes), 0U);
+  rewrite_shelf(*store, {1});
+  EXPECT_LT(pages_on_disk(), 1000U);
+  EXPECT_EQ(store->begin_read().free_bytes(page_bytes), (pages_on_disk() - 3) * page_bytes);
 }
 
 TEST_F(Space, FreePagesInManySlicesOfALargeFileAreRecordedExactly) {

@@ -160,6 +160,10 @@ TEST_F(Transactions, CheckFindsLeakedAndTwiceUsedPages) {
       is_refused(ErrorCode::damaged, {"and free"}, [&] { check_with({first, second, freed.number}); }));
   EXPECT_TRUE(is_refused(ErrorCode::damaged, {"twice"}, [&] { check_with({first, second, 1}); }));
   EXPECT_TRUE(is_refused(ErrorCode::damaged, {"never committed"}, [&] { check_with({first, second, 999}); }));
+
+  for (int step = 0; step < 5; ++step) increment(*store, {0});
+  EXPECT_NO_THROW(check_with({first, second}));
+  EXPECT_TRUE(is_refused(ErrorCode::damaged, {"neither"}, [&] { check_with({first}); }));
 }
 
 TEST_F(Transactions, FrozenReadingWritesNothing) {

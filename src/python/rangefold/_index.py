@@ -53,7 +53,7 @@ class _Handle(Analyst):
 class Snapshot(_Handle):
     """The index as one commit left it. It never blocks, never changes, and may serve many threads.
 
-    It comes from `Index.read`. While it is open, pages that later commits free cannot be reused.
+    It comes from `Index.read`. While it is open, the pages of its commit keep their room on the disk.
     """
 
     def __init__(self, snapshot: _core.Snapshot) -> None:

@@ -17,7 +17,7 @@ class Rows:
 
     It is an Arrow C stream: `pyarrow.table(rows)`, `polars.DataFrame(rows)` and DuckDB read it. It can be
     read any number of times, always from the commit that was asked, and after the index is closed. While it
-    lives, pages that later commits free cannot be reused.
+    lives, the pages of that commit keep their room on the disk.
     """
 
     def __init__(self, ask: Callable[[], _core.Result], *, stored: bool = False, zoned: bool = False) -> None:
