@@ -6,6 +6,7 @@
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/whole_file.hpp"
+#include "tests/support/workload.hpp"
 
 namespace rangefold::testing {
 namespace {
@@ -76,6 +77,18 @@ TEST_F(Offline, RebuildShrinksTheFilesUnderAReader) {
   EXPECT_EQ(index.read().layout().cluster, Cluster::quad);
   expect_whole(index);
   oracle_.expect_same(before, random_);
+}
+
+TEST(Sizes, OfThePartsAddUpToNoMoreThanTheFiles) {
+  const Scratch folder(memory_folder());
+  Workload workload(1, 300'000);
+  Performer performer{folder / "index.rf"};
+  for (const Step& step : workload.build(30).change(0, 29).steps()) performer.perform(step);
+  const Info info = performer.index->read().info();
+  std::uint64_t bytes = 0;
+  for (const Info::Part& part : info.parts) bytes += part.bytes;
+  EXPECT_LE(bytes, info.file_bytes);
+  EXPECT_GE(bytes + (128 << 10), info.file_bytes);
 }
 
 TEST_F(Offline, RebuildRetypesColumnsOrChangesNothing) {

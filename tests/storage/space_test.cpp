@@ -40,6 +40,20 @@ TEST_F(Space, ThePreviousCommitIsNeverOverwritten) {
   EXPECT_GE(rewrite_shelf(*store, count_from(3, 40)).pages_reused, 32U);
 }
 
+TEST_F(Space, NorIsItBesideAnOlderReader) {
+  const auto store = create({1});
+  const ReadTransaction reader = store->begin_read();
+  for (std::uint64_t step = 0; step < 6; ++step) {
+    rewrite_shelf(*store, count_from(step, 40));
+    const std::vector<PageRef> previous = refs_in(store->begin_read().root());
+    rewrite_shelf(*store, count_from(100, 40));
+    WriteTransaction next = store->begin_write({});
+    static_cast<void>(write_numbers(next, count_from(200, 200)));
+    for (std::size_t at = 0; at < previous.size(); ++at)
+      ASSERT_EQ(read_number(next.pages(), previous[at]), step + at);
+  }
+}
+
 TEST_F(Space, ScatteredChangesKeepASteadySize) {
   Numbers numbers = count_from(0, 1000);
   const auto store = create(numbers);

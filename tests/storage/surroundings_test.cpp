@@ -13,10 +13,7 @@
 namespace rangefold::storage {
 namespace {
 
-class Limits : public ShelfTest {
- protected:
-  Limits() : ShelfTest(std::filesystem::temp_directory_path()) {}
-};
+using Limits = ShelfTest;
 
 std::uint64_t address_space_bytes() {
   std::uint64_t pages = 0;
@@ -30,8 +27,10 @@ bool limit_to(int resource, rlim_t most) {
 }
 
 TEST_F(Limits, AProcessHoldsAThousandSmallIndexesWithinTheUsualLimitOfDescriptors) {
-  // A sanitizer's allocator is slow with LMDB's large lists.
-  constexpr std::uint64_t count = testing::is_sanitized ? 100 : 1000;
+  // A container's folder in memory may be too small for them, and a sanitizer is slow with LMDB's large
+  // lists.
+  const bool has_room = available_bytes_at(scratch.path()) > (256 << 20);
+  const std::uint64_t count = has_room && !testing::is_sanitized ? 1000 : 100;
   create_shelf(path, {1});
   const testing::FolderImage image = testing::image_of(path);
   EXPECT_TRUE(succeeds_in_child([&] {
