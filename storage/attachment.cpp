@@ -1,6 +1,6 @@
 #include "storage/attachment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "storage/build_folder.hpp"
 #include "storage/directory.hpp"

@@ -1,7 +1,7 @@
 #include "storage/catalog.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lmdb.h>
 #include <pthread.h>
 #include <unistd.h>

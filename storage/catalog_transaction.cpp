@@ -1,6 +1,6 @@
 #include "storage/catalog_transaction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lmdb.h>
 
 #include <algorithm>

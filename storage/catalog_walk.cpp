@@ -1,6 +1,6 @@
 #include "storage/catalog_walk.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "storage/commit_record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "storage/creation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "rangefold/error.hpp"
 #include "storage/attachment.hpp"

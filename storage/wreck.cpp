@@ -1,6 +1,6 @@
 #include "storage/wreck.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

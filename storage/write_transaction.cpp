@@ -1,6 +1,6 @@
 #include "storage/write_transaction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <random>

@@ -8,6 +8,7 @@
 #include <array>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace rangefold::import {
 namespace {

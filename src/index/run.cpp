@@ -1,6 +1,7 @@
 #include "index/run.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "rollups/rollups.hpp"
 

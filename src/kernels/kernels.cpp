@@ -295,7 +295,7 @@ HWY_INLINE hn::Vec<D> load_tails(D d, const PackedWords& packed, unsigned first_
 
 /// From products of 32 bits, which every processor has.
 template <class D>
-HWY_INLINE hn::Vec<D> times(D d, hn::Vec<D> words, Word factor) {
+HWY_INLINE hn::Vec<D> times([[maybe_unused]] D d, hn::Vec<D> words, Word factor) {
 #if HWY_TARGET == HWY_SCALAR
   return hn::Set(d, hn::GetLane(words) * factor);
 #else

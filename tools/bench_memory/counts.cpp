@@ -1,7 +1,7 @@
 #include <CGAL/Range_segment_tree_traits.h>
 #include <CGAL/Range_tree_k.h>
 #include <CGAL/Simple_cartesian.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/geometry/algorithms/covered_by.hpp>
 #include <boost/geometry/geometries/box.hpp>

@@ -1,6 +1,7 @@
 /// The comparison in Bentley and Friedman's "Data Structures for Range Searching" (1979), measured.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "measure/statistics.hpp"
 #include "ours/reading.hpp"

@@ -1,6 +1,6 @@
 /// The experiment in Bu and Nickerson's "Multidimensional Orthogonal Range Search Using Tries", repeated.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

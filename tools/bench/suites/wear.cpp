@@ -1,6 +1,6 @@
 /// What a long series of commits costs in pages, and what it does to an index.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

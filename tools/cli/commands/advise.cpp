@@ -1,6 +1,6 @@
 #include "rangefold/advise.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

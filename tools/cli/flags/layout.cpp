@@ -1,6 +1,6 @@
 #include "cli/flags/layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/output/wording.hpp"
 

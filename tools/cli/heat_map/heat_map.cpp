@@ -1,6 +1,6 @@
 #include "cli/heat_map/heat_map.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

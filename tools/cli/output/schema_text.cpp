@@ -1,6 +1,6 @@
 #include "cli/output/schema_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
