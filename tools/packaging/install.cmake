@@ -26,7 +26,7 @@ endif()
 
 install(EXPORT rangefold NAMESPACE rangefold:: FILE rangefold-targets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY SameMinorVersion)
-install(FILES ${CMAKE_CURRENT_LIST_DIR}/rangefold-config.cmake
+install(FILES ${CMAKE_CURRENT_LIST_DIR}/rangefold-config.cmake ${CMAKE_CURRENT_LIST_DIR}/lmdb_version.cmake
               ${PROJECT_BINARY_DIR}/rangefold-config-version.cmake
         DESTINATION ${package_folder})
 

@@ -22,6 +22,12 @@ foreach(rangefold_dependency IN ITEMS archive lmdb zstd xxhash highway utf8proc)
     return()
   endif()
 endforeach()
+include(${CMAKE_CURRENT_LIST_DIR}/lmdb_version.cmake)
+rangefold_lmdb_refusal(rangefold_NOT_FOUND_MESSAGE ${lmdb_INCLUDE_DIRS})
+if(rangefold_NOT_FOUND_MESSAGE)
+  set(rangefold_FOUND FALSE)
+  return()
+endif()
 
 include(${CMAKE_CURRENT_LIST_DIR}/rangefold-targets.cmake)
 
