@@ -25,6 +25,9 @@ class LineReader {
   /// The next line without its surrounding spaces, valid until the next call; nothing at the end. Blank lines
   /// and lines that start with `#` are passed over.
   [[nodiscard]] std::optional<std::string_view> next();
+  /// As next(), but nothing also where it would have to wait for a pipe or terminal. That is the time to send
+  /// the answers so far.
+  [[nodiscard]] std::optional<std::string_view> next_at_hand();
   /// The next line as an id. A column name on the first line is passed over, and so are quotes.
   [[nodiscard]] std::optional<RowId> next_id();
   /// The next line that is not blank, exactly as it is: a text id may start with `#` or a space.

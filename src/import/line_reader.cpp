@@ -12,42 +12,71 @@ namespace rangefold {
 
 class LineReader::State {
  public:
-  State(const std::filesystem::path& path, const std::string& encoding, std::function<void()> waiting)
-      : file(std::make_unique<import::FileSource>(path, std::move(waiting)), import::display_name(path),
-             {encoding}) {}
+  State(std::unique_ptr<import::FileSource> bytes, std::string name, const std::string& encoding)
+      : source(bytes.get()), file(std::move(bytes), std::move(name), {encoding}) {}
 
+  std::optional<std::string_view> next_filled(bool may_wait) {
+    try {
+      while (may_wait || is_at_hand()) {
+        const std::optional<std::string_view> line = lines.next_line();
+        if (!line || !cells::trim(*line).empty()) return line;
+      }
+    } catch (const Error& error) {
+      file.rethrow(error, lines.line());
+    }
+    return {};
+  }
+
+  std::optional<std::string_view> next_content(bool may_wait) {
+    while (const std::optional<std::string_view> line = next_filled(may_wait)) {
+      const std::string_view content = cells::trim(*line);
+      if (content.front() == '#') continue;
+      ++lines_returned;
+      return content;
+    }
+    return {};
+  }
+
+  const import::FileSource* source;
   import::TextFile file;
   import::LineScanner lines{file.buffer()};
   std::uint64_t lines_returned = 0;
+
+ private:
+  /// Whether a line, the end or a failure comes without waiting.
+  bool is_at_hand() {
+    try {
+      while (!lines.has_whole_line()) {
+        if (!source->is_ready()) return false;
+        if (!file.buffer().extend()) break;
+      }
+    } catch (const Error&) {
+      return true;  // The buffer fails again, when the line has its number.
+    }
+    return true;
+  }
 };
 
 LineReader::LineReader(const std::filesystem::path& file, const std::string& encoding,
                        const ProgressCallback& progress)
     : state_(std::make_unique<State>(
-          file, encoding, [progress] { import::report_progress({.progress = progress}, {"reading"}); })) {}
+          std::make_unique<import::FileSource>(
+              file, [progress] { import::report_progress({.progress = progress}, {"reading"}); }),
+          import::display_name(file), encoding)) {}
 LineReader::LineReader(LineReader&&) noexcept = default;
 LineReader& LineReader::operator=(LineReader&&) noexcept = default;
 LineReader::~LineReader() = default;
 
 std::optional<std::string_view> LineReader::next() {
-  while (const std::optional<std::string_view> line = next_text_id()) {
-    const std::string_view content = cells::trim(*line);
-    if (content.front() == '#') continue;
-    ++state_->lines_returned;
-    return content;
-  }
-  return {};
+  return state_->next_content(true);
+}
+
+std::optional<std::string_view> LineReader::next_at_hand() {
+  return state_->next_content(false);
 }
 
 std::optional<std::string_view> LineReader::next_text_id() {
-  try {
-    while (const std::optional<std::string_view> line = state_->lines.next_line()) {
-      if (!cells::trim(*line).empty()) return line;
-    }
-  } catch (const Error& error) {
-    state_->file.rethrow(error, state_->lines.line());
-  }
-  return {};
+  return state_->next_filled(true);
 }
 
 std::optional<RowId> LineReader::next_id() {

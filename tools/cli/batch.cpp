@@ -27,6 +27,7 @@ struct Chunk {
   std::uint64_t turn = 0;
   std::string text;
   std::vector<Line> lines;
+  bool is_before_pause = false;
   std::vector<Box> boxes;
   ReadCost cost;
   PrintAnswers print;
@@ -37,8 +38,13 @@ struct Chunk {
 /// Threads take turns to read a chunk, parse and answer it on their own, and print in the order of reading.
 class Batch {
  public:
-  Batch(const std::filesystem::path& file, Question& question, const AnswerBoxes& answer)
-      : reader_(file), question_(&question), options_(question.read_options()), answer_(&answer) {}
+  Batch(const std::filesystem::path& file, Question& question, const AnswerBoxes& answer,
+        const std::function<void()>& send)
+      : reader_(file, "", [this](const Progress&) { return !is_over_; }),
+        question_(&question),
+        options_(question.read_options()),
+        answer_(&answer),
+        send_(&send) {}
 
   void work() {
     Chunk chunk;
@@ -63,13 +69,18 @@ class Batch {
     chunk.turn = turns_given_++;
     chunk.text.clear();
     chunk.lines.clear();
+    chunk.is_before_pause = false;
     try {
       while (!is_over_ && chunk.lines.size() < chunk_lines && chunk.text.size() < chunk_bytes) {
-        if (const auto line = reader_.next()) {
+        if (const auto line = is_paused_ ? reader_.next() : reader_.next_at_hand()) {
+          is_paused_ = false;
           chunk.lines.push_back({reader_.line_number(), chunk.text.size(), line->size()});
           chunk.text += *line;
-        } else {
+        } else if (is_paused_) {
           is_over_ = true;
+        } else {
+          chunk.is_before_pause = is_paused_ = true;
+          break;
         }
       }
     } catch (...) {
@@ -111,6 +122,7 @@ class Batch {
       question_->add_cost(chunk.cost);
       try {
         if (chunk.print) chunk.print();
+        if (chunk.is_before_pause && !failure_) (*send_)();
       } catch (...) {
         failure_ = std::current_exception();
       }
@@ -120,8 +132,13 @@ class Batch {
     turn_taken_.notify_all();
   }
 
+  /// It also ends a thread's wait for the next line.
+  std::atomic<bool> is_over_ = false;
+
   std::mutex reading_;
   LineReader reader_;
+  /// No line that was read is left unsent, so the reader may wait.
+  bool is_paused_ = true;
   std::uint64_t turns_given_ = 0;
 
   std::mutex printing_;
@@ -129,17 +146,17 @@ class Batch {
   std::uint64_t turns_taken_ = 0;
   std::exception_ptr failure_;
 
-  std::atomic<bool> is_over_ = false;
   Question* question_;
   ReadOptions options_;
   const AnswerBoxes* answer_;
+  const std::function<void()>* send_;
 };
 
 }  // namespace
 
 void answer_batch(const std::filesystem::path& file, Question& question, unsigned threads,
-                  const AnswerBoxes& answer) {
-  Batch batch(file, question, answer);
+                  const AnswerBoxes& answer, const std::function<void()>& send) {
+  Batch batch(file, question, answer, send);
   std::vector<std::jthread> others;
   for (unsigned thread = 1; thread < threads; ++thread) {
     try {

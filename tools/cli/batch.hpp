@@ -19,8 +19,9 @@ using PrintAnswers = std::function<void()>;
 using AnswerBoxes = std::function<PrintAnswers(std::span<const Box>, const ReadOptions&)>;
 
 /// Answers a file of boxes, one a line, in constant memory. Each box also has the question's conditions.
-/// A bad line is an error that names it, thrown once the lines before it are answered.
+/// A bad line is an error that names it, thrown once the lines before it are answered. `send` is called in
+/// turn with the printing whenever the input pauses, since its writer may be waiting for the answers.
 void answer_batch(const std::filesystem::path& file, Question& question, unsigned threads,
-                  const AnswerBoxes& answer);
+                  const AnswerBoxes& answer, const std::function<void()>& send);
 
 }  // namespace rangefold::cli

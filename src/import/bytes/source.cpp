@@ -43,10 +43,14 @@ FileSource::~FileSource() {
   close(descriptor_);
 }
 
+bool FileSource::is_ready_within(int milliseconds) const {
+  pollfd request{.fd = descriptor_, .events = POLLIN};
+  return poll(&request, 1, milliseconds) > 0;
+}
+
 std::size_t FileSource::read(std::span<char> into) {
   while (true) {
-    pollfd request{.fd = descriptor_, .events = POLLIN};
-    if (poll(&request, 1, patience_milliseconds) > 0) {
+    if (is_ready_within(patience_milliseconds)) {
       const ssize_t size = ::read(descriptor_, into.data(), into.size());
       if (size >= 0) return static_cast<std::size_t>(size);
       if (errno != EINTR && errno != EAGAIN) {

@@ -48,8 +48,12 @@ class FileSource : public Source {
   ~FileSource() override;
 
   std::size_t read(std::span<char> into) override;
+  /// Whether read() would return at once.
+  [[nodiscard]] bool is_ready() const { return is_ready_within(0); }
 
  private:
+  [[nodiscard]] bool is_ready_within(int milliseconds) const;
+
   int descriptor_;
   std::function<void()> waiting_;
 };

@@ -57,6 +57,12 @@ class LineScanner {
     return line;
   }
 
+  /// Whether next_line() needs no more than the buffer has.
+  [[nodiscard]] bool has_whole_line() const {
+    const std::size_t start = is_after_carriage_return_ && buffer_.view().starts_with('\n') ? 1 : 0;
+    return start + MarkScanner(buffer_.data() + start, '\n', '\n').next() < buffer_.size();
+  }
+
   /// Where the current row starts, from 1.
   [[nodiscard]] std::uint64_t line() const { return line_; }
 

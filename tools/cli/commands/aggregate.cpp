@@ -27,9 +27,13 @@ ReadOptions read_options_from(const Arguments& arguments, Question& question) {
 }
 
 /// Answers the boxes of --batch, or else the question's own box.
-void answer_boxes(const Arguments& arguments, Question& question, const AnswerBoxes& answer) {
+void answer_boxes(const Arguments& arguments, Question& question, Output& output, const AnswerBoxes& answer,
+                  RowWriter* rows = nullptr) {
   if (const auto file = arguments.text(batch_flag)) {
-    answer_batch(*file, question, threads_from(arguments), answer);
+    answer_batch(*file, question, threads_from(arguments), answer, [&] {
+      if (rows != nullptr) rows->finish();
+      output.flush();
+    });
   } else {
     answer({&question.box(), 1}, read_options_from(arguments, question))();
   }
@@ -42,7 +46,7 @@ PrintAnswers print_later(Output& output, std::string text) {
 void run_count(const Arguments& arguments, Console& console) {
   Question question(arguments, 1);
   Output& output = console.results();
-  answer_boxes(arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) {
+  answer_boxes(arguments, question, output, [&](std::span<const Box> boxes, const ReadOptions& options) {
     std::string lines;
     for (const std::uint64_t count : question.snapshot().count(boxes, options)) {
       append_integer(lines, count);
@@ -60,7 +64,7 @@ RowFormat stats_format_from(const Arguments& arguments) {
 
 void print_stats_as_json(const Arguments& arguments, Question& question, const StatsWriter& writer,
                          Output& output) {
-  answer_boxes(arguments, question, [&](std::span<const Box> boxes, const ReadOptions& options) {
+  answer_boxes(arguments, question, output, [&](std::span<const Box> boxes, const ReadOptions& options) {
     std::string lines;
     for (const Stats& stats : question.snapshot().stats(boxes, writer.parts(), options)) {
       writer.append_json(lines, stats);
@@ -70,14 +74,14 @@ void print_stats_as_json(const Arguments& arguments, Question& question, const S
 }
 
 void print_stats_as_rows(const Arguments& arguments, Question& question, const StatsWriter& writer,
-                         RowWriter& rows) {
+                         RowWriter& rows, Output& output) {
   const auto answer = [&](std::span<const Box> boxes, const ReadOptions& options) -> PrintAnswers {
     return [&writer, &rows, answers = question.snapshot().stats(boxes, writer.parts(), options)] {
       for (const Stats& stats : answers) writer.write_row(rows, stats);
     };
   };
   try {
-    answer_boxes(arguments, question, answer);
+    answer_boxes(arguments, question, output, answer, &rows);
   } catch (const Error&) {
     rows.finish();  // A table still holds the answers that came before a bad line.
     throw;
@@ -96,7 +100,8 @@ void run_stats(const Arguments& arguments, Console& console) {
     writer.print_table(output, question.snapshot().stats(question.box(), writer.parts(),
                                                          read_options_from(arguments, question)));
   } else {
-    print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output));
+    print_stats_as_rows(arguments, question, writer, *make_row_writer(format, writer.row_columns(), output),
+                        output);
   }
   question.conclude(console);
 }

@@ -39,9 +39,13 @@ class GroupPrinter {
     }
   }
 
-  void finish() {
+  void send() {
     writer_->finish();
     console_->results().flush();
+  }
+
+  void finish() {
+    send();
     if (writer_->shortened_text()) console_->tell("Long text was cut to fit; --format csv prints all of it.");
   }
 
@@ -86,7 +90,12 @@ void run_group(const Arguments& arguments, Console& console) {
   GroupPrinter printer(groups.columns(), by.size(), boxes.has_value(), question.box().zone(), format,
                        console);
   if (!boxes) printer.print(std::move(groups));
-  while (const auto line = boxes ? boxes->next() : std::nullopt) {
+  const auto next_line = [&] {
+    if (const auto line = boxes->next_at_hand()) return line;
+    printer.send();
+    return boxes->next();
+  };
+  while (const auto line = boxes ? next_line() : std::nullopt) {
     Box box = question.box();
     try {
       box.where_all(*line);

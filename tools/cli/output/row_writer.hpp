@@ -19,7 +19,7 @@ class RowWriter {
 
   /// One cell for each column. In a numeric column, text is taken to spell a number.
   virtual void write(std::span<const Cell> row) = 0;
-  /// Must follow the last row.
+  /// Prints what is held back. It must follow the last row, and may follow others.
   virtual void finish() {}
   /// Whether text was cut to fit a terminal.
   [[nodiscard]] virtual bool shortened_text() const { return false; }
