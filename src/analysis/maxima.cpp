@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "analysis/contenders.hpp"
 #include "analysis/own_keys.hpp"
 #include "index/guard.hpp"
 #include "index/stored_rows.hpp"
@@ -11,11 +12,18 @@ namespace {
 
 /// A row is maximal if a search of the box above it finds no other (Lueker 1979, section 4), and a subtree
 /// has none that is if its upper corner is dominated. Nothing is kept of the answer, so it may have any size.
+///
+/// Where the tree's bounds do not tell these keys apart, each such search reads every leaf. So searches have
+/// an allowance of pages. Rows that it does not cover wait, and one sweep of the tree settles many of them.
 class MaximaStream final : public StoredRows {
  public:
   MaximaStream(std::shared_ptr<const detail::SnapshotState> snapshot, const Region& region,
                std::vector<unsigned> keys, const QueryOptions& options)
-      : StoredRows(std::move(snapshot), options), region_(region), keys_(std::move(keys)) {
+      : StoredRows(std::move(snapshot), options),
+        region_(region),
+        keys_(std::move(keys)),
+        contenders_(keys_.size()),
+        allowance_pages_(forest().extent().rows() / rows_for_a_page_of_allowance) {
     for (const KeyBox& box : region_.boxes()) {
       for (const std::byte* root : forest().roots(tree(), box)) roots_.push_back({root, &box});
     }
@@ -31,27 +39,66 @@ class MaximaStream final : public StoredRows {
 
   /// Rows that dominated something lately are likely to again.
   static constexpr std::size_t remembered_rows = 32;
+  /// The allowance starts at a few scans' worth, and each row or corner adds a page.
+  static constexpr RowCount rows_for_a_page_of_allowance = 64;
+
+  enum class Verdict : std::uint8_t { dominated, maximal, unknown };
 
   bool advance() override {
-    if (unopened_.empty()) return false;
+    if (!settled_.empty()) {
+      emit(settled_.back());
+      settled_.pop_back();
+    } else if (contenders_.is_full() || (unopened_.empty() && !contenders_.empty())) {
+      settle_contenders();
+    } else if (!unopened_.empty()) {
+      open_next();
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  void open_next() {
     const auto [page, box] = unopened_.back();
     unopened_.pop_back();
     if (level_of(page) == 0) {
       const PackedPage leaf(forest().pages, page);
       LeafRows rows{page, leaf.select(*box)};
       rows.selection.for_each([&](unsigned row) {
-        if (is_dominated(point_of(leaf, row))) rows.selection.remove(row);
+        const Point point = point_of(leaf, row);
+        const Verdict verdict = judge(point);
+        if (verdict == Verdict::unknown) contenders_.add(point.data(), {page, row});
+        if (verdict != Verdict::maximal) rows.selection.remove(row);
       });
       if (!rows.selection.empty()) emit(rows);
-      return true;
+      return;
     }
     const RowNode node = tree().node(page);
     const ChildMasks masks = node.classify(*box);
     for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
-      if (!is_dominated(corner_of(node, child, *box)))
+      if (judge(corner_of(node, child, *box)) != Verdict::dominated)
         unopened_.push_back({tree().read(node.ref(child), node.level()), box});
     });
-    return true;
+  }
+
+  void settle_contenders() {
+    contenders_.arrange();
+    for (const Search& root : roots_) sweep(root.page, *root.box);
+    settled_ = contenders_.take_survivors();
+  }
+
+  void sweep(const std::byte* page, const KeyBox& box) {
+    if (level_of(page) == 0) {
+      const PackedPage leaf(forest().pages, page);
+      leaf.select(box).for_each([&](unsigned row) { contenders_.strike_below(point_of(leaf, row).data()); });
+      return;
+    }
+    const RowNode node = tree().node(page);
+    const ChildMasks masks = node.classify(box);
+    for_each_bit(masks.inside | masks.crossing, [&](unsigned child) {
+      if (contenders_.has_below(corner_of(node, child, box).data()))
+        sweep(tree().read(node.ref(child), node.level()), box);
+    });
   }
 
   [[nodiscard]] Point point_of(const PackedPage& leaf, unsigned row) const {
@@ -74,23 +121,27 @@ class MaximaStream final : public StoredRows {
     return upper != lower;
   }
 
-  bool is_dominated(const Point& point) {
+  Verdict judge(const Point& point) {
+    ++allowance_pages_;
     const auto known =
         std::ranges::find_if(dominators_, [&](const Point& upper) { return dominates(upper, point); });
     if (known != dominators_.end()) {
       std::rotate(dominators_.begin(), known, known + 1);
-      return true;
+      return Verdict::dominated;
     }
-    return std::ranges::any_of(roots_, [&](const Search& root) {
+    if (pages_searched_ >= allowance_pages_) return Verdict::unknown;
+    const bool is_dominated = std::ranges::any_of(roots_, [&](const Search& root) {
       KeyBox above = *root.box;
       for (std::size_t at = 0; at < keys_.size(); ++at) {
         if (!above.narrow(keys_[at], point[at], max_word)) return false;
       }
       return find_dominator(root.page, above, point);
     });
+    return is_dominated ? Verdict::dominated : Verdict::maximal;
   }
 
   bool find_dominator(const std::byte* page, const KeyBox& above, const Point& point) {
+    ++pages_searched_;
     if (level_of(page) == 0) {
       const PackedPage leaf(forest().pages, page);
       Point best = point;
@@ -119,6 +170,11 @@ class MaximaStream final : public StoredRows {
   std::vector<Search> roots_;
   std::vector<Search> unopened_;
   std::vector<Point> dominators_;
+  Contenders contenders_;
+  /// Maximal, and not yet emitted.
+  std::vector<RowPlace> settled_;
+  std::uint64_t allowance_pages_;
+  std::uint64_t pages_searched_ = 0;
 };
 
 }  // namespace
