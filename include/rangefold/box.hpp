@@ -56,8 +56,8 @@ namespace detail {
 
 /// One range of numbers or times, as it was given. A side with no bound is infinite and not strict.
 struct Condition {
-  long double low;
-  long double high;  ///< Below `low` for a range that wraps round.
+  ExactNumber low;
+  ExactNumber high;  ///< Below `low` for a range that wraps round.
   bool low_is_strict;
   bool high_is_strict;
   bool on_interval;

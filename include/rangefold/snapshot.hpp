@@ -77,8 +77,9 @@ struct Neighbourhood {
   std::optional<std::uint64_t> count = {};
   /// Rows farther away are left out.
   std::optional<double> radius = {};
-  /// Great-circle kilometres from a latitude and a longitude in degrees, in that order. Otherwise Euclidean,
-  /// with times in seconds.
+  /// Great-circle kilometres from a latitude and a longitude in degrees: in that order, unless names such as
+  /// `lon` and `lat` say otherwise. If not set, Euclidean, with times in seconds and round a circular key
+  /// the shorter way.
   bool geographic = false;
 };
 
@@ -97,6 +98,12 @@ struct Grid {
     Column key;
     /// One more than the bins; microseconds for a time key.
     std::vector<long double> edges;
+    /// The same for an integer or time key, whose edges a long double may round. Empty for a float key.
+    std::vector<ExactNumber> exact_edges = {};
+
+    [[nodiscard]] ExactNumber edge(std::size_t number) const {
+      return exact_edges.empty() ? edges[number] : exact_edges[number];
+    }
   };
   std::vector<Axis> axes;
   std::vector<std::uint64_t> counts;  ///< The last axis varies fastest.

@@ -32,12 +32,13 @@ struct Ruler {
   }
 };
 
+using Span = std::pair<ExactNumber, ExactNumber>;
+
 /// The finite ends of an axis: the conditions' where they have them, else the data's.
-std::pair<long double, long double> span_of(const Forest& forest, Planner& planner, const Box& box,
-                                            unsigned key) {
+Span span_of(const Forest& forest, Planner& planner, const Box& box, unsigned key) {
   const Type type = forest.table().key_type(key);
-  long double low = -HUGE_VALL;
-  long double high = HUGE_VALL;
+  ExactNumber low = -HUGE_VAL;
+  ExactNumber high = HUGE_VAL;
   for (const detail::Condition& condition : detail::conditions_of(box)) {
     if (condition.on_interval || condition.index != key || condition.low > condition.high) continue;
     low = std::max(low, condition.low);
@@ -49,12 +50,12 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
     if (ends.low > 0) low = std::max(low, number_of(ends.low, type));
     if (ends.high < max_word) high = std::min(high, number_of(ends.high, type));
   }
-  const auto is_finite = [](long double number) { return std::abs(number) <= DBL_MAX; };
+  const auto is_finite = [](ExactNumber number) { return std::isfinite(number.nearest()); };
   if (is_finite(low) && is_finite(high)) return {low, std::max(low, high)};
 
   const Subtree extent = forest.extent();
-  long double least = number_of(extent.low(key), type);
-  long double greatest = number_of(extent.high(key), type);
+  ExactNumber least = number_of(extent.low(key), type);
+  ExactNumber greatest = number_of(extent.high(key), type);
   if (extent.rows() == 0) least = greatest = 0;
   if (!is_finite(least) || !is_finite(greatest) || extent.high(key) == missing_number) {
     Region finite = forest.region(Box(forest.table().shared_schema()), 1U << key);
@@ -68,25 +69,39 @@ std::pair<long double, long double> span_of(const Forest& forest, Planner& plann
   return {least, greatest};
 }
 
-Ruler rule_axis(unsigned key, std::size_t bins, std::pair<long double, long double> span, Grid::Axis& axis) {
+/// `low + (high - low) * edge / bins`, for ends below 2^96 in size.
+ExactNumber edge_among_integers(ExactNumber low, ExactNumber high, std::size_t edge, std::size_t bins) {
+  const Int128 wholes = low.floor() * (bins - edge) + high.floor() * edge;
+  const double fractions = low.fraction() * (bins - edge) + high.fraction() * edge;
+  const auto carried = static_cast<std::int64_t>(fractions);
+  const Int128 total = wholes + carried;
+  if (fractions == carried) return ExactNumber::quotient(total, bins);
+  return ExactNumber::mixed(total / bins, (static_cast<double>(total % bins) + (fractions - carried)) / bins);
+}
+
+Ruler rule_axis(unsigned key, std::size_t bins, Span span, Grid::Axis& axis) {
   const auto [low, high] = span;
   const Type type = axis.key.type;
-  Ruler ruler{key, type == Type::floating, {0}, static_cast<double>(low)};
-  ruler.cells_per_unit = high > low ? static_cast<double>(bins / (high - low)) : 0;
+  Ruler ruler{key, type == Type::floating, {0}, low.nearest()};
+  ruler.cells_per_unit = high > low ? bins / (high - low) : 0;
   // Ends that are doubles are taken as the decimals that they print as, and the printed edge is the one that
   // counts.
   const bool is_decimal =
-      ruler.is_float || ((low != std::floor(low) || high != std::floor(high)) &&
-                         low == static_cast<double>(low) && high == static_cast<double>(high));
-  const cells::Decimal first = cells::decimal_of(static_cast<double>(low));
-  const cells::Decimal last = cells::decimal_of(static_cast<double>(high));
+      ruler.is_float || std::max(-low, high) >= 0x1p96 ||
+      ((low.fraction() != 0 || high.fraction() != 0) && low.rest() == 0 && high.rest() == 0);
+  const cells::Decimal first = cells::decimal_of(low.nearest());
+  const cells::Decimal last = cells::decimal_of(high.nearest());
   for (std::size_t edge = 0; edge <= bins; ++edge) {
-    long double at = edge == 0      ? low
+    ExactNumber at = edge == 0      ? low
                      : edge == bins ? high
                      : is_decimal   ? cells::nearest_between(first, last, edge, bins)
-                                    : low + (high - low) * edge / bins;
-    if (ruler.is_float) at = static_cast<double>(at);
-    axis.edges.push_back(at);
+                                    : edge_among_integers(low, high, edge, bins);
+    if (ruler.is_float) {
+      at = at.nearest();
+    } else {
+      axis.exact_edges.push_back(at);
+    }
+    axis.edges.push_back(at.as_long_double());
     if (edge == 0 || edge == bins) continue;
     const CutRange from_edge{.low = cut_at(at, type)};
     if (from_edge.has_words()) ruler.starts.push_back(from_edge.first_word());

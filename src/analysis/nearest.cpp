@@ -4,6 +4,7 @@
 #include <limits>
 #include <numbers>
 
+#include "analysis/globe_names.hpp"
 #include "analysis/own_keys.hpp"
 #include "analysis/ranking.hpp"
 #include "index/guard.hpp"
@@ -22,29 +23,48 @@ constexpr double radians_per_degree = std::numbers::pi / 180;
 struct Axis {
   unsigned key;
   Type type;
-  long double centre;
-  double rounded_centre;
+  ExactNumber centre;
   double unit;  ///< Keys to a unit of distance: a million microseconds to the second.
   Word before_centre = 0;
   Word after_centre = 0;
+  /// Set if distances may go round it. The centre then lies on it.
+  std::optional<Circle> circle = {};
 
+  /// From the centre, without passing a circle's ends.
   [[nodiscard]] double offset(Word word) const {
-    if (type == Type::floating) return decode_float(word) - rounded_centre;
-    return static_cast<double>(decode_integer(word) - centre) / unit;
+    if (type == Type::floating) return decode_float(word) - centre.nearest();
+    return (ExactNumber(decode_integer(word)) - centre) / unit;
+  }
+  /// The shortest way from the centre to a key from `low` to `high` that passes the circle's ends.
+  [[nodiscard]] double way_round(Word low, Word high) const {
+    // The word of a missing key lies beyond the end, or is no number.
+    const double below_end = std::max(0.0, circle->end - number_of(high, type));
+    const double above_start = std::max(0.0, number_of(low, type) - circle->start);
+    return std::min((circle->end - centre) + above_start, (centre - circle->start) + below_end);
+  }
+  [[nodiscard]] double distance(Word word) const {
+    const double direct = std::abs(offset(word));
+    return circle ? std::min(direct, way_round(word, word)) : direct;
   }
   /// How far the centre lies outside a child's range. The comparisons are on words, which need no branch.
   [[nodiscard]] double gap(const RowNode& node, unsigned child) const {
-    const Word nearest = std::min(std::max(before_centre, node.low(child, key)), node.high(child, key));
-    const Word next = std::min(std::max(after_centre, node.low(child, key)), node.high(child, key));
-    return type == Type::floating ? std::abs(offset(nearest))
-                                  : std::min(std::abs(offset(nearest)), std::abs(offset(next)));
+    const Word low = node.low(child, key);
+    const Word high = node.high(child, key);
+    const auto distance_at = [&](Word word) { return std::abs(offset(std::min(std::max(word, low), high))); };
+    const double direct = type == Type::floating
+                              ? distance_at(before_centre)
+                              : std::min(distance_at(before_centre), distance_at(after_centre));
+    return circle ? std::min(direct, way_round(low, high)) : direct;
   }
   [[nodiscard]] double coordinate(Word word) const { return approximate(word, type == Type::floating); }
-  /// Removes the rows that are further than `distance` in this key alone.
-  void keep_within(const RowLeaf& leaf, double distance, Selection& selection) const {
-    if (!std::isfinite(distance)) return;
-    const long double reach = (distance * (1 + 1e-9L) + std::numeric_limits<double>::denorm_min()) * unit;
-    const CutRange range{cut_at(centre - reach, type) - 2, cut_at(centre + reach, type) + 2};
+  /// Removes rows that are further than `limit` in this key alone.
+  void keep_within(const RowLeaf& leaf, double limit, Selection& selection) const {
+    const double reach =
+        (limit * (1 + 1e-9) + std::numeric_limits<double>::min()) * unit + 2 * std::abs(centre.rest());
+    if (!std::isfinite(reach) || (circle && reach >= std::min(centre - circle->start, circle->end - centre)))
+      return;
+    const CutRange range{cut_at(ExactNumber::sum(centre.nearest(), -reach), type) - 2,
+                         cut_at(ExactNumber::sum(centre.nearest(), reach), type) + 2};
     leaf.packed().column(key).filter(static_cast<Word>(std::clamp<Cut>(range.low / 2, 0, max_word)),
                                      static_cast<Word>(std::clamp<Cut>(range.high / 2, 0, max_word)),
                                      selection);
@@ -71,7 +91,7 @@ class EuclideanScorer final : public DistanceScorer {
   [[nodiscard]] std::uint64_t bound(const RowNode& node, std::uint64_t children,
                                     Word* bounds) const override {
     std::array<double, 64> squares{};
-    for (const Axis axis : axes()) {
+    for (const Axis& axis : axes()) {
       for (unsigned child = 0; child < node.children(); ++child) {
         const double gap = axis.gap(node, child);
         squares[child] += gap * gap;
@@ -89,16 +109,16 @@ class EuclideanScorer final : public DistanceScorer {
     if (selection.empty()) return;
     std::array<double, max_packed_rows> squares;
     selection.for_each([&](unsigned row) { squares[row] = 0; });
-    for (const Axis axis : axes()) {
+    for (const Axis& axis : axes()) {
       const PackedColumn column = leaf.packed().column(axis.key);
       selection.for_each([&](unsigned row) {
-        const double offset = axis.offset(column[row]);
+        const double offset = axis.distance(column[row]);
         squares[row] += offset * offset;
       });
     }
     selection.for_each([&](unsigned row) {
       const auto offset_of = [&](const Axis& axis) {
-        return axis.offset(leaf.packed().column(axis.key)[row]);
+        return axis.distance(leaf.packed().column(axis.key)[row]);
       };
       scores[row] = encode_float(length(squares[row], offset_of));
     });
@@ -130,8 +150,8 @@ class GreatCircleScorer final : public DistanceScorer {
  public:
   explicit GreatCircleScorer(std::vector<Axis> axes)
       : DistanceScorer(std::move(axes)),
-        latitude_(this->axes()[0].rounded_centre),
-        longitude_(this->axes()[1].rounded_centre),
+        latitude_(this->axes()[0].centre.nearest()),
+        longitude_(this->axes()[1].centre.nearest()),
         cos_latitude_(std::cos(latitude_ * radians_per_degree)) {}
 
   [[nodiscard]] std::uint64_t bound(const RowNode& node, std::uint64_t children,
@@ -187,34 +207,67 @@ class GreatCircleScorer final : public DistanceScorer {
   double cos_latitude_;
 };
 
+[[noreturn]] void refuse_point(const std::string& message) {
+  throw Error(ErrorCode::invalid_argument, message);
+}
+
+std::optional<Circle> circle_of(const Schema& schema, unsigned key) {
+  const std::size_t column = schema.keys()[key];
+  for (const Dimension& dimension : schema.dimensions()) {
+    if (dimension.low_column == column || dimension.high_column == column) return dimension.circle;
+  }
+  return {};
+}
+
+/// The place that `number` reaches by going round and round.
+ExactNumber place_on(Circle circle, ExactNumber number) {
+  if (number >= circle.start && number <= circle.end) return number;
+  const double length = circle.end - circle.start;
+  const double along = std::fmod(number - circle.start, length);
+  return std::clamp(along + (along < 0 ? circle.end : circle.start), circle.start, circle.end);
+}
+
+Axis axis_of(const Table& table, const Coordinate& coordinate, bool is_geographic) {
+  const unsigned key = number_key(table.schema(), coordinate.key, "nearest");
+  const Type type = table.key_type(key);
+  require_bound_fits(coordinate.key, type, coordinate.at);
+  Axis axis{key, type, coordinate.at.exact(), type == Type::time ? 1e6 : 1};
+  if (!std::isfinite(axis.centre.nearest()))
+    refuse_point(fmt::format("the point's {} must be finite", excerpt(coordinate.key)));
+  if (type == Type::floating) axis.centre = axis.centre.nearest();
+  if (!is_geographic) axis.circle = circle_of(table.schema(), key);
+  if (axis.circle) axis.centre = place_on(*axis.circle, axis.centre);
+  const Cut centre = std::clamp(cut_at(axis.centre, type), cut_at(Word{0}), cut_at(max_word));
+  axis.before_centre = static_cast<Word>(centre / 2);
+  axis.after_centre = static_cast<Word>((centre + 1) / 2);
+  return axis;
+}
+
+void put_latitude_first(const Schema& schema, std::vector<Axis>& axes) {
+  if (axes.size() != 2 || axes[0].type == Type::time || axes[1].type == Type::time)
+    refuse_point("a point on the globe is two numbers: the latitude and then the longitude");
+  const auto name_at = [&](std::size_t at) { return schema.columns()[schema.keys()[axes[at].key]].name; };
+  const GlobeName first = globe_name_of(name_at(0));
+  const GlobeName second = globe_name_of(name_at(1));
+  if (first > second) std::swap(axes[0], axes[1]);
+  if (const double latitude = axes[0].centre.nearest(); std::abs(latitude) > 90) {
+    refuse_point(fmt::format("the latitude {}lies from -90 to 90, but {} is {}",
+                             first == second ? "comes first and " : "", excerpt(name_at(0)), latitude));
+  }
+}
+
 std::vector<Axis> axes_of(const Table& table, const Neighbourhood& around) {
-  const auto refuse = [](const std::string& message) { throw Error(ErrorCode::invalid_argument, message); };
   std::vector<Axis> axes;
   axes.reserve(around.centre.size());
   for (const Coordinate& coordinate : around.centre) {
-    const unsigned key = number_key(table.schema(), coordinate.key, "nearest");
-    const Type type = table.key_type(key);
-    require_bound_fits(coordinate.key, type, coordinate.at);
-    const auto rounded = static_cast<double>(coordinate.at.number());
-    if (!std::isfinite(rounded))
-      refuse(fmt::format("the point's {} must be finite", excerpt(coordinate.key)));
-    if (std::ranges::find(axes, key, &Axis::key) != axes.end())
-      refuse(fmt::format("the point names {} twice", excerpt(coordinate.key)));
-    axes.push_back({key, type, type == Type::floating ? rounded : coordinate.at.number(), rounded,
-                    type == Type::time ? 1e6 : 1});
-    const Cut centre = std::clamp(cut_at(axes.back().centre, type), cut_at(Word{0}), cut_at(max_word));
-    axes.back().before_centre = static_cast<Word>(centre / 2);
-    axes.back().after_centre = static_cast<Word>((centre + 1) / 2);
+    const Axis axis = axis_of(table, coordinate, around.geographic);
+    if (std::ranges::find(axes, axis.key, &Axis::key) != axes.end())
+      refuse_point(fmt::format("the point names {} twice", excerpt(coordinate.key)));
+    axes.push_back(axis);
   }
-  if (axes.empty()) refuse("the point needs at least one coordinate");
-  if (!(around.radius.value_or(0) >= 0)) refuse("the radius must be 0 or more");
-  if (around.geographic && (axes.size() != 2 || axes[0].type == Type::time || axes[1].type == Type::time)) {
-    refuse("a point on the globe is two numbers: the latitude and then the longitude");
-  }
-  if (around.geographic && std::abs(axes[0].rounded_centre) > 90) {
-    refuse(fmt::format("the latitude comes first and lies from -90 to 90, but {} is {}",
-                       excerpt(around.centre[0].key), axes[0].rounded_centre));
-  }
+  if (axes.empty()) refuse_point("the point needs at least one coordinate");
+  if (!(around.radius.value_or(0) >= 0)) refuse_point("the radius must be 0 or more");
+  if (around.geographic) put_latitude_first(table.schema(), axes);
   return axes;
 }
 

@@ -3,10 +3,26 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <limits>
 
 #include "analysis/own_keys.hpp"
 
 namespace rangefold {
+
+namespace {
+
+/// The ceiling of `share * rows`, and at least 1. The double 0.07 is a little more than 7/100, yet of 100
+/// rows it means the 7th, so the product is first lessened by as much as rounding can have added.
+RowCount rank_at(double share, RowCount rows) {
+  constexpr int digits = std::numeric_limits<double>::digits;
+  if (share < 0x1p-64) return 1;
+  int exponent = 0;
+  Int128 product = static_cast<Int128>(std::ldexp(std::frexp(share, &exponent), digits)) * rows;
+  product -= product >> digits;
+  return static_cast<RowCount>((product - 1) >> (digits - exponent)) + 1;
+}
+
+}  // namespace
 
 Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
   const Subtree extent = forest.extent();
@@ -39,9 +55,7 @@ Cell Snapshot::quantile(const Box& box, std::string_view key, double share,
     const Region region = forest.region(box, 1U << index);
     const RowCount rows = planner.count(region);
     if (rows == 0) return {};
-    // The double 0.07 is a little more than 7/100, yet of 100 rows it means the 7th.
-    const long double product = static_cast<long double>(share) * rows * (1 - 0x1p-53L);
-    const RowCount rank = std::clamp<RowCount>(static_cast<RowCount>(std::ceil(product)), 1, rows);
+    const RowCount rank = rank_at(share, rows);
     return cell_of(key_at_rank(forest, planner, region, index, rank), forest.table().key_type(index));
   });
 }
@@ -57,7 +71,7 @@ std::optional<double> Snapshot::ecdf(const Box& box, const std::vector<Coordinat
     for (const Coordinate& coordinate : point) {
       const unsigned key = schema().key_index(coordinate.key);
       require_bound_fits(coordinate.key, forest.table().key_type(key), coordinate.at);
-      const CutRange range{.high = cut_at(coordinate.at.number(), forest.table().key_type(key))};
+      const CutRange range{.high = cut_at(coordinate.at.exact(), forest.table().key_type(key))};
       has_words &= range.has_words();
       below = below.narrowed(key, 0, range.last_word());
     }

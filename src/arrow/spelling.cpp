@@ -110,7 +110,7 @@ std::optional<Int128> parse_nanoseconds(std::string_view text) {
     const Bound second =
         parse_bound(std::string(text.substr(0, point)).append(text.substr(zone)), Type::time);
     if (!fraction || !second.is_time()) return {};
-    return Int128{static_cast<std::int64_t>(second.number())} * 1000 + *fraction;
+    return second.exact().floor() * 1000 + *fraction;
   } catch (const Error&) {
     return {};
   }

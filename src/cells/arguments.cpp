@@ -16,24 +16,22 @@
 namespace rangefold {
 namespace {
 
-static_assert(std::numeric_limits<long double>::digits >= 64, "a Bound must hold every 64-bit integer");
-
 /// A number that no double reaches is still finite: above every double, and below infinity.
-long double nearest_or_beyond(const cells::Number& number) {
+ExactNumber nearest_or_beyond(const cells::Number& number) {
   if (!std::isinf(number.nearest) || number.is_infinity) return number.nearest;
-  return (number.is_negative ? -2.0L : 2.0L) * std::numeric_limits<double>::max();
+  return ExactNumber::beyond_doubles(number.is_negative);
 }
 
 /// A number that compares with every 64-bit integer as the written one does.
-long double among_integers(const cells::Number& number) {
+ExactNumber among_integers(const cells::Number& number) {
   if (!number.whole) return nearest_or_beyond(number);
-  auto magnitude = static_cast<long double>(*number.whole);
+  double fraction = 0;
   if (number.has_fraction) {
     // However it was rounded, a fraction stays strictly between its two neighbours.
-    const long double least = std::nextafter(magnitude, magnitude + 1);
-    const long double most = std::max(least, std::nextafter(magnitude + 1, magnitude));
-    magnitude = std::clamp<long double>(std::abs(number.nearest), least, most);
+    fraction = std::clamp(std::abs(number.nearest) - ExactNumber(*number.whole),
+                          std::numeric_limits<double>::min(), 1.0);
   }
+  const ExactNumber magnitude = ExactNumber::mixed(*number.whole, fraction);
   return number.is_negative ? -magnitude : magnitude;
 }
 

@@ -168,9 +168,9 @@ void Converter::check_lengths(Converted& converted) const {
 }
 
 void Converter::check_side(const Side& side, Converted& converted) const {
-  const auto number_at = [&](std::uint32_t feed, std::size_t row) -> long double {
+  const auto number_at = [&](std::uint32_t feed, std::size_t row) {
     const ColumnCells& cells = converted.columns[feed];
-    return cells.floats.empty() ? static_cast<long double>(cells.integers[row]) : cells.floats[row];
+    return cells.floats.empty() ? ExactNumber(cells.integers[row]) : ExactNumber(cells.floats[row]);
   };
   for (std::size_t row = 0; row < converted.failures.size(); ++row) {
     Converted::Failure& failure = converted.failures[row];

@@ -34,7 +34,7 @@ Summary summary_of(const ValueSummary& found, Type type, Parts parts, WideSum sc
   const auto count = static_cast<double>(summary.count);
   if (type == Type::integer) {
     summary.sum = found.tally.sum.integer();
-    summary.mean = static_cast<double>(static_cast<long double>(found.tally.sum.integer()) / summary.count);
+    summary.mean = ExactNumber::quotient(found.tally.sum.integer(), summary.count).nearest();
   } else if (overflowed(found, type)) {
     summary.sum = std::ldexp(scaled.rounded(), scale_bits);
     summary.mean = std::ldexp(scaled.rounded() / count, scale_bits);

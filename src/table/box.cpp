@@ -15,7 +15,7 @@ namespace rangefold {
 namespace {
 
 constexpr std::array<std::string_view, 4> relation_names{"intersects", "overlaps", "within", "contains"};
-constexpr long double no_bound = std::numeric_limits<long double>::infinity();
+constexpr double no_bound = std::numeric_limits<double>::infinity();
 
 /// What a condition's name stands for.
 struct Target {
@@ -57,14 +57,14 @@ void require_range_fits(std::string_view name, Type type, bool wraps, const Boun
   const auto is_usual = [&](const Bound& end) {
     return end.is_time() == (type == Type::time) && !end.is_text();
   };
-  if (type != Type::text && is_usual(low) && is_usual(high) && low.number() <= high.number()) return;
+  if (type != Type::text && is_usual(low) && is_usual(high) && low.exact() <= high.exact()) return;
   require_bound_fits(name, type, low);
   require_bound_fits(name, type, high);
   if (low.is_text() && high.is_text() && low.text() > high.text()) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("the range on {} starts above its end, byte by byte", excerpt(name)));
   }
-  if (low.number() > high.number() && !wraps) {
+  if (low.exact() > high.exact() && !wraps) {
     throw Error(ErrorCode::invalid_argument,
                 fmt::format("the range on {} starts above its end; only a key built with {} may",
                             excerpt(name), mention("wrap")));
@@ -120,7 +120,7 @@ Box& Box::between(std::string_view name, const Bound& low, const Bound& high) {
   if (target.type == Type::text) {
     lists_.push_back(text_list(target.index, low, high));
   } else {
-    conditions_.push_back({low.number(), high.number(), false, false, target.is_interval, target.index});
+    conditions_.push_back({low.exact(), high.exact(), false, false, target.is_interval, target.index});
   }
   return *this;
 }
@@ -158,8 +158,8 @@ Box& Box::set(const Slot& slot, const Bound& low, const Bound& high) {
     lists_[slot.position_] = text_list(slot.key_, low, high);
     return *this;
   }
-  conditions_[slot.position_].low = low.number();
-  conditions_[slot.position_].high = high.number();
+  conditions_[slot.position_].low = low.exact();
+  conditions_[slot.position_].high = high.exact();
   return *this;
 }
 

@@ -16,8 +16,8 @@ Pieces asked_pieces(const std::vector<detail::Condition>& conditions, CutRange c
   Pieces common{CutRange{}};
   for (const detail::Condition& condition : conditions) {
     CutRange range = cuts_of(condition, type);
-    if (std::isinf(condition.low) && condition.low < 0) range.low = circle.low;
-    if (std::isinf(condition.high) && condition.high > 0) range.high = circle.high;
+    if (condition.low == -HUGE_VAL) range.low = circle.low;
+    if (condition.high == HUGE_VAL) range.high = circle.high;
     const Pieces own = condition.low > condition.high
                            ? Pieces{{circle.low, range.high}, {range.low, circle.high}}
                            : Pieces{range};

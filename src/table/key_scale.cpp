@@ -3,20 +3,17 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
 
 #include "rangefold/error.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold {
 
-static_assert(std::numeric_limits<long double>::digits >= 64, "a Bound must hold any 64-bit integer");
-
 void require_bound_fits(std::string_view key, Type type, Bound bound) {
-  if (std::isnan(bound.number()))
+  if (std::isnan(bound.exact().nearest()))
     throw Error(ErrorCode::invalid_argument, fmt::format("a bound on {} is NaN", excerpt(key)));
   if ((bound.is_time() == (type == Type::time) && bound.is_text() == (type == Type::text)) ||
-      std::isinf(bound.number()))
+      bound.exact().is_infinite())
     return;
   throw Error(ErrorCode::invalid_argument,
               fmt::format("a bound on {} is {}, but the key holds {}", excerpt(key),

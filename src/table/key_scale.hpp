@@ -1,6 +1,7 @@
 #pragma once
 
-#include <limits>
+#include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "kernels/word.hpp"
@@ -18,15 +19,16 @@ inline constexpr Cut highest_cut = 2 * Cut{max_word} + 1;
 [[nodiscard]] constexpr Cut cut_at(Word word) {
   return 2 * Cut{word};
 }
-[[nodiscard]] inline Cut cut_at(long double number, Type type) {
-  if (type == Type::floating) {
-    const auto nearest = static_cast<double>(number);
-    return cut_at(encode_float(nearest)) + (number > nearest ? 1 : 0) - (number < nearest ? 1 : 0);
+[[nodiscard]] inline Cut cut_at(ExactNumber number, Type type) {
+  const double nearest = number.nearest();
+  const auto side_of = [](double rest) { return (rest > 0 ? 1 : 0) - (rest < 0 ? 1 : 0); };
+  if (type == Type::floating) return cut_at(encode_float(nearest)) + side_of(number.rest());
+  if (std::abs(nearest) < 0x1p53) [[likely]] {
+    const auto whole = static_cast<std::int64_t>(nearest);
+    return cut_at(encode_integer(whole)) + side_of((nearest - static_cast<double>(whole)) + number.rest());
   }
-  if (number < std::numeric_limits<std::int64_t>::min()) return lowest_cut;
-  if (number > std::numeric_limits<std::int64_t>::max()) return highest_cut;
-  const auto whole = static_cast<std::int64_t>(number);
-  return cut_at(encode_integer(whole)) + (number > whole ? 1 : 0) - (number < whole ? 1 : 0);
+  if (std::abs(nearest) > 0x1p63) return nearest < 0 ? lowest_cut : highest_cut;
+  return std::clamp(2 * (number.floor() + sign_bit) + side_of(number.fraction()), lowest_cut, highest_cut);
 }
 
 /// Both ends included.
@@ -50,8 +52,8 @@ struct CutRange {
 }
 
 /// The number that a word stands for, exactly.
-[[nodiscard]] inline long double number_of(Word word, Type type) {
-  return type == Type::floating ? static_cast<long double>(decode_float(word)) : decode_integer(word);
+[[nodiscard]] inline ExactNumber number_of(Word word, Type type) {
+  return type == Type::floating ? ExactNumber(decode_float(word)) : ExactNumber(decode_integer(word));
 }
 
 /// Refuses NaN, and a bound of another kind than the key: number, time or text. An infinity fits any.

@@ -28,7 +28,7 @@ TextRange texts_starting_with(std::string prefix) {
 
 TextRange texts_of(const Item& item) {
   if (item.kind == Item::Kind::prefix) return texts_starting_with(bounding_text(item.low));
-  if (item.low.number() > 0 || item.high.number() < 0) return no_texts();
+  if (item.low.exact() > 0 || item.high.exact() < 0) return no_texts();
   return {bounding_text(item.low),
           item.high.is_text() ? std::optional(bounding_text(item.high) + '\0') : std::nullopt};
 }
@@ -62,11 +62,11 @@ detail::List list_of(unsigned key, Type type, std::span<const Item> items, bool 
       list.texts.push_back(texts_of(item));
       if (item.kind == Item::Kind::range && item.low.is_text() && item.low.text() == item.high.text())
         list.equalities.push_back(bounding_text(item.low));
-    } else if (item.low.number() > item.high.number()) {
-      add_words({.high = cut_at(item.high.number(), type)});
-      add_words({.low = cut_at(item.low.number(), type)});
+    } else if (item.low.exact() > item.high.exact()) {
+      add_words({.high = cut_at(item.high.exact(), type)});
+      add_words({.low = cut_at(item.low.exact(), type)});
     } else {
-      add_words({cut_at(item.low.number(), type), cut_at(item.high.number(), type)});
+      add_words({cut_at(item.low.exact(), type), cut_at(item.high.exact(), type)});
     }
   }
   list.words = WordSet(std::move(words));
@@ -75,11 +75,11 @@ detail::List list_of(unsigned key, Type type, std::span<const Item> items, bool 
 }
 
 TextRange texts_above(Bound low) {
-  return low.number() > 0 ? no_texts() : TextRange{low.is_text() ? bounding_text(low) + '\0' : ""};
+  return low.exact() > 0 ? no_texts() : TextRange{low.is_text() ? bounding_text(low) + '\0' : ""};
 }
 
 TextRange texts_below(Bound high) {
-  return high.number() > 0 ? TextRange{} : TextRange{"", bounding_text(high)};
+  return high.exact() > 0 ? TextRange{} : TextRange{"", bounding_text(high)};
 }
 
 TextRanges intersection_of(const TextRanges& left, const TextRanges& right) {

@@ -41,8 +41,8 @@ class OperandReader {
     }
   }
 
-  /// Calls `take` with the two ends of a value or a range. They go by reference, because copying a long
-  /// double that was just written stalls the processor, and a batch is mostly this.
+  /// Calls `take` with the two ends of a value or a range. They go by reference, because copying a bound
+  /// that was just written stalls the processor, and a batch is mostly this.
   template <class Take>
   auto read_range(std::string_view text, Take&& take) {
     const std::size_t dots = find_outside_quotes(text, "..");

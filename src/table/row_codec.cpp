@@ -117,7 +117,7 @@ void RowEncoder::check_dimensions() {
     if (!dimension.circle) continue;
     for (const std::size_t column : {dimension.low_column, dimension.high_column}) {
       if (lacks(*table_.slots()[column].key)) continue;
-      const long double number = number_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
+      const ExactNumber number = number_of(record_[*table_.slots()[column].key], table_.slots()[column].type);
       if (number >= dimension.circle->start && number <= dimension.circle->end) continue;
       refuse(column, cell_at(column),
              fmt::format("is off the circle {}..{}", dimension.circle->start, dimension.circle->end));

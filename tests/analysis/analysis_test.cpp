@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tests/support/oracle.hpp"
+#include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
 
 namespace rangefold::testing {
@@ -172,6 +173,115 @@ TEST(Nearest, OnTheGlobeLooksAcrossTheAntimeridianAndThePoles) {
       ASSERT_NEAR(row.distance(), expected[rank++], 1e-3);
     }
     ASSERT_EQ(rank, count);
+  }
+}
+
+TEST(Nearest, OnTheGlobeFollowsNamesThatSayWhichKeyIsWhich) {
+  const Scratch folder(memory_folder());
+  // Of 80 N 20 E and 77 N 10 E, the first is nearer to 80 N 10 E, but not with the keys mixed up.
+  const auto nearest_id = [&](const std::string& north, const std::string& east, double latitude = 80) {
+    Builder builder(folder / "t.rf", Schema().key<double>(north).key<double>(east), {.force = true});
+    builder.add({80.0, 20.0});
+    builder.add({77.0, 10.0});
+    const Snapshot now = builder.finish().read();
+    return now.nearest(now.box(), {{{east, 10}, {north, latitude}}, 1, {}, true}).next_batch()->ids[0];
+  };
+  EXPECT_EQ(nearest_id("lat", "lon"), 1);
+  EXPECT_EQ(nearest_id("Pickup_Latitude", "x"), 1);
+  EXPECT_EQ(nearest_id("y", "startLng2"), 1);
+  EXPECT_EQ(nearest_id("LAT", "LONG"), 1);
+  EXPECT_EQ(nearest_id("plate", "along"), 2);
+  EXPECT_EQ(nearest_id("lat_lon_2", "lat_lon_1"), 2);
+  EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"latitude lies from -90 to 90", "'lat' is 100"},
+                         [&] { return nearest_id("lat", "lon", 100); }));
+}
+
+TEST(Nearest, GoesRoundACircleTheShorterWay) {
+  const Scratch folder(memory_folder());
+  Random random(1);
+  Builder builder(
+      folder / "t.rf",
+      Schema().key<double>("lon").key<int>("hour").wrap("lon").wrap("hour", {0, 24}).keep_missing(),
+      {{.node_size = 8}});
+  std::vector<std::pair<double, std::int64_t>> rows(2000);
+  for (auto& [lon, hour] : rows) {
+    lon = pick(random, -1440, 1440) / 8.0;
+    hour = pick(random, 0, 24);
+    builder.add({lon, hour});
+    if (hour % 6 == 0) builder.add({hour == 0 ? Cell() : Cell(lon), hour == 0 ? Cell(hour) : Cell()});
+  }
+  const Snapshot now = builder.finish().read();
+  for (const double lon : {-180.0, -179.5, 0.0, 178.25, 180.0, 181.0, -900.5}) {
+    for (const double hour : {0.0, 0.5, 12.0, 23.0, 49.0}) {
+      std::vector<double> expected;
+      std::ranges::transform(rows, std::back_inserter(expected), [&](const auto& row) {
+        return std::hypot(std::remainder(row.first - lon, 360), std::remainder(row.second - hour, 24));
+      });
+      std::ranges::sort(expected);
+      ReadCost cost;
+      std::size_t rank = 0;
+      for (const RowView row :
+           now.nearest(now.box(), {{{"lon", lon}, {"hour", hour}}, 20}, {.read = {.cost = &cost}}))
+        ASSERT_DOUBLE_EQ(row.distance(), expected[rank++]) << lon << ' ' << hour;
+      EXPECT_EQ(rank, 20U);
+      EXPECT_LT(cost.pages_read, rows.size() / 8);
+    }
+  }
+}
+
+TEST(Maxima, ReadAFewPagesARowWhereTheLayoutDoesNotHelp) {
+  const Scratch folder(memory_folder());
+  // Each row on the falling line has one just below it. They fill the contenders more than once.
+  const std::int64_t pairs = 110'000;
+  std::vector<std::int64_t> xs(2 * pairs);
+  std::iota(xs.begin(), xs.end(), 0);
+  std::ranges::shuffle(xs, Random(1));
+  std::vector<std::int64_t> ys;
+  std::ranges::transform(xs, std::back_inserter(ys), [](std::int64_t x) { return -(x / 2); });
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<std::int64_t>("y"),
+                  {{.cluster = Cluster::none, .trees = std::vector<std::vector<std::string>>()}});
+  builder.add_columns({{{xs}, {ys}}});
+  const Snapshot now = builder.finish().read();
+
+  ReadCost cost;
+  std::set<std::int64_t> found;
+  for (const RowView row : now.maxima(now.box(), {}, {.read = {.cost = &cost}})) {
+    ASSERT_TRUE(row.get<std::int64_t>(0) % 2 == 1 && found.insert(row.get<std::int64_t>(0)).second);
+    ASSERT_LT(cost.pages_read, 2 * xs.size());
+  }
+  EXPECT_EQ(std::ssize(found), pairs);
+}
+
+TEST(LargeIntegers, KeepAllTheirBitsInEveryAnalysis) {
+  const Scratch folder(memory_folder());
+  constexpr std::int64_t first = std::numeric_limits<std::int64_t>::max() - 9;
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x"));
+  for (std::int64_t step = 0; step < 10; ++step) builder.add({first + step});
+  const Snapshot now = builder.finish().read();
+
+  const Grid grid = now.grid(now.box(), {{"x", 3}});
+  EXPECT_EQ(grid.counts, (std::vector<std::uint64_t>{3, 3, 4}));
+  EXPECT_TRUE(grid.axes[0].edge(1) == first + 3);
+  EXPECT_EQ(now.grid(now.box(), {{"x", 4}}).counts, (std::vector<std::uint64_t>{3, 2, 2, 3}));
+  EXPECT_EQ(now.ecdf(now.box(), {{"x", first + 6}}), 0.7);
+  std::vector<double> distances;
+  for (const RowView row : now.nearest(now.box(), {{{"x", ExactNumber::mixed(first + 4, 0.25)}}, 3}))
+    distances.push_back(row.distance());
+  EXPECT_EQ(distances, (std::vector{0.25, 0.75, 1.25}));
+}
+
+TEST(Quantile, OfAShareThatWasRoundedIsThatOfTheFraction) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x"));
+  for (std::int64_t x = 1; x <= 60; ++x) builder.add({x});
+  const Snapshot now = builder.finish().read();
+  for (std::int64_t rows = 1; rows <= 60; ++rows) {
+    const Box box = now.box().at_most("x", rows);
+    for (std::int64_t rank = 1; rank <= rows; ++rank) {
+      const double share = static_cast<double>(rank) / static_cast<double>(rows);
+      ASSERT_TRUE(now.quantile(box, "x", share) == Cell(rank)) << rank << '/' << rows;
+      ASSERT_TRUE(now.quantile(box, "x", share - (1 - 1e-13) / rows) == Cell(rank)) << rank << '/' << rows;
+    }
   }
 }
 

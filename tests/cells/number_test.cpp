@@ -90,22 +90,31 @@ TEST(Numbers, SumsPrintOnAll128Bits) {
 }
 
 TEST(Bounds, OnIntegerKeysMeanWhatTheySay) {
-  const auto bound = [](const char* text) { return parse_bound(text, Type::integer).number(); };
-  EXPECT_EQ(bound("9007199254740993"), 9007199254740993.0L);
-  EXPECT_EQ(bound("2.5"), 2.5L);
-  EXPECT_GT(bound("1.00000000000000000000001"), 1);
-  EXPECT_LT(bound("0.99999999999999999999999"), 1);
-  EXPECT_GT(bound("1e-999"), 0);
-  EXPECT_EQ(bound("9223372036854775806.25"), 9223372036854775806.5L);
-  EXPECT_GT(bound("9223372036854775807.1"), IntegerLimits::max());
-  EXPECT_LT(bound("-9223372036854775808.1"), IntegerLimits::min());
-  EXPECT_LT(bound("-9223372036854775809"), IntegerLimits::min());
+  const auto expect_between = [](const char* text, auto below, auto above) {
+    const Bound bound = parse_bound(text, Type::integer);
+    EXPECT_TRUE(bound.exact() > below && bound.exact() < above) << text;
+    if (std::numeric_limits<long double>::digits < 64) return;
+    EXPECT_TRUE(bound.number() > below && bound.number() < above) << text;
+  };
+  expect_between("9007199254740993", 9007199254740992, 9007199254740994);
+  expect_between("1.00000000000000000000001", 1, 2);
+  expect_between("0.99999999999999999999999", 0, 1);
+  expect_between("1e-999", 0, 1);
+  expect_between("9007199254740992.5", 9007199254740992, 9007199254740993);
+  expect_between("9223372036854775806.25", 9223372036854775806, 9223372036854775807);
+  expect_between("-9223372036854775000.999999999999999", -9223372036854775001, -9223372036854775000);
+  expect_between("9223372036854775807.1", IntegerLimits::max(), 0x1p64);
+  expect_between("-9223372036854775808.1", -0x1p64, IntegerLimits::min());
+  expect_between("-9223372036854775809", -0x1p64, IntegerLimits::min());
+  expect_between("1e999", std::numeric_limits<double>::max(), HUGE_VAL);
+  EXPECT_EQ(parse_bound("2.5", Type::integer).number(), 2.5);
+  EXPECT_EQ(parse_bound("9007199254740993", Type::integer).number(), 9007199254740993.0L);
 }
 
 TEST(Bounds, OnFloatKeysAreTheNearestDouble) {
   EXPECT_EQ(parse_bound("0.1", Type::floating).number(), 0.1);
-  const long double huge = parse_bound("1e999", Type::floating).number();
-  EXPECT_TRUE(std::isfinite(huge) && huge > std::numeric_limits<double>::max());
+  const ExactNumber huge = parse_bound("1e999", Type::floating).exact();
+  EXPECT_TRUE(!huge.is_infinite() && huge > std::numeric_limits<double>::max());
   for (const char* text : {"nan", "", "1,5", "2020-01-01"}) {
     EXPECT_TRUE(is_refused(ErrorCode::invalid_argument, {"not a number"},
                            [&] { return parse_bound(text, Type::floating); }));

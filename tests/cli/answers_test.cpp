@@ -138,6 +138,38 @@ TEST_F(Command, ABatchAnswersInOrderOnAnyThreadsUpToItsFirstBadLine) {
   }
 }
 
+TEST_F(Command, ABatchAnswersEachLineWhileItsPipeStaysOpen) {
+  build_line(3000);
+  for (const std::string command : {"count", "count --threads 3", "stats", "stats --format csv",
+                                    "stats --format table", "group --by x:9000"}) {
+    SCOPED_TRACE(command);
+    Process process(folder(), "exec rangefold " + command + " --batch - line.rf");
+    process.feed("x<1234\n");
+    process.await("1234");
+    process.feed("x<2345\r\n\n# the next line is not whole yet\nx<27");
+    process.await("2345");
+    process.feed("18\n");
+    process.await("2718");
+    // As many lines as are answered together.
+    std::string lines;
+    for (int rows = 0; rows < 256; ++rows) lines += "x<" + std::to_string(1700 + rows) + '\n';
+    process.feed(lines);
+    process.await("1955");
+    process.feed("z=1\n");
+    EXPECT_EQ(process.wait().status, 2);
+  }
+}
+
+TEST_F(Command, IntegersBeyondDoublesAreExactInEdgesIdsAndSides) {
+  write("big.csv", "x,y\n9007199254740993,9007199254740992\n9007199254740997,9007199254740997\n");
+  output_of("rangefold build big.rf big.csv --keys x --id x");
+  EXPECT_EQ(output_of("rangefold grid big.rf --bins x:2"),
+            "x_from,x_to,count\n9007199254740993,9007199254740995,1\n9007199254740995,9007199254740997,1\n");
+  EXPECT_EQ(output_of("rangefold query big.rf --id 9007199254740993 --columns x"), "x\n9007199254740993\n");
+  expect_failure("rangefold query big.rf --id 9007199254740993.5", 2, "is not an id");
+  expect_failure("rangefold build sides.rf big.csv --boxes side=x..y", 1, "line 2");
+}
+
 TEST_F(Command, ConditionsBesideABatchHoldOnEveryLine) {
   write("boxes.txt", "*\nlon<0\n");
   EXPECT_EQ(output_of("rangefold stats cities.rf 'lat>0' --batch boxes.txt --only sum --format csv"),

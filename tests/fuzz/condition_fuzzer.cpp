@@ -60,7 +60,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     require(printable(error.what()) == error.what(), "a message is printable");
   }
   for (const detail::Condition& condition : detail::conditions_of(box)) {
-    require(!std::isnan(condition.low) && !std::isnan(condition.high), "no bound is NaN");
+    require(!std::isnan(condition.low.nearest()) && !std::isnan(condition.high.nearest()), "no bound is NaN");
     const bool is_on_circle = condition.on_interval || condition.index == table.schema().key_index("x y");
     require(is_on_circle || condition.low <= condition.high, "only a circle's range may be reversed");
   }

@@ -136,3 +136,17 @@ def test_rectangles_take_relations_and_wrap(path: Path) -> None:
     assert [index.count(lon=(10, 20), relation=relation) for relation in relations] == [2, 1, 0, 1]
     assert index.count(lon=(175, -175)) == 1
     assert (index.schema.boxes, index.schema.wrap) == ({"lon": ("west", "east")}, {"lon": (-180, 180)})
+
+
+def test_arrays_of_integers_and_times_keep_all_their_bits(path: Path) -> None:
+    keys = np.array([-(2**63) + 1, -(2**53) - 1, -1, 2**53 + 1, 2**63 - 2, 2**63 - 1])
+    index = rangefold.build(path, {"k": keys, "t": keys.astype("M8[us]")}, keys=["k", "t"])
+    ranks = [1, 2, 3, 4, 5, 6]
+    assert index.count_many(k=(None, keys)).tolist() == ranks
+    assert index.count_many(t=(None, keys.astype("M8[us]"))).tolist() == ranks
+    assert index.count_many(k=(np.array([2**63 - 1, 2**63], np.uint64), None)).tolist() == [1, 0]
+    assert index.count_many(k=(None, np.array([-2, -1], np.int8))).tolist() == [2, 3]
+    beside = np.array([(2**53 + 1) * 1000 + step for step in (-1, 0, 1)], "M8[ns]")
+    assert index.count_many(t=(None, beside)).tolist() == [3, 4, 4]
+    assert index.count_many(t=(beside, None)).tolist() == [3, 3, 2]
+    assert index.count_many(t=(None, np.array([0, 2**62], "M8[s]"))).tolist() == [3, 6]

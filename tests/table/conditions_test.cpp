@@ -32,7 +32,9 @@ void expect_exact_comparisons(const std::vector<Key>& keys, const std::vector<lo
   }
 }
 
-TEST(Conditions, CompareExactlyWhateverTheTypesOfKeyAndBound) {
+// GCC warns of constants that a narrow long double lacks.
+#if __LDBL_MANT_DIG__ >= 64
+TEST(Conditions, CompareExactlyWithLongDoubles) {
   const std::vector<long double> bounds{-HUGE_VALL, -1e4000L,       -0x1p63L - 1, -0x1p63L,    -2.5,    -0.5,
                                         -0.0,       1e-4000L,       0.1,          0.1L,        2,       2.5,
                                         0x1p53L,    0x1p53L + 0.5L, 0x1p53L + 1,  0x1p63L - 1, 0x1p63L, 1e30,
@@ -43,6 +45,23 @@ TEST(Conditions, CompareExactlyWhateverTheTypesOfKeyAndBound) {
   expect_exact_comparisons<double>(
       {-HUGE_VAL, -0x1p63, -5e-324, -0.0, 0.0, 5e-324, 0.1, 2.5, 0x1p53, 0x1p53 + 2, 1.7e308, HUGE_VAL},
       bounds);
+}
+#endif
+
+TEST(Conditions, TellNeighbouringIntegersApartWhereDoublesDoNot) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<Time>("t").key<double>("f"));
+  constexpr std::int64_t top = Limits::max();
+  for (std::int64_t below = 0; below < 10; ++below)
+    builder.add({top - below, Time(std::chrono::microseconds(-top + below)), 0x1p63});
+  const Snapshot now = builder.finish().read();
+  EXPECT_EQ(now.count(now.box().between("x", top - 6, top - 2)), 5U);
+  EXPECT_EQ(now.count(now.box().below("x", 0x1p63)), 10U);
+  EXPECT_EQ(now.count(now.box().one_of("x", {top, top - 3, std::uint64_t{top} + 1})), 2U);
+  EXPECT_EQ(now.count(now.box().where("x>9223372036854775804.5")), 3U);
+  EXPECT_EQ(now.count(now.box().below("t", Time(std::chrono::microseconds(-top + 4)))), 4U);
+  EXPECT_EQ(now.count(now.box().above("f", top)), 10U);
+  EXPECT_EQ(failure_of([&] { now.box().between("x", top, top - 1); }), ErrorCode::invalid_argument);
 }
 
 TEST(Conditions, RefuseWhatMakesNoSense) {

@@ -1,6 +1,6 @@
 #include "cli/command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -25,7 +25,7 @@ std::uint64_t parse_whole_number(std::string_view text, std::string_view what, s
 
 double parse_real_number(std::string_view text, std::string_view what) {
   try {
-    return static_cast<double>(parse_bound(text, Type::floating).number());
+    return parse_bound(text, Type::floating).exact().nearest();
   } catch (const Error&) {
     throw usage_error(fmt::format("{} must be a number, not {}", what, excerpt(text)));
   }

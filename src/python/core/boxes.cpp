@@ -16,30 +16,23 @@ constexpr std::size_t group_for_one_thread = 1 << 10;
 constexpr std::size_t group_for_many_threads = 1 << 16;
 
 /// Microseconds, which may have a fraction or lie beyond every Time.
-Bound time_bound(long double number, Form form, std::int32_t length, DayEnd day_end, const Zone& zone) {
+Bound time_bound(ExactNumber number, Form form, std::int32_t length, DayEnd day_end, const Zone& zone) {
   const bool is_as_given = form == Form::instant || (form == Form::clock && zone.is_utc());
-  if (!is_as_given && number >= -0x1p63L && number < 0x1p63L) {
-    const auto shown = static_cast<std::int64_t>(std::floor(number));
+  if (!is_as_given && number >= -0x1p63 && number < 0x1p63) {
+    const auto shown = static_cast<std::int64_t>(number.floor());
     const CalendarSpan span{.months = form == Form::months ? length : 0,
                             .days = form == Form::days ? length : 0};
     const Time end = end_of_span(Time(std::chrono::microseconds(shown)), span, day_end, zone);
-    number = end.time_since_epoch().count() + (number - shown);
+    number = ExactNumber::mixed(end.time_since_epoch().count(), number.fraction());
   }
-  using Microseconds = std::chrono::duration<long double, std::micro>;
-  return std::chrono::sys_time<Microseconds>(Microseconds(number));
+  return Bound::at_microseconds(number);
 }
 
 Bound exact_bound(double nearest, double rest, Form form, std::int32_t length, Type type, DayEnd day_end,
                   const Zone& zone) {
   if (form == Form::float32)
     return type == Type::floating ? end_of_float32(static_cast<float>(nearest), day_end) : nearest;
-  long double number = nearest;
-  if (rest != 0) {
-    number += rest;
-    // A rest too small to show still decides how the bound compares with the double itself.
-    if (number == nearest)
-      number = std::nextafter(number, rest * std::numeric_limits<long double>::infinity());
-  }
+  const ExactNumber number = ExactNumber::sum(nearest, rest);
   return form == Form::number ? Bound(number) : time_bound(number, form, length, day_end, zone);
 }
 

@@ -1,6 +1,6 @@
 """Python's and NumPy's numbers and times as exact bounds.
 
-A bound crosses into C++ as the nearest float, what is left over, its form, and for a date how many days or
+A bound crosses into C++ as two floats whose sum it is, its form, and for a date how many days or
 months it lasts. The library decides where a date ends, and reads strings.
 """
 
@@ -9,7 +9,7 @@ import math
 import numbers
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,8 +73,8 @@ def bounds_of(given: object, is_high: bool, size: int) -> Bounds:
     if array.dtype.kind == "f" and array.itemsize <= 8:
         form = Form.float32 if array.itemsize == 4 else Form.number
         return np.ascontiguousarray(array, dtype=np.float64), None, form, 0
-    if array.dtype.kind in "iuf":
-        return *_split(array.astype(np.longdouble)), Form.number, 0
+    if array.dtype.kind in "iu":
+        return *_split(array), Form.number, 0
     if array.dtype.kind == "M":
         return _times(array)
     return [bound_of(item, is_high) for item in array.tolist()]
@@ -84,7 +84,7 @@ def is_many(given: object) -> bool:
     return hasattr(given, "__len__") and not isinstance(given, (str, bytes)) and getattr(given, "ndim", 1) > 0
 
 
-def _exact(number: int | Fraction, form: Form = Form.number) -> Bound:
+def _exact(number: int | Fraction, form: Form = Form.number) -> tuple[float, float, Form, int]:
     try:
         nearest = float(number)
     except OverflowError:
@@ -100,15 +100,24 @@ def _times(times: NDArray[np.datetime64]) -> tuple[NDArray[np.float64], NDArray[
         raise ArgumentError("a bound is NaT")
     unit, multiple = np.datetime_data(times.dtype)
     if unit in _TICKS_PER_MICROSECOND or unit in _MICROSECONDS_PER_TICK:
-        ticks = times.astype(np.int64).astype(np.longdouble) * multiple
-        exact = ticks * _MICROSECONDS_PER_TICK.get(unit, 1) / _TICKS_PER_MICROSECOND.get(unit, 1)
-        return *_split(exact), Form.clock, 0
+        scale = Fraction(multiple * _MICROSECONDS_PER_TICK.get(unit, 1), _TICKS_PER_MICROSECOND.get(unit, 1))
+        return *_scaled(times.astype(np.int64), scale), Form.clock, 0
     days = times.astype("datetime64[D]").astype(np.int64)
     form, length = _SPANS.get(unit, _SPANS["D"])
-    return *_split(days.astype(np.longdouble) * _MICROSECONDS_PER_DAY), form, length * multiple
+    return *_scaled(days, Fraction(_MICROSECONDS_PER_DAY)), form, length * multiple
 
 
-def _split(exact: NDArray[np.longdouble]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    nearest = exact.astype(np.float64)
-    rest = np.subtract(exact, nearest, out=np.zeros_like(exact), where=np.isfinite(nearest))
-    return nearest, rest.astype(np.float64)
+def _scaled(ticks: NDArray[np.int64], scale: Fraction) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    if int(np.abs(ticks).max(initial=1)) * scale.numerator >= 2**63:
+        parts = [_exact(tick * scale) for tick in ticks.tolist()]
+        return np.array([part[0] for part in parts]), np.array([part[1] for part in parts])
+    whole, remainder = np.divmod(ticks * scale.numerator, scale.denominator)
+    high, low = _split(whole)
+    return high, low + remainder / scale.denominator
+
+
+def _split(integers: NDArray[np.integer[Any]]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The top 53 of 64 bits, and the others: a float holds each exactly."""
+    wide = integers if integers.itemsize == 8 else integers.astype(np.int64)
+    low = wide & wide.dtype.type(2**11 - 1)
+    return (wide - low).astype(np.float64), low.astype(np.float64)

@@ -17,7 +17,8 @@ constexpr Flag to_flag{"--to", "POINT", "KEY=NUMBER for one or more keys, with c
 constexpr Flag radius_flag{"--radius", "R",
                            "Only rows within this distance; all of them, unless -n is given"};
 constexpr Flag geo_flag{"--geo", "",
-                        "Great-circle kilometres; POINT is a latitude, then a longitude, in degrees"};
+                        "Great-circle kilometres; POINT is in degrees, with the latitude first unless the "
+                        "keys' names say otherwise"};
 
 constexpr std::uint64_t default_top_rows = 10;
 constexpr std::uint64_t all_rows = std::numeric_limits<std::uint64_t>::max();
@@ -78,11 +79,11 @@ class Listing {
 };
 
 RowId id_named(const std::string& text) {
-  const long double number = parse_bound(text, Type::integer).number();
+  const ExactNumber number = parse_bound(text, Type::integer).exact();
   const bool fits =
       number >= std::numeric_limits<RowId>::min() && number <= std::numeric_limits<RowId>::max();
-  if (!fits || number != static_cast<RowId>(number)) throw usage_error(excerpt(text) + " is not an id");
-  return static_cast<RowId>(number);
+  if (!fits || number.fraction() != 0) throw usage_error(excerpt(text) + " is not an id");
+  return static_cast<RowId>(number.floor());
 }
 
 void run_query(const Arguments& arguments, Console& console) {
@@ -170,7 +171,8 @@ Command nearest_command() {
       .usual_flags = "--to POINT [-n N]",
       .description =
           "Prints the N rows nearest to POINT among those that meet the conditions, nearest first, with a "
-          "_distance column. Distance is Euclidean in the keys that POINT names, with times in seconds.",
+          "_distance column. Distance is Euclidean in the keys that POINT names, with times in seconds, "
+          "and goes the shorter way round a key that wraps.",
       .flags = {{"Options", {to_flag, best_flag, radius_flag, geo_flag, columns_flag, row_format_flag}},
                 question_flags()},
       .examples = {"cities.rf --to lat=39.74,lon=-104.98 -n 5 --geo"},

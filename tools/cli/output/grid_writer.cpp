@@ -1,21 +1,21 @@
 #include "cli/output/grid_writer.hpp"
 
-#include <cmath>
+#include <limits>
 
 #include "cli/output/stats_writer.hpp"
 
 namespace rangefold::cli {
 
 Cell edge_cell(const Grid::Axis& axis, std::size_t edge) {
-  const long double at = axis.edges[edge];
-  const long double whole = std::ceil(at);
-  if (whole >= -0x1p63L && whole < 0x1p63L) {
-    const auto integer = static_cast<std::int64_t>(whole);
+  const ExactNumber at = axis.edge(edge);
+  using Limits = std::numeric_limits<std::int64_t>;
+  if (at >= Limits::min() && at <= Limits::max()) {
+    const auto whole = static_cast<std::int64_t>(-(-at).floor());
     // The first microsecond that the cell owns.
-    if (axis.key.type == Type::time) return Time(std::chrono::microseconds(integer));
-    if (axis.key.type == Type::integer && whole == at) return integer;
+    if (axis.key.type == Type::time) return Time(std::chrono::microseconds(whole));
+    if (axis.key.type == Type::integer && at == whole) return whole;
   }
-  return static_cast<double>(at);
+  return at.nearest();
 }
 
 void write_grid_rows(const Grid& grid, RowFormat format, Output& output) {
