@@ -3,6 +3,7 @@ project(rangefold VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Exact box counts, sums and listings over tables larger than RAM")
 
 option(RANGEFOLD_COMMAND "Build the rangefold command" ${PROJECT_IS_TOP_LEVEL})
+option(RANGEFOLD_C_API "Build the shared library of the C API" ${PROJECT_IS_TOP_LEVEL})
 option(RANGEFOLD_INSTALL "Add the install rules and CPack" ${PROJECT_IS_TOP_LEVEL})
 option(RANGEFOLD_PYTHON "Build the Python package (needs nanobind)" OFF)
 option(RANGEFOLD_TESTS "Build the tests" OFF)

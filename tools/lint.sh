@@ -18,7 +18,7 @@ cd "$root"
 install_packages "${build_packages[@]}" "${test_packages[@]}" "${peer_packages[@]}" "${python_packages[@]}" \
   "${lint_packages[@]}"
 make_environment build/venv --requirement tests/python/requirements.txt
-git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format-22 --dry-run --Werror
+git ls-files -z '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format-22 --dry-run --Werror
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 build/venv/bin/ruff check
 build/venv/bin/ruff format --check

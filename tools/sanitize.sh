@@ -18,7 +18,7 @@ fi
 test_under() {
   local folder=$root/build-${1%%,*}
   cmake -S "$root" -B "$folder" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER=clang++-19 \
-    -DCMAKE_CXX_FLAGS=-gline-tables-only -DCMAKE_UNITY_BUILD=ON \
+    -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_FLAGS=-gline-tables-only -DCMAKE_UNITY_BUILD=ON \
     -DRANGEFOLD_TESTS=ON -DRANGEFOLD_SANITIZE="$1"
   cmake --build "$folder" --parallel "$(nproc)" --target "$2"
   ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error --tests-regex "$3"

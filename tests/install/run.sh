@@ -39,6 +39,19 @@ try_library() {
   expect "101 52" "$(consumer/consumer)"
 }
 
+# try_c_library PREFIX
+try_c_library() {
+  local flags libraries=("$1"/lib*/librangefold.so.1)
+  read -ra flags < <(PKG_CONFIG_LIBDIR=$(dirname "${libraries[0]}")/pkgconfig pkg-config --cflags --libs rangefold)
+  cc -std=c99 -pedantic-errors "$here/c_consumer/main.c" "${flags[@]}" -o c_program
+  expect 2 "$(LD_LIBRARY_PATH=$(dirname "${libraries[0]}") ./c_program "$work/rows.parquet")"
+
+  cmake -S "$here/c_consumer" -B c_consumer -G Ninja -DCMAKE_PREFIX_PATH="$1" -DCMAKE_DISABLE_FIND_PACKAGE_fmt=ON \
+    --no-warn-unused-cli
+  cmake --build c_consumer
+  expect 2 "$(c_consumer/c_consumer "$work/rows.parquet")"
+}
+
 # try_subproject ROUTE
 try_subproject() {
   try_library -DROUTE="$1" -DRANGEFOLD_FOLDER="$PWD/rangefold" -DRANGEFOLD_URL="file://$work/origin" \
@@ -70,6 +83,7 @@ route_find_package() {
   cmake --install "$root/build" --prefix "$PWD/staged"
   mv staged moved
   try_library -DROUTE=find_package -DCMAKE_PREFIX_PATH="$PWD/moved"
+  try_c_library "$PWD/moved"
   try_command moved/bin/rangefold
   try_parquet moved/bin/rangefold
   expect 3 "$(consumer/consumer "$work/rows.parquet")"
@@ -78,8 +92,10 @@ route_find_package() {
 route_deb() {
   cpack --config "$root/build/CPackConfig.cmake" -B "$PWD"
   dpkg-deb --field rangefold_*.deb Depends | grep liblmdb
+  dpkg-deb --info rangefold_*.deb triggers | grep ldconfig
   dpkg-deb --extract rangefold_*.deb unpacked
   try_library -DROUTE=find_package -DCMAKE_PREFIX_PATH="$PWD/unpacked/usr"
+  try_c_library "$PWD/unpacked/usr"
   try_command unpacked/usr/bin/rangefold
   try_parquet unpacked/usr/bin/rangefold
 }

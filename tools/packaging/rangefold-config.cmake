@@ -1,3 +1,13 @@
+# Defines rangefold::c, the shared library. With `COMPONENTS c` that is all, and nothing else need be installed.
+include(${CMAKE_CURRENT_LIST_DIR}/rangefold-c-targets.cmake OPTIONAL)
+if(";${rangefold_FIND_COMPONENTS};" MATCHES ";c;" AND NOT TARGET rangefold::c)
+  set(rangefold_FOUND FALSE)
+  set(rangefold_NOT_FOUND_MESSAGE "this rangefold was built without RANGEFOLD_C_API")
+  return()
+elseif("${rangefold_FIND_COMPONENTS}" STREQUAL "c")
+  return()
+endif()
+
 # Defines rangefold::rangefold. The libraries are static, so a program links what they use as well.
 include(CMakeFindDependencyMacro)
 find_dependency(BZip2)

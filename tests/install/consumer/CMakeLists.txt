@@ -15,7 +15,7 @@ else()
   FetchContent_MakeAvailable(rangefold)
 endif()
 
-foreach(unwanted IN ITEMS rangefold_cli rangefold_python rangefold-bench index_test)
+foreach(unwanted IN ITEMS rangefold_c rangefold_cli rangefold_python rangefold-bench index_test)
   if(TARGET ${unwanted})
     message(FATAL_ERROR "${unwanted} came with the library")
   endif()
