@@ -1,6 +1,7 @@
 #include "storage/page_ledger.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "rangefold/error.hpp"
 
@@ -9,6 +10,7 @@ namespace {
 
 /// Once a transaction has written this much, the disk is kept busy, so that the sync has little to wait for.
 constexpr std::uint64_t early_writeback_pages = 256;
+constexpr std::uint64_t longest_set_aside_pages = 512;
 
 }  // namespace
 
@@ -52,6 +54,23 @@ void PageLedger::write(PageRun reserved, std::span<const PageBuffer> pages) {
   lock.unlock();
 
   if (is_bulk) file_->file().start_writeback(used.first * page_bytes, used.count * page_bytes);
+}
+
+Allotment PageLedger::set_aside(std::uint64_t pages) {
+  const std::scoped_lock lock(mutex_);
+  std::vector<PageRun> runs;
+  for (std::uint64_t taken = 0; taken < pages;) {
+    const PageRun run = allocator().take(std::min(std::bit_ceil(pages - taken), longest_set_aside_pages));
+    taken += run.count;
+    !runs.empty() && runs.back().end() == run.first ? void(runs.back().count += run.count)
+                                                    : runs.push_back(run);
+  }
+  if (page_count() > file_pages_) {
+    may_have_grown_ = true;
+    file_->file().truncate(page_count() * page_bytes);
+    file_pages_ = page_count();
+  }
+  return {std::move(runs), page_count()};
 }
 
 void PageLedger::free(PageNumber number) {

@@ -29,6 +29,7 @@ class PageLedger {
   [[nodiscard]] PageRun reserve(std::uint64_t wanted);
   /// Writes the first pages of a reserved run, and takes back the rest.
   void write(PageRun reserved, std::span<const PageBuffer> pages);
+  [[nodiscard]] Allotment set_aside(std::uint64_t pages);
   void free(PageNumber number);
   void recycle();
   [[nodiscard]] Pages view();

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "storage/page_ledger.hpp"
+#include "storage/page_allocator.hpp"
+#include "storage/page_file.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -13,9 +14,9 @@ constexpr std::uint64_t max_sink_pages = 512;
 
 }  // namespace
 
-PageSink::PageSink(WriteTransaction& transaction, std::size_t buffer_bytes)
-    : transaction_(transaction.state_.get()),
-      commit_(transaction.commit_number()),
+PageSink::PageSink(PageSupply& supply, std::size_t buffer_bytes)
+    : supply_(&supply),
+      commit_(supply.commit_number()),
       max_run_pages_(std::bit_floor(std::clamp<std::uint64_t>(
           buffer_bytes / page_bytes, PageAllocator::long_run_pages, max_sink_pages))) {}
 
@@ -26,7 +27,7 @@ PageRef PageSink::write(const PageBuffer& page) {
     const std::uint64_t wanted =
         std::clamp(std::bit_floor(pages_written_ / 2), PageAllocator::long_run_pages, max_run_pages_);
     buffer_.reserve(wanted);
-    reserved_ = WriteTransaction::ledger_of(*transaction_).reserve(wanted);
+    reserved_ = supply_->reserve(wanted);
   }
   const auto number = static_cast<PageNumber>(reserved_.first + buffer_.size());
   ++pages_written_;
@@ -35,7 +36,7 @@ PageRef PageSink::write(const PageBuffer& page) {
 
 void PageSink::flush() {
   if (buffer_.empty()) return;
-  WriteTransaction::ledger_of(*transaction_).write(reserved_, buffer_);
+  supply_->write(reserved_, buffer_);
   reserved_ = {};
   buffer_.clear();
 }

@@ -6,16 +6,16 @@
 
 #include "storage/page.hpp"
 #include "storage/page_set.hpp"
-#include "storage/write_transaction.hpp"
+#include "storage/page_supply.hpp"
 
 namespace rangefold::storage {
 
-/// One thread's lane of writes. Several may serve one transaction at once. The destructor writes nothing: a
+/// One thread's lane of writes. Several may serve one supply at once. The destructor writes nothing: a
 /// transaction cannot commit once a sink with unflushed pages is gone.
 class PageSink {
  public:
   /// The buffer grows as pages are written, up to `buffer_bytes` (64 KiB to 2 MiB).
-  PageSink(WriteTransaction& transaction, std::size_t buffer_bytes);
+  PageSink(PageSupply& supply, std::size_t buffer_bytes);
   PageSink(PageSink&&) noexcept = default;
   PageSink& operator=(PageSink&&) = delete;
 
@@ -26,7 +26,7 @@ class PageSink {
   void flush();
 
  private:
-  WriteTransaction::State* transaction_;
+  PageSupply* supply_;
   std::uint64_t commit_;
   std::uint64_t max_run_pages_;
   std::uint64_t pages_written_ = 0;

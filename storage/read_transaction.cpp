@@ -87,7 +87,7 @@ std::uint64_t ReadTransaction::file_identity() const {
   return state_->header.identity;
 }
 
-void ReadTransaction::check(const PageSet& used) const {
+void ReadTransaction::check(const PageSet& used, std::span<const PageRun> set_aside) const {
   require_same_process();
   state_->attachment->catalog().guard(CatalogUse::writing);
   const PageSet own = check_own_pages(*state_->file, pages_);
@@ -96,27 +96,32 @@ void ReadTransaction::check(const PageSet& used) const {
   }
 
   // Only the newest commit has lists of free pages. If that is a later one, a page that this one uses may be
-  // waiting by now, and one that was free may have been written since.
+  // waiting by now, and one that was free may have been written or set aside since.
   const Attachment::Newest newest = state_->attachment->read_newest(Attachment::Wanted::records);
   static_cast<void>(newest.catalog.records(""));  // Verifies each one.
   const FreeSpace space(newest.catalog, newest.record.header);
   const PageSet free = space.all();
   const bool is_newest = newest.record.header.commit == commit();
   const bool has_lists = newest.record.header.identity == file_identity();
-  const auto was_written_since = [&](PageNumber number) {
-    bool is_later = false;
-    visit_writing_commits(state_->file->file(), {number, 1},
-                          [&](PageNumber, std::uint64_t written_by) { is_later = written_by > commit(); });
-    return is_later;
-  };
+  PageSet aside;
+  for (const PageRun run : set_aside) {
+    if (run.end() > pages_.count() || !aside.insert_run(run))
+      pages_.report_damage(run.first, "it is set aside twice, or was never committed");
+  }
   for (PageNumber number = 0; number < pages_.count(); ++number) {
     if (used.contains(number) && own.contains(number)) pages_.report_damage(number, "it is used twice");
+    if (aside.contains(number)) {
+      // No snapshot keeps such a page, so only the newest commit's lists tell anything of it.
+      if (used.contains(number) || own.contains(number) || (is_newest && free.contains(number)))
+        pages_.report_damage(number, "it is set aside, and also in use or free");
+      continue;
+    }
     if (!has_lists) continue;
     if (used.contains(number) || own.contains(number)) {
       if ((is_newest ? free : space.reusable()).contains(number)) {
         pages_.report_damage(number, "it is both in use and free");
       }
-    } else if (!free.contains(number) && (is_newest || !was_written_since(number))) {
+    } else if (is_newest && !free.contains(number)) {
       pages_.report_damage(number, "it is neither in use nor free");
     }
   }

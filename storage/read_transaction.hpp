@@ -37,9 +37,10 @@ class ReadTransaction {
   void require_same_process() const { process_.require_this_process(); }
 
   /// Verifies the store's own records and pages, and that each page is exactly one of: in `used`, which is
-  /// all that the engine reached; the store's own; free. Free pages are unknown once the page file is
+  /// all that the engine reached; the store's own; set aside; free. Only the newest commit's snapshot can
+  /// tell that a page is none of them. Free pages are unknown once the page file is
   /// replaced.
-  void check(const PageSet& used) const;
+  void check(const PageSet& used, std::span<const PageRun> set_aside = {}) const;
 
   /// Blocks on disk, of the catalog and of all files.
   [[nodiscard]] std::uint64_t catalog_bytes() const;

@@ -28,13 +28,13 @@ std::uint64_t random_identity() {
 
 }  // namespace
 
-class WriteTransaction::State {
+class WriteTransaction::State final : public PageSupply {
  public:
   State(std::shared_ptr<Attachment> attachment, std::unique_ptr<WriterLock> lock)
       : lock_(std::move(lock)), attachment_(std::move(attachment)) {}
   State(const State&) = delete;
   State& operator=(const State&) = delete;
-  ~State() { end(); }
+  ~State() override { end(); }
 
   void begin_from_newest();
   void start_new_file(std::span<const std::byte> description);
@@ -55,7 +55,15 @@ class WriteTransaction::State {
     static_cast<void>(attachment());
     return *ledger_;
   }
-  [[nodiscard]] std::uint64_t commit_number() const { return base_.commit + 1; }
+  [[nodiscard]] PageRun reserve(std::uint64_t wanted) override { return ledger().reserve(wanted); }
+  void write(PageRun reserved, std::span<const PageBuffer> pages) override {
+    ledger().write(reserved, pages);
+  }
+  [[nodiscard]] std::uint64_t commit_number() const override { return base_.commit + 1; }
+  [[nodiscard]] Pages pages() override { return ledger().view(); }
+  void free(PageRef ref) override { ledger().free(ref.number); }
+  void recycle() override { ledger().recycle(); }
+  [[nodiscard]] const WriterLock& lock() const { return *lock_; }
   [[nodiscard]] std::span<const std::byte> root() const { return root_; }
   [[nodiscard]] unsigned version() const { return has_new_file_ ? format_version : base_version_; }
   [[nodiscard]] const Description& description() const { return ledger_->file()->description(); }
@@ -153,7 +161,8 @@ WriteCounts WriteTransaction::State::commit(std::span<const std::byte> root) {
 
 void WriteTransaction::State::sync_pages() {
   try {
-    if (has_new_file_ || ledger_->counts().pages_written > 0) ledger_->file()->file().sync();
+    if (has_new_file_ || ledger_->counts().pages_written > 0 || ledger_->page_count() > base_.page_count)
+      ledger_->file()->file().sync();
     if (has_new_file_) sync_folder(attachment_->directory());
   } catch (const Error& error) {
     attachment_->refuse_writes();
@@ -201,7 +210,7 @@ void WriteTransaction::State::reclaim_space(CommitRecord record) {
     commit_catalog(record, [](CatalogTransaction&) {});
   }
   release_pages(free_space, record.header.commit);
-  trim_page_file(ledger_->file()->file(), record.header.page_count, free_space);
+  trim_page_file(ledger_->file()->file(), record.header.page_count, free_space, ledger_->pages_freed());
 }
 
 void WriteTransaction::State::end() noexcept {
@@ -231,7 +240,7 @@ WriteTransaction& WriteTransaction::operator=(WriteTransaction&&) noexcept = def
 WriteTransaction::~WriteTransaction() = default;
 
 Pages WriteTransaction::pages() {
-  return state_->ledger().view();
+  return state_->pages();
 }
 
 std::uint64_t WriteTransaction::commit_number() const {
@@ -263,11 +272,11 @@ void WriteTransaction::note_thread() noexcept {
 }
 
 void WriteTransaction::free(PageRef ref) {
-  state_->ledger().free(ref.number);
+  state_->free(ref);
 }
 
 void WriteTransaction::recycle() {
-  state_->ledger().recycle();
+  state_->recycle();
 }
 
 void WriteTransaction::start_new_file(std::span<const std::byte> description) {
@@ -298,8 +307,24 @@ WriteCounts WriteTransaction::commit(std::span<const std::byte> root) {
   }
 }
 
-PageLedger& WriteTransaction::ledger_of(State& state) {
-  return state.ledger();
+WriteTransaction::operator PageSupply&() {
+  return *state_;
+}
+
+Allotment WriteTransaction::set_aside(std::uint64_t pages) {
+  return state_->ledger().set_aside(pages);
+}
+
+std::unique_ptr<Draft> WriteTransaction::begin_draft(const Allotment& first, Draft::Refill refill) {
+  return std::make_unique<Draft>(state_->ledger().file(), commit_number(), first, std::move(refill));
+}
+
+bool WriteTransaction::is_present(std::uint64_t ticket) const {
+  return state_->lock().sees_presence(ticket);
+}
+
+std::unique_ptr<Presence> WriteTransaction::show_presence() const {
+  return std::make_unique<Presence>(state_->attachment().directory());
 }
 
 }  // namespace rangefold::storage

@@ -5,12 +5,12 @@
 #include <memory>
 #include <span>
 
-#include "storage/pages.hpp"
+#include "storage/draft.hpp"
 
 namespace rangefold::storage {
 
 class Attachment;
-class PageLedger;
+class Presence;
 class WriterLock;
 
 struct WriteCounts {
@@ -29,6 +29,9 @@ class WriteTransaction {
   WriteTransaction(WriteTransaction&&) noexcept;
   WriteTransaction& operator=(WriteTransaction&&) noexcept;
   ~WriteTransaction();
+
+  /// It stays where it is when this is moved.
+  operator PageSupply&();  // NOLINT(google-explicit-constructor)
 
   /// The committed pages, and those that this transaction's sinks have flushed so far. A view stays valid
   /// until the transaction ends. Safe from many threads.
@@ -57,14 +60,20 @@ class WriteTransaction {
   /// The free space of the file system, or the largest number if it reports no size.
   [[nodiscard]] std::uint64_t available_bytes() const;
 
+  /// Takes about so many pages out of use, unwritten, until some commit frees them. The engine must record
+  /// them, as it does those that it writes.
+  [[nodiscard]] Allotment set_aside(std::uint64_t pages);
+  /// For pages that this transaction set aside. The draft may be written once it has committed.
+  [[nodiscard]] std::unique_ptr<Draft> begin_draft(const Allotment& first, Draft::Refill refill);
+  /// Whether the Presence with that ticket still exists, in any process.
+  [[nodiscard]] bool is_present(std::uint64_t ticket) const;
+  [[nodiscard]] std::unique_ptr<Presence> show_presence() const;
+
   /// Durable on return. All sinks must be flushed. Ends the transaction, even if it fails.
   WriteCounts commit(std::span<const std::byte> root);
 
  private:
-  friend class PageSink;
   class State;
-
-  [[nodiscard]] static PageLedger& ledger_of(State& state);
 
   std::unique_ptr<State> state_;
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <random>
 #include <thread>
 #include <vector>
 
@@ -31,6 +32,15 @@ constexpr std::uint64_t tickets_per_queue = std::uint64_t{1} << 46;
 constexpr std::uint64_t queue_count = std::uint64_t{1} << 15;
 /// How long a thread that was handed a lock may take to show it.
 constexpr auto handover_time = 1s;
+
+/// A Presence locks the byte that lies its ticket beyond this one.
+constexpr std::uint64_t presence_byte = std::uint64_t{3} << 61;
+constexpr std::uint64_t last_presence_ticket = std::uint64_t{1} << 60;
+
+std::uint64_t random_ticket() {
+  std::random_device source;
+  return std::uniform_int_distribution<std::uint64_t>(1, last_presence_ticket)(source);
+}
 
 std::uint64_t draw_ticket() {
   return LockClock::now().time_since_epoch() / 1us % tickets_per_queue;
@@ -138,6 +148,17 @@ bool WriterLock::is_behind_own_thread() const {
   return std::ranges::any_of(writers_of_process(), [&](const WriterLock* other) {
     return other != this && other->id_ == id_ && other->thread_ == thread_;
   });
+}
+
+bool WriterLock::sees_presence(std::uint64_t ticket) const {
+  return ticket <= last_presence_ticket &&
+         file_.find_lock({presence_byte + ticket, presence_byte + ticket + 1});
+}
+
+Presence::Presence(const std::filesystem::path& directory) : opening_(directory), ticket_(random_ticket()) {
+  opening_.thread_ = 0;
+  if (!opening_.file_.try_lock(presence_byte + ticket_, File::Lock::shared))
+    throw Error(ErrorCode::io, "cannot lock " + opening_.file_.path().native());
 }
 
 }  // namespace rangefold::storage

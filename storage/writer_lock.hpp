@@ -32,8 +32,12 @@ class WriterLock {
   /// Handing an object to another thread leaves no trace, so the thread that has the lock is taken to be the
   /// one that last called this, or else the one that asked for it.
   void note_thread() noexcept;
+  /// Whether a Presence with that ticket exists on this directory, in any process.
+  [[nodiscard]] bool sees_presence(std::uint64_t ticket) const;
 
  private:
+  friend class Presence;
+
   static void close_all_in_child();
 
   [[nodiscard]] bool take_turn() const;
@@ -46,6 +50,20 @@ class WriterLock {
   const std::uint64_t ticket_;
   std::optional<std::uint64_t> renewed_in_;  ///< A period. Unset until it has to wait.
   std::atomic<std::uint64_t> thread_;
+};
+
+/// Shows writers that some work outside the write lock is still going on. It keeps nobody waiting. Like that
+/// lock, it ends with its process, and a child does not inherit it.
+class Presence {
+ public:
+  explicit Presence(const std::filesystem::path& directory);
+
+  /// Random, and never 0.
+  [[nodiscard]] std::uint64_t ticket() const { return ticket_; }
+
+ private:
+  WriterLock opening_;  ///< It never asks for its turn.
+  const std::uint64_t ticket_;
 };
 
 }  // namespace rangefold::storage

@@ -26,6 +26,10 @@ struct RebuildOptions {
 
 /// An open index: one directory on a local file system. Copies share the handle, which is safe to use from
 /// many threads and after a fork. Snapshots, streams and transactions may outlive it.
+///
+/// Threads of the handle do large merges after a commit. When its last copy and transaction are gone they
+/// give up, and a later writer begins again. If one fails, no commit is harmed, and the next write() or
+/// merge() throws its error, once.
 class Index {
  public:
   [[nodiscard]] static Index open(const std::filesystem::path& path, const OpenOptions& options = {});
@@ -35,6 +39,9 @@ class Index {
   [[nodiscard]] Snapshot read() const;
   /// Waits for any other writer, in this process or another. The transaction keeps a copy of `resources`.
   [[nodiscard]] Transaction write(const Resources& resources = {}) const;
+  /// Finishes the merges that commits have left for later, but for those that another handle is doing. It
+  /// changes no answer, and other writers go on meanwhile. Returns what it did itself.
+  WriteCost merge(const Resources& resources = {}) const;
   /// Rewrites the index compactly and atomically. Readers finish undisturbed; writers wait.
   WriteCost rebuild(const RebuildOptions& options = {}) const;
 

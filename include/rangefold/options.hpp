@@ -93,6 +93,12 @@ struct Resources {
   /// For spill files, which have no name and so never outlive the process. Empty: beside the index.
   std::filesystem::path temp = {};
   ProgressCallback progress = {};
+  /// A commit merges runs of up to this many rows itself, or half as many again as it changes. Larger merges
+  /// follow it, without the write lock.
+  std::uint64_t commit_merge_rows = std::uint64_t{1} << 15;
+  /// Whether threads of the Index do those. If not they are left to Index::merge(), or at last to some
+  /// commit.
+  bool merges_in_background = true;
 };
 
 struct BuildOptions {
@@ -134,6 +140,15 @@ struct WriteCost {
   std::uint64_t subtrees_rebuilt = 0;  ///< Parts that left their weight bounds.
   std::uint64_t rows_rebuilt = 0;      ///< The rows in those parts.
   std::uint64_t runs_merged = 0;
+
+  WriteCost& operator+=(const WriteCost& other) {
+    pages_written += other.pages_written;
+    pages_reused += other.pages_reused;
+    subtrees_rebuilt += other.subtrees_rebuilt;
+    rows_rebuilt += other.rows_rebuilt;
+    runs_merged += other.runs_merged;
+    return *this;
+  }
 };
 
 }  // namespace rangefold

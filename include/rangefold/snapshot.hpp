@@ -115,8 +115,8 @@ struct Grid {
 struct Info {
   using Range = Extent;
   struct Part {
-    std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "rollups", "texts",
-                       ///< "free", "catalog"
+    std::string name;  ///< For display: "rows", "other columns", "id map", "tree x,y"..., "rollups",
+                       ///< "deleted rows", "merging", "texts", "free", "catalog"
     std::uint64_t bytes = 0;
   };
 
@@ -126,7 +126,6 @@ struct Info {
     /// If not 0, the tuples tell only in which of so many ranges the first key lies.
     std::uint64_t slabs = 0;
     std::uint64_t tuples = 0;
-    bool has_extremes = true;  ///< Minima and maxima are dropped once deleted rows have been subtracted.
   };
 
   unsigned format_version = 0;

@@ -3,10 +3,10 @@
 #include <cfloat>
 #include <cmath>
 
-#include "analysis/order_statistics.hpp"
 #include "analysis/own_keys.hpp"
 #include "cells/decimal.hpp"
 #include "groups/group_walk.hpp"
+#include "index/extents.hpp"
 #include "table/list.hpp"
 
 namespace rangefold {
@@ -57,7 +57,8 @@ Span span_of(const Forest& forest, Planner& planner, const Box& box, unsigned ke
   ExactNumber least = number_of(extent.low(key), type);
   ExactNumber greatest = number_of(extent.high(key), type);
   if (extent.rows() == 0) least = greatest = 0;
-  if (!is_finite(least) || !is_finite(greatest) || extent.high(key) == missing_number) {
+  if (!is_finite(least) || !is_finite(greatest) || extent.high(key) == missing_number ||
+      forest.has_gone_end(key)) {
     Region finite = forest.region(Box(forest.table().shared_schema()), 1U << key);
     if (type == Type::floating) finite = finite.narrowed(key, encode_float(-DBL_MAX), encode_float(DBL_MAX));
     const RowCount rows = planner.count(finite);
@@ -136,13 +137,8 @@ void fill_cells(const Forest& forest, const Region& region, const std::vector<Ru
   grouping.bound_labels(std::move(sizes));
   Workspace workspace({.threads = cells > most_cells_with_threads ? 1 : options.threads}, {});
   std::optional<GroupTable> all;
-  walk_groups(forest, region, grouping, workspace, options, [&](GroupTable& table) {
-    if (!all) return void(all.emplace(std::move(table)));
-    for (std::size_t cell = 0; cell < cells; ++cell) {
-      all->rows(cell) += table.rows(cell);
-      grouping.add(table.summaries(cell), all->summaries(cell));
-    }
-  });
+  walk_groups(forest, region, grouping, workspace, options,
+              [&](GroupTable& table) { grouping.take(table, all); });
   if (!all) all.emplace(grouping.labels(), grouping.measures().size(), grouping.label_sizes());
   if (value) {
     grid.value = forest.table().schema().columns()[forest.table().schema().values()[*value]];

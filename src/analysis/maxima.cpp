@@ -24,9 +24,8 @@ class MaximaStream final : public StoredRows {
         keys_(std::move(keys)),
         contenders_(keys_.size()),
         allowance_pages_(forest().extent().rows() / rows_for_a_page_of_allowance) {
-    for (const KeyBox& box : region_.boxes()) {
-      for (const std::byte* root : forest().roots(tree(), box)) roots_.push_back({root, &box});
-    }
+    searches_ = forest().roots(tree(), region_.boxes());
+    for (const RootSearch& search : searches_) roots_.push_back({search.root, &search.box});
     unopened_ = roots_;
   }
 
@@ -167,6 +166,7 @@ class MaximaStream final : public StoredRows {
 
   Region region_;
   std::vector<unsigned> keys_;
+  std::vector<RootSearch> searches_;
   std::vector<Search> roots_;
   std::vector<Search> unopened_;
   std::vector<Point> dominators_;

@@ -1,11 +1,10 @@
-#include "analysis/order_statistics.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <limits>
 
 #include "analysis/own_keys.hpp"
+#include "index/extents.hpp"
 
 namespace rangefold {
 
@@ -23,27 +22,6 @@ RowCount rank_at(double share, RowCount rows) {
 }
 
 }  // namespace
-
-Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
-  const Subtree extent = forest.extent();
-  Word low = max_word;
-  Word high = 0;
-  for (const KeyBox& box : region.boxes()) {
-    low = std::min(low, std::max(box.low(key), extent.low(key)));
-    high = std::max(high, std::min(box.high(key), extent.high(key)));
-  }
-  while (low < high) {
-    const Word middle = low + (high - low) / 2;
-    const RowCount rows = planner.count(region.narrowed(key, low, middle));
-    if (rank <= rows) {
-      high = middle;
-    } else {
-      low = middle + 1;
-      rank -= rows;
-    }
-  }
-  return low;
-}
 
 Cell Snapshot::quantile(const Box& box, std::string_view key, double share,
                         const ReadOptions& options) const {

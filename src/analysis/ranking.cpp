@@ -64,9 +64,8 @@ class RankingStream final : public StoredRows {
     best_.reserve(std::min<std::uint64_t>(wanted_, 1024));
     unopened_.reserve(16);
     forks_.reserve(6);
-    for (const KeyBox& box : region_.boxes()) {
-      for (const std::byte* root : forest().roots(tree(), box)) open(root, box, max_word);
-    }
+    searches_ = forest().roots(tree(), region_.boxes());
+    for (const RootSearch& search : searches_) open(search.root, search.box, max_word);
     while (!unopened_.empty() && may_improve(unopened_.front().bound)) {
       std::pop_heap(unopened_.begin(), unopened_.end());
       const Unopened next = unopened_.back();
@@ -147,6 +146,7 @@ class RankingStream final : public StoredRows {
   Word worst_allowed_;
   std::uint64_t wanted_ = 0;
   std::optional<Candidate> last_;
+  std::vector<RootSearch> searches_;
   std::vector<Fork> forks_;
   std::vector<Unopened> unopened_;
   std::vector<Candidate> best_;  ///< During a round a heap with the worst on top; after it, in order.

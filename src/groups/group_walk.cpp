@@ -28,8 +28,9 @@ class Tallier {
  public:
   using Take = std::function<void(GroupTable&)>;
 
-  Tallier(const Forest& forest, const Grouping& grouping, Workspace& workspace, const Take& take)
-      : tree(forest.row_tree()),
+  Tallier(const Forest& forest, RunKind kind, const Grouping& grouping, Workspace& workspace,
+          const Take& take)
+      : tree(forest.row_tree(kind)),
         groups(grouping.labels(), grouping.measures().size(), grouping.label_sizes()),
         grouping_(grouping),
         shape_(forest.table().shape()),
@@ -41,10 +42,8 @@ class Tallier {
       keys_.push_back({*shape_.greatest_key});
       plain_keys_ = grouping.keys();
     }
-    for (const Grouping::Measure measure : grouping.measures()) {
+    for (const Grouping::Measure measure : grouping.measures())
       value_columns_ |= std::uint64_t{1} << shape_.value_word(measure.value);
-      uses_summaries_ &= !measure.is_scaled;
-    }
   }
 
   std::optional<std::uint64_t> meet(const RowNode& node, unsigned child, bool is_inside) {
@@ -146,10 +145,113 @@ class Tallier {
   std::vector<GroupKey> keys_;
   std::vector<GroupKey> plain_keys_;
   std::uint64_t value_columns_ = 0;
-  bool uses_summaries_ = true;
+  bool uses_summaries_ = !grouping_.has_scaled();
   std::uint64_t leaves_ = 0;
   PageGroups page_;
 };
+
+/// Adds up runs of one kind, on the workspace's threads.
+class Walk {
+ public:
+  Walk(const Forest& forest, RunKind kind, const Grouping& grouping, Workspace& workspace, Plan plan,
+       ReadCost& cost, Tallier::Take take)
+      : forest_(forest),
+        kind_(kind),
+        grouping_(grouping),
+        workspace_(workspace),
+        plan_(plan),
+        cost_(cost),
+        take_([this, take = std::move(take)](GroupTable& groups) {
+          const std::scoped_lock lock(taking_);
+          take(groups);
+        }),
+        talliers_(workspace.threads()) {}
+
+  /// The box was clipped to the run.
+  void add(const Run& run, const KeyBox& box) {
+    const auto rest = plan_ == Plan::rows || box.hidden() != nullptr
+                          ? std::nullopt
+                          : tallier().add_rollups(forest_, run, box, cost_);
+    for (const KeyBox& part : rest ? std::span(*rest) : std::span(&box, 1)) {
+      ++cost_.row_tree_searches;
+      search(tallier().tree.read(run.rows.ref()), part);
+    }
+  }
+
+  void search(const std::byte* root, const KeyBox& box) {
+    const std::vector<const std::byte*> shares = tallier().tree.share_out(root, box, workspace_.threads());
+    workspace_.parallel(shares.size(), shares.size() > 1 ? forest_.contents.rows : 0, [&](std::size_t share) {
+      Search(tallier().tree, box, tallier()).run(shares[share]);
+    });
+  }
+
+  /// Hands over the groups, and starts afresh.
+  void finish() {
+    for (std::unique_ptr<Tallier>& own : talliers_) {
+      if (!own) continue;
+      take_(own->groups);
+      cost_.pages_read += own->tree.pages_read();
+      own.reset();
+    }
+  }
+
+ private:
+  Tallier& tallier() {
+    std::unique_ptr<Tallier>& own = talliers_[workspace_.lane()];
+    if (!own) own = std::make_unique<Tallier>(forest_, kind_, grouping_, workspace_, take_);
+    return *own;
+  }
+
+  const Forest& forest_;
+  RunKind kind_;
+  const Grouping& grouping_;
+  Workspace& workspace_;
+  Plan plan_;
+  ReadCost& cost_;
+  std::mutex taking_;
+  Tallier::Take take_;
+  std::vector<std::unique_ptr<Tallier>> talliers_;
+};
+
+/// The groups of some runs of one kind in one table. Nothing if they do not fit in memory.
+std::optional<GroupTable> gather(const Forest& forest, std::span<const Run> runs, const KeyBox& box,
+                                 const Grouping& grouping, Workspace& workspace, Plan plan, ReadCost& cost) {
+  std::optional<GroupTable> all;
+  bool fits = true;
+  Walk walk(forest, runs[0].kind, grouping, workspace, plan, cost, [&](GroupTable& part) {
+    const std::size_t groups = part.size() + (all ? all->size() : 0);
+    fits &= !grouping.label_sizes().empty() || groups * part.bytes_per_group() <= workspace.work_bytes() / 2;
+    if (fits) grouping.take(part, all);
+  });
+  for (const Run& run : runs) {
+    if (const std::optional<KeyBox> clipped = clip_to(run, box)) walk.add(run, *clipped);
+  }
+  walk.finish();
+  return fits ? std::move(all) : std::nullopt;
+}
+
+/// A run's groups, less its gone rows. Nothing if they must be found among the live rows instead.
+std::optional<GroupTable> subtract_groups(const Forest& forest, const Run& run, const KeyBox& box,
+                                          const Grouping& grouping, Workspace& workspace, Plan plan,
+                                          ReadCost& cost) {
+  if (grouping.has_scaled()) return std::nullopt;
+  std::optional<GroupTable> gone = gather(forest, run.gone, box, grouping, workspace, plan, cost);
+  if (!gone) return std::nullopt;
+  std::optional<GroupTable> live = gather(forest, {&run, 1}, box, grouping, workspace, plan, cost);
+  if (!live) return std::nullopt;
+  for (std::size_t part = 0; part < gone->size(); ++part) {
+    const std::uint32_t group = live->find(*gone, part);
+    live->rows(group) -= gone->rows(part);
+    for (std::size_t at = 0; at < grouping.measures().size(); ++at) {
+      const Grouping::Measure measure = grouping.measures()[at];
+      const Subtraction left = subtract_gone(run, measure.value, measure.is_float, gone->summaries(part)[at],
+                                             live->summaries(group)[at]);
+      if (!left.has_sum || (grouping.wants_extremes() && !(left.has_min && left.has_max)))
+        return std::nullopt;
+    }
+  }
+  return live;
+}
 
 }  // namespace
 
@@ -164,14 +266,22 @@ Grouping::Grouping(const Forest& forest, std::vector<Key> keys, std::span<const 
   for (const unsigned value : values) {
     const ValueSummary all = extent.summary(value);
     if (!forest.table().shape().value_is_float(value) || all.tally.present == 0) continue;
-    const double largest = std::max(std::abs(decode_float(all.min)), std::abs(decode_float(all.max)));
-    if (largest > DBL_MAX / 4 / static_cast<double>(all.tally.present))
+    if (all.largest_float() > DBL_MAX / 4 / static_cast<double>(all.tally.present))
       measures_.push_back({value, true, true});
   }
 }
 
 void Grouping::add(std::span<const ValueSummary> part, std::span<ValueSummary> to) const {
   for (std::size_t at = 0; at < measures_.size(); ++at) to[at].add(part[at], measures_[at].is_float);
+}
+
+void Grouping::take(GroupTable& part, std::optional<GroupTable>& all) const {
+  if (!all) return std::swap(all.emplace(labels(), measures_.size()), part);
+  for (std::size_t own = 0; own < part.size(); ++own) {
+    const std::uint32_t group = all->find(part, own);
+    all->rows(group) += part.rows(own);
+    add(part.summaries(own), all->summaries(group));
+  }
 }
 
 Summary Grouping::summary(std::span<const ValueSummary> group, std::size_t position) const {
@@ -186,43 +296,26 @@ Summary Grouping::summary(std::span<const ValueSummary> group, std::size_t posit
 
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
                  const ReadOptions& options, const std::function<void(GroupTable&)>& take) {
-  std::mutex taking;
-  const Tallier::Take take_in_turn = [&](GroupTable& groups) {
-    const std::scoped_lock lock(taking);
-    take(groups);
-  };
-  std::vector<std::unique_ptr<Tallier>> talliers(workspace.threads());
-  const auto tallier = [&]() -> Tallier& {
-    std::unique_ptr<Tallier>& own = talliers[workspace.lane()];
-    if (!own) own = std::make_unique<Tallier>(forest, grouping, workspace, take_in_turn);
-    return *own;
-  };
-  const auto search = [&](const std::byte* root, const KeyBox& box) {
-    const std::vector<const std::byte*> shares = tallier().tree.share_out(root, box, workspace.threads());
-    workspace.parallel(shares.size(), shares.size() > 1 ? forest.contents.rows : 0,
-                       [&](std::size_t share) { Search(tallier().tree, box, tallier()).run(shares[share]); });
-  };
-
   ReadCost unasked;
   ReadCost& cost = options.cost == nullptr ? unasked : *options.cost;
+  Walk walk(forest, RunKind::rows, grouping, workspace, options.plan, cost, take);
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest.runs()) {
       const std::optional<KeyBox> box = clip_to(run, whole);
       if (!box) continue;
-      const auto rest =
-          options.plan == Plan::rows ? std::nullopt : tallier().add_rollups(forest, run, *box, cost);
-      for (const KeyBox& part : rest ? std::span(*rest) : std::span(&*box, 1)) {
-        ++cost.row_tree_searches;
-        search(tallier().tree.read(run.rows.ref()), part);
+      const KeyBox live = forest.live_part(run, *box);
+      if (live.hidden() != nullptr) {
+        walk.finish();  // Its memory is needed.
+        if (auto groups = subtract_groups(forest, run, *box, grouping, workspace, options.plan, cost)) {
+          take(*groups);
+          continue;
+        }
       }
+      walk.add(run, live);
     }
-    if (forest.loose_leaf() != nullptr) search(forest.loose_leaf(), whole);
+    if (forest.loose_leaf() != nullptr) walk.search(forest.loose_leaf(), whole);
   }
-  for (const std::unique_ptr<Tallier>& own : talliers) {
-    if (!own) continue;
-    take(own->groups);
-    cost.pages_read += own->tree.pages_read();
-  }
+  walk.finish();
 }
 
 }  // namespace rangefold

@@ -33,6 +33,7 @@ class Grouping {
 
   [[nodiscard]] const std::vector<Key>& keys() const { return keys_; }
   [[nodiscard]] const std::vector<Measure>& measures() const { return measures_; }
+  [[nodiscard]] bool has_scaled() const { return !measures_.empty() && measures_.back().is_scaled; }
   [[nodiscard]] bool marks_greatest() const { return marks_greatest_; }
   /// If not, the groups' minima and maxima mean nothing.
   [[nodiscard]] bool wants_extremes() const { return wants_extremes_; }
@@ -40,6 +41,8 @@ class Grouping {
 
   /// Adds one part of a group to another.
   void add(std::span<const ValueSummary> part, std::span<ValueSummary> to) const;
+  /// Adds some groups to all so far. It may empty `part`.
+  void take(GroupTable& part, std::optional<GroupTable>& all) const;
   /// Of the value that is so far into those that were given.
   [[nodiscard]] Summary summary(std::span<const ValueSummary> group, std::size_t position) const;
 
@@ -54,7 +57,7 @@ class Grouping {
 /// Takes from each run's rollups what they can answer, and for the rest walks the row trees on the
 /// workspace's threads. A subtree that lies in the region and in one group adds its stored summaries, and
 /// other leaves are read column by column. `take` gets tables of groups, one at a time, whenever a thread's
-/// memory is full and at the end; so a group may come in several parts.
+/// memory is full and at the end; so a group may come in several parts, and some may have no rows.
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
                  const ReadOptions& options, const std::function<void(GroupTable&)>& take);
 

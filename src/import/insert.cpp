@@ -34,13 +34,8 @@ class Inserter {
     if (uncommitted_rows_ == 0) return;
     write_held_rows();
     if (options_.transaction != nullptr) return;
-    const WriteCost cost = transaction().commit();
+    cost_ += transaction().commit();
     transaction_.reset();
-    cost_.pages_written += cost.pages_written;
-    cost_.pages_reused += cost.pages_reused;
-    cost_.subtrees_rebuilt += cost.subtrees_rebuilt;
-    cost_.rows_rebuilt += cost.rows_rebuilt;
-    cost_.runs_merged += cost.runs_merged;
     committed_rows_ += std::exchange(uncommitted_rows_, 0);
     if (options_.committed) options_.committed(committed_rows_);
   }

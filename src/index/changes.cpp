@@ -10,17 +10,25 @@ namespace rangefold::detail {
 
 namespace {
 constexpr std::size_t bytes_per_doomed_id = 48;
+
+/// A merge takes the write lock for moments, which are not worth telling of.
+std::function<void()> report_long_wait(Workspace& workspace) {
+  return [&workspace, from = std::chrono::steady_clock::now() + std::chrono::milliseconds(100)] {
+    if (std::chrono::steady_clock::now() > from) workspace.report_waiting();
+  };
 }
 
-Changes::Changes(IndexState& index, const Resources& resources)
-    : workspace_(resources, index.store().path()),
-      transaction_(index.store().begin_write([this] { workspace_.report_waiting(); })),
-      table_(index.table_of(transaction_)),
-      manifest_(Manifest::decode(*table_, transaction_.root())),
-      writer_(transaction_, workspace_),
-      editor_(writer_, *table_, manifest_),
+}  // namespace
+
+Changes::Changes(std::shared_ptr<IndexState> index, const Resources& resources)
+    : index_(std::move(index)),
+      resources_(resources),
+      workspace_(index_->merger().admit(resources), index_->store().path()),
+      revision_(*index_, report_long_wait(workspace_)),
+      writer_(revision_.transaction, workspace_),
+      editor_(writer_, *table_, manifest_, resources.commit_merge_rows),
       encoder_(*table_),
-      rows_ever_(manifest_.rows(*table_)),
+      rows_ever_(manifest_.stored_rows(*table_)),
       waiting_(workspace_, *table_),
       claims_(workspace_, {2}) {}
 
@@ -126,7 +134,7 @@ void Changes::settle_claims(Spool& rows) {
     last = {claim[0], claim[1]};
   });
   claims_.clear();
-  editor_.erase(replaced);
+  editor_.erase(std::move(replaced));
   if (superseded.empty()) return;
 
   superseded = sorted(superseded, {0, 0});
@@ -151,11 +159,15 @@ void Changes::flush() {
 }
 
 WriteCost Changes::commit() {
+  const auto start = std::chrono::steady_clock::now();
   flush();
   if (!has_changes_) return {};
-  sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.rows(*table_));
+  editor_.do_small_merges();
+  sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.stored_rows(*table_));
   workspace_.begin_stage("committing", 0);
-  return writer_.cost(transaction_.commit(manifest_.encode(*table_)));
+  const WriteCost cost = writer_.cost(revision_.commit());
+  index_->merger().follow(revision_, resources_, std::chrono::steady_clock::now() - start);
+  return cost;
 }
 
 }  // namespace rangefold::detail

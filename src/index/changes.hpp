@@ -7,18 +7,19 @@
 #include "index/editor.hpp"
 #include "index/index_state.hpp"
 #include "index/new_rows.hpp"
+#include "index/revision.hpp"
 
 namespace rangefold::detail {
 
 /// Collects a transaction's changes, so that the trees get them in batches, and lets later calls see them.
 class Changes {
  public:
-  Changes(IndexState& index, const Resources& resources);
+  Changes(std::shared_ptr<IndexState> index, const Resources& resources);
 
   [[nodiscard]] const std::shared_ptr<const Table>& table() const { return table_; }
   [[nodiscard]] RowEncoder& encoder() { return encoder_; }
   [[nodiscard]] RowId next_id() const { return manifest_.next_id; }
-  void note_thread() noexcept { transaction_.note_thread(); }
+  void note_thread() noexcept { revision_.transaction.note_thread(); }
 
   /// These two take the row that was encoded last.
   void insert(bool replaces);
@@ -39,15 +40,17 @@ class Changes {
   void flush();
   void settle_claims(Spool& rows);
 
+  std::shared_ptr<IndexState> index_;
+  Resources resources_;
   Workspace workspace_;
-  storage::WriteTransaction transaction_;
-  std::shared_ptr<const Table> table_;
-  Manifest manifest_;
+  Revision revision_;
+  const std::shared_ptr<const Table>& table_ = revision_.table;
+  Manifest& manifest_ = revision_.manifest;
   PageWriter writer_;
   Editor editor_;
   RowEncoder encoder_;
   bool has_changes_ = false;
-  /// The rows at the start and all that came since, which tells how many went.
+  /// The rows at the start and all that came since, which tells how many left the trees.
   RowCount rows_ever_;
 
   /// Deletes wait here, and are applied before the inserts. An id maps to whether update() has put it back.

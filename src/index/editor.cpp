@@ -2,17 +2,14 @@
 
 #include <algorithm>
 
-#include "index/forest.hpp"
+#include "index/gone_rows.hpp"
 #include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
 
 namespace {
-/// New rows merge into each run that is not this many times their number. A row is rewritten about half this
-/// often on each level; a larger ratio would mean fewer runs for a query to search.
-constexpr RowCount run_ratio = 8;
-/// A batch of more than a third of a run would touch every page, and BUILD leaves them fuller.
-constexpr RowCount rebuild_ratio = 3;
+/// Beyond this, merges are evidently left undone, and a commit does them whatever their size.
+constexpr std::size_t most_excess_runs = 6;
 }  // namespace
 
 Editor::Doomed Editor::no_rows() const {
@@ -28,7 +25,7 @@ bool Editor::copy_row(RowId id, IntoFor&& into_for) const {
   RowTree tree(writer_.pages(), table_.rows());
   for (std::size_t at = 0; at < manifest_.runs.size(); ++at) {
     const Run& run = manifest_.runs[at];
-    if (const std::optional<RowPlace> place = run.id_map.find(table_, tree, run.rows.ref(), id)) {
+    if (const std::optional<RowPlace> place = run.find(table_, tree, id)) {
       tree.leaf(place->leaf).copy_rows({place->row, place->row + 1}, into_for(at));
       return true;
     }
@@ -48,21 +45,37 @@ Spool Editor::fetch(RowId id) const {
   return found;
 }
 
-void Editor::free(const Run& run) {
-  visit_run_pages(writer_.pages(), table_, run,
-                  [&](std::size_t /*part*/, PageRef ref) { writer_.free(ref); });
+RowCount Editor::most_merged_rows() const {
+  // Format version 1 has no room for gone runs, nor for merges under way.
+  return table_.is_compact() ? std::max(merge_rows_, rows_changed_ + rows_changed_ / 2) : max_word;
 }
 
-void Editor::drop(std::size_t run) {
-  free(manifest_.runs[run]);
-  manifest_.runs.erase(manifest_.runs.begin() + static_cast<std::ptrdiff_t>(run));
+void Editor::add_run(std::vector<Run>& runs, RunKind kind, Spool rows) {
+  MergeJob job{kind};
+  RowCount total = rows.size();
+  for (std::size_t at = runs.size(); at-- > 0;) {
+    if (manifest_.is_being_merged(runs[at])) continue;
+    if (runs[at].size() >= run_ratio * total || total + runs[at].size() > most_merged_rows()) break;
+    total += runs[at].size();
+    job.runs.push_back(std::move(runs[at]));
+    runs.erase(runs.begin() + static_cast<std::ptrdiff_t>(at));
+  }
+  if (std::optional<Run> run = merge_runs(writer_, table_, manifest_, job, std::move(rows)))
+    runs.push_back(std::move(*run));
+  sort_runs(runs);
 }
 
-void Editor::dissolve(const Run& run, Spool& into) {
-  writer_.workspace().begin_stage("merging", run.size());
-  RowTree tree(writer_.pages(), table_.rows());
-  copy_rows(tree, tree.read(run.rows.ref()), {}, into);
-  free(run);
+void Editor::do_small_merges() {
+  for (;;) {
+    const std::vector<MergeJob> due = due_merges(manifest_);
+    if (due.empty() || (due[0].rows() > most_merged_rows() && excess_runs(due) <= most_excess_runs)) return;
+    manifest_.replace(due[0].names(), merge_runs(writer_, table_, manifest_, due[0]));
+  }
+}
+
+void Editor::drop(const Run& run) {
+  free_run(writer_, table_, run);
+  manifest_.replace(MergeJob{run.kind, {run}}.names(), std::nullopt);
 }
 
 void Editor::insert(Spool rows) {
@@ -77,31 +90,20 @@ void Editor::insert(Spool rows) {
   for (const Word* row : newest_rows) rows.append(row);
   newest.clear();
 
-  std::vector<Run>& runs = manifest_.runs;
-  std::optional<Run> target;
-  while (!runs.empty() && runs.back().size() < run_ratio * (rows.size() + (target ? target->size() : 0))) {
-    if (target) dissolve(*target, rows);
-    target = std::move(runs.back());
-    runs.pop_back();
-    writer_.note_merged_run();
-  }
-  const RowCount larger_run = runs.empty() ? 0 : runs.front().size();
-  if (target && rebuild_ratio * rows.size() <= target->size()) {
-    runs.push_back(update_run(writer_, table_, *target, Change::insert, rows, larger_run));
-  } else {
-    if (target) dissolve(*target, rows);
-    const RunPlan plan = plan_run(table_, rows, larger_run);
-    runs.push_back(build_run(writer_, table_, plan, std::move(rows), Ids::unique));
-  }
-  sort_runs();
+  rows_changed_ += rows.size();
+  add_run(manifest_.runs, RunKind::rows, std::move(rows));
 }
 
-void Editor::erase_from(std::size_t run, const Spool& doomed) {
-  std::vector<Run>& runs = manifest_.runs;
-  if (doomed.size() >= runs[run].size()) {
-    drop(run);
-  } else if (!doomed.empty()) {
-    runs[run] = update_run(writer_, table_, runs[run], Change::erase, doomed, runs.front().size());
+void Editor::erase_from(Run& run, Spool doomed) {
+  if (doomed.empty()) return;
+  rows_changed_ += doomed.size();
+  if (doomed.size() >= run.live_rows()) return drop(run);
+  // A small run takes a delete at once, and spares readers another search.
+  const bool is_small = run.size() <= merge_rows_ && !run.rollups && run.gone.empty();
+  if (!table_.is_compact() || (is_small && !manifest_.is_being_merged(run))) {
+    run = update_run(writer_, table_, run, Change::erase, doomed);
+  } else {
+    add_run(run.gone, RunKind::gone, std::move(doomed));
   }
 }
 
@@ -120,7 +122,7 @@ RowCount Editor::erase_newest_if(Test&& is_doomed) {
   return erased;
 }
 
-void Editor::erase(const Doomed& doomed) {
+void Editor::erase(Doomed doomed) {
   const unsigned id_word = table_.shape().id_word();
   std::vector<Word> newest_ids;
   doomed.back().for_each([&](const Word* row) { newest_ids.push_back(row[id_word]); });
@@ -128,8 +130,9 @@ void Editor::erase(const Doomed& doomed) {
     erase_newest_if(
         [&](const Word* row) { return std::ranges::find(newest_ids, row[id_word]) != newest_ids.end(); });
   }
-  for (std::size_t run = doomed.size() - 1; run-- > 0;) erase_from(run, doomed[run]);
-  sort_runs();
+  for (std::size_t run = doomed.size() - 1; run-- > 0;)
+    erase_from(manifest_.runs[run], std::move(doomed[run]));
+  sort_runs(manifest_.runs);
 }
 
 RowCount Editor::erase(const KeyBox& whole) {
@@ -139,24 +142,21 @@ RowCount Editor::erase(const KeyBox& whole) {
     const std::optional<KeyBox> box = clip_to(runs[run], whole);
     if (!box) continue;
     if (box->restricted() == 0) {
-      erased += runs[run].size();
-      drop(run);
+      erased += runs[run].live_rows();
+      drop(runs[run]);
       continue;
     }
     RowTree tree(writer_.pages(), table_.rows());
     const std::byte* root = tree.read(runs[run].rows.ref());
     writer_.workspace().begin_stage("finding rows", 0);
     Spool doomed(writer_.workspace(), {table_.shape().width()});
-    copy_rows(tree, root, *box, doomed);
+    const GoneRows gone(table_, runs[run]);
+    copy_rows(tree, root, gone.hidden_from(*box), doomed);
     erased += doomed.size();
-    erase_from(run, doomed);
+    erase_from(runs[run], std::move(doomed));
   }
-  sort_runs();
+  sort_runs(runs);
   return erased;
-}
-
-void Editor::sort_runs() {
-  std::ranges::sort(manifest_.runs, std::greater(), &Run::size);
 }
 
 }  // namespace rangefold

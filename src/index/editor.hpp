@@ -3,15 +3,16 @@
 #include <optional>
 #include <vector>
 
-#include "index/manifest.hpp"
+#include "index/merging.hpp"
 
 namespace rangefold {
 
-/// Inserts and deletes batches of rows: decides which run each goes to, and when runs merge.
+/// Inserts and deletes batches of rows, and does the merges that are small enough for a commit: those of
+/// up to `merge_rows` rows, or half as many again as the transaction changed.
 class Editor {
  public:
-  Editor(PageWriter& writer, const Table& table, Manifest& manifest)
-      : writer_(writer), table_(table), manifest_(manifest) {}
+  Editor(PageWriter& writer, const Table& table, Manifest& manifest, RowCount merge_rows)
+      : writer_(writer), table_(table), manifest_(manifest), merge_rows_(merge_rows) {}
 
   /// Rows to delete: for each run, and then for the newest rows, their records without text.
   using Doomed = std::vector<Spool>;
@@ -24,25 +25,28 @@ class Editor {
   /// The ids must be new.
   void insert(Spool rows);
   /// Each row at most once.
-  void erase(const Doomed& doomed);
+  void erase(Doomed doomed);
   RowCount erase(const KeyBox& box);
+  /// Also does larger ones, if nobody else has and the runs have become too many.
+  void do_small_merges();
 
  private:
   /// Appends the row, if there is one, to `into_for(place)`, where `place` is a position in Doomed.
   template <class IntoFor>
   bool copy_row(RowId id, IntoFor&& into_for) const;
-  /// Moves a run's rows to `into`, and frees its pages.
-  void dissolve(const Run& run, Spool& into);
-  void free(const Run& run);
-  void drop(std::size_t run);
-  void erase_from(std::size_t run, const Spool& doomed);
+  [[nodiscard]] RowCount most_merged_rows() const;
+  /// Makes a run of the rows and of the smallest runs of a list.
+  void add_run(std::vector<Run>& runs, RunKind kind, Spool rows);
+  void drop(const Run& run);
+  void erase_from(Run& run, Spool doomed);
   template <class Test>
   RowCount erase_newest_if(Test&& is_doomed);
-  void sort_runs();
 
   PageWriter& writer_;
   const Table& table_;
   Manifest& manifest_;
+  RowCount merge_rows_;
+  RowCount rows_changed_ = 0;
 };
 
 }  // namespace rangefold

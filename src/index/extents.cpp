@@ -1,7 +1,5 @@
 #include "index/extents.hpp"
 
-#include "index/planner.hpp"
-
 namespace rangefold {
 
 namespace {
@@ -22,6 +20,27 @@ RowCount first_passing(RowCount count, Test&& passes) {
 
 }  // namespace
 
+Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
+  const Subtree extent = forest.extent();
+  Word low = max_word;
+  Word high = 0;
+  for (const KeyBox& box : region.boxes()) {
+    low = std::min(low, std::max(box.low(key), extent.low(key)));
+    high = std::max(high, std::min(box.high(key), extent.high(key)));
+  }
+  while (low < high) {
+    const Word middle = low + (high - low) / 2;
+    const RowCount rows = planner.count(region.narrowed(key, low, middle));
+    if (rank <= rows) {
+      high = middle;
+    } else {
+      low = middle + 1;
+      rank -= rows;
+    }
+  }
+  return low;
+}
+
 Extent extent_of(const Forest& forest, unsigned key) {
   const Table& table = forest.table();
   const std::string& name = table.schema().columns()[table.schema().keys()[key]].name;
@@ -40,7 +59,8 @@ Extent extent_of(const Forest& forest, unsigned key) {
     const TextTree tree(forest.pages, dictionary.by_text);
     const auto from_start = [&](RowCount skipped) { return tree.at(skipped).text; };
     const auto from_end = [&](RowCount skipped) { return tree.at(dictionary.size - 1 - skipped).text; };
-    const RowCount tried = std::min(dictionary.most_unused + 1, dictionary.size);
+    const RowCount gone_rows = forest.contents.manifest.stored_rows(table) - forest.contents.rows;
+    const RowCount tried = std::min(dictionary.most_unused + gone_rows + 1, dictionary.size);
     extent.min = from_start(
         first_passing(tried, [&](RowCount at) { return count(all().at_most(name, from_start(at))) > 0; }));
     extent.max = from_end(
@@ -48,15 +68,13 @@ Extent extent_of(const Forest& forest, unsigned key) {
     return extent;
   }
   const Subtree words = forest.extent();
-  Word greatest = words.high(key);
-  if (extent.missing > 0 &&
-      planner.count(forest.region(all(), 1U << key).narrowed(key, missing_number, missing_number)) == 0) {
-    greatest = 0;
-    for (const std::byte* root : forest.roots(planner.row_tree(), {}))
-      planner.row_tree().find_greatest_number(root, key, greatest);
-  }
-  extent.min = cell_of(words.low(key), type);
-  extent.max = cell_of(greatest, type);
+  const Region present = forest.region(all(), 1U << key);
+  const auto at_rank = [&](RowCount rank) { return key_at_rank(forest, planner, present, key, rank); };
+  const bool has_gone_end = forest.has_gone_end(key);
+  extent.min = cell_of(has_gone_end ? at_rank(1) : words.low(key), type);
+  extent.max = cell_of(
+      has_gone_end || extent.missing > 0 ? at_rank(forest.contents.rows - extent.missing) : words.high(key),
+      type);
   return extent;
 }
 

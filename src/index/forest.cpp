@@ -2,38 +2,43 @@
 
 namespace rangefold {
 
-Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest)
+namespace {
+
+void inherit_filter(const Manifest& earlier, Run& gone) {
+  for (const Run& run : earlier.runs) {
+    for (const Run& part : run.gone) {
+      if (part.name() == gone.name() && part.id_map.ids == gone.id_map.ids) gone.id_filter = part.id_filter;
+    }
+  }
+}
+
+}  // namespace
+
+Contents::Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest, const Contents* earlier)
     : table(std::move(of_table)), manifest(std::move(of_manifest)) {
   const std::vector<const Word*> newest = manifest.newest_rows(*table);
   if (!newest.empty()) loose_leaf = RowLeaf::loose(table->shape(), newest);
   rows = manifest.rows(*table);
   has_greatest = manifest.has_greatest(*table);
-}
-
-std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box) {
-  std::optional<KeyBox> clipped(box);
-  for (std::uint32_t keys = box.restricted(); keys != 0; keys &= keys - 1) {
-    const unsigned key = std::countr_zero(keys);
-    const Word least = run.rows.low(key);
-    const Word greatest = run.rows.high(key);
-    const Placement placement = box.place(key, least, greatest);
-    if (placement == Placement::outside) {
-      clipped.reset();
-      break;
+  gone.reserve(manifest.runs.size());
+  for (Run& run : manifest.runs) {
+    for (Run& part : run.gone) {
+      if (earlier != nullptr) inherit_filter(earlier->manifest, part);
     }
-    if (placement == Placement::inside) clipped->drop_list(key);
-    clipped->set(key, box.low(key) <= least ? 0 : box.low(key),
-                 box.high(key) >= greatest ? max_word : box.high(key));
+    gone.emplace_back(*table, run);
   }
-  return clipped;
 }
 
-std::vector<const std::byte*> Forest::roots(RowTree& tree, const KeyBox& box) const {
-  std::vector<const std::byte*> roots;
-  for (const Run& run : runs()) {
-    if (clip_to(run, box)) roots.push_back(tree.read(run.rows.ref()));
+std::vector<RootSearch> Forest::roots(RowTree& tree, std::span<const KeyBox> boxes) const {
+  std::vector<RootSearch> roots;
+  roots.reserve(runs().size() + 1);
+  for (const KeyBox& whole : boxes) {
+    for (const Run& run : runs()) {
+      if (const std::optional<KeyBox> box = clip_to(run, whole))
+        roots.push_back({tree.read(run.rows.ref()), live_part(run, *box)});
+    }
+    if (loose_leaf() != nullptr) roots.push_back({loose_leaf(), whole});
   }
-  if (loose_leaf() != nullptr) roots.push_back(loose_leaf());
   return roots;
 }
 
@@ -43,13 +48,12 @@ std::optional<std::vector<KeyBox>> Forest::ask_rollups(const Run& run, const Key
   // A tuple does not tell the greatest integer from a missing key.
   const std::optional<unsigned> greatest = table().shape().greatest_key;
   if (!run.rollups || (greatest && run.rows.high(*greatest) != 0)) return std::nullopt;
-  return search_rollups({pages, table().rows(), run.rollups}, box, question, visit, cost);
+  return search_rollups({pages, table().rows(run.kind), run.rollups}, box, question, visit, cost);
 }
 
 std::optional<RowPlace> Forest::find(RowTree& tree, RowId id) const {
   for (const Run& run : runs()) {
-    if (const std::optional<RowPlace> place = run.id_map.find(table(), tree, run.rows.ref(), id))
-      return place;
+    if (const std::optional<RowPlace> place = run.find(table(), tree, id)) return place;
   }
   return loose_leaf() == nullptr ? std::nullopt : tree.find(loose_leaf(), {encode_integer(id)});
 }
@@ -59,6 +63,14 @@ Subtree Forest::extent() const {
   for (const Run& run : runs()) extent.add(run.rows, table().shape());
   if (loose_leaf() != nullptr) extent.add(row_tree().leaf(loose_leaf()).describe(), table().shape());
   return extent;
+}
+
+bool Forest::has_gone_end(unsigned key) const {
+  return std::ranges::any_of(runs(), [&](const Run& run) {
+    return std::ranges::any_of(run.gone, [&](const Run& part) {
+      return part.rows.low(key) == run.rows.low(key) || part.rows.high(key) == run.rows.high(key);
+    });
+  });
 }
 
 }  // namespace rangefold

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "index/gone_rows.hpp"
 #include "index/manifest.hpp"
 #include "rollups/rollup_search.hpp"
 #include "storage/store.hpp"
@@ -13,13 +14,22 @@ namespace rangefold {
 
 /// A manifest made ready for reading. The snapshots of one commit share it.
 struct Contents {
-  Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest);
+  /// What `earlier` has learnt of the runs that are still there is kept.
+  Contents(std::shared_ptr<const Table> of_table, Manifest of_manifest, const Contents* earlier = nullptr);
+  Contents(const Contents&) = delete;
+  Contents& operator=(const Contents&) = delete;
 
   std::shared_ptr<const Table> table;
   Manifest manifest;
   std::vector<PageBuffer> loose_leaf;  ///< The newest rows; empty if there are none.
+  std::vector<GoneRows> gone;          ///< For each run.
   RowCount rows = 0;
   bool has_greatest = false;
+};
+
+struct RootSearch {
+  const std::byte* root;
+  KeyBox box;
 };
 
 /// All the trees of one commit, and the pages that they lie in.
@@ -29,7 +39,7 @@ struct Forest {
 
   [[nodiscard]] const Table& table() const { return *contents.table; }
   [[nodiscard]] const std::vector<Run>& runs() const { return contents.manifest.runs; }
-  [[nodiscard]] RowTree row_tree() const { return {pages, table().rows()}; }
+  [[nodiscard]] RowTree row_tree(RunKind kind = RunKind::rows) const { return {pages, table().rows(kind)}; }
   [[nodiscard]] const std::vector<Dictionary>& dictionaries() const { return contents.manifest.dictionaries; }
   [[nodiscard]] Texts texts() const { return {pages, dictionaries()}; }
   /// `needed` is as for a Region.
@@ -40,20 +50,26 @@ struct Forest {
   [[nodiscard]] const std::byte* loose_leaf() const {
     return contents.loose_leaf.empty() ? nullptr : contents.loose_leaf.front().bytes.data();
   }
-  /// The roots of the row trees, and the loose leaf, that may hold rows in the box.
-  [[nodiscard]] std::vector<const std::byte*> roots(RowTree& tree, const KeyBox& box) const;
+  /// The box, hiding the rows that are gone from one of runs().
+  [[nodiscard]] KeyBox live_part(const Run& run, const KeyBox& box) const {
+    return contents.gone[&run - runs().data()].hidden_from(box);
+  }
+  /// The searches of row trees, and of the loose leaf, that together find the live rows in some boxes.
+  [[nodiscard]] std::vector<RootSearch> roots(RowTree& tree, std::span<const KeyBox> boxes) const;
+  [[nodiscard]] std::vector<RootSearch> roots(RowTree& tree) const {
+    return roots(tree, std::array{KeyBox()});
+  }
   /// As search_rollups(), for a box that was clipped to the run.
   [[nodiscard]] std::optional<std::vector<KeyBox>> ask_rollups(const Run& run, const KeyBox& box,
                                                                const RollupQuestion& question,
                                                                const GroupVisitor& visit,
                                                                ReadCost& cost) const;
   [[nodiscard]] std::optional<RowPlace> find(RowTree& tree, RowId id) const;
-  /// Of the rows' keys, as words; `low` is above `high` if there are none.
+  /// Of the rows' keys, as words; `low` is above `high` if there are none. Gone rows count too.
   [[nodiscard]] Subtree extent() const;
+  /// Whether a gone row may be all that stands at an end of a key's extent.
+  [[nodiscard]] bool has_gone_end(unsigned key) const;
 };
-
-/// The box without the bounds that every row of the run passes; nothing if no row can.
-[[nodiscard]] std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box);
 
 namespace detail {
 

@@ -30,8 +30,8 @@ std::shared_ptr<const SnapshotState> IndexState::snapshot() {
   Decoded decoded = recall(transaction.file_identity(), transaction.description(), transaction.version());
   if (!decoded.contents || decoded.commit != transaction.commit()) {
     decoded.commit = transaction.commit();
-    decoded.contents =
-        std::make_shared<const Contents>(decoded.table, Manifest::decode(*decoded.table, transaction.root()));
+    decoded.contents = std::make_shared<const Contents>(
+        decoded.table, Manifest::decode(*decoded.table, transaction.root()), decoded.contents.get());
     remember(decoded);
   }
   return std::make_shared<const SnapshotState>(
@@ -64,8 +64,13 @@ Snapshot Index::read() const {
 
 Transaction Index::write(const Resources& resources) const {
   return guarded([&] {
-    return Transaction(std::make_unique<detail::TransactionState>(held(state_, "index"), resources));
+    static_cast<void>(held(state_, "index"));
+    return Transaction(std::make_unique<detail::TransactionState>(state_, resources));
   });
+}
+
+WriteCost Index::merge(const Resources& resources) const {
+  return guarded([&] { return held(state_, "index").merger().finish(resources); });
 }
 
 }  // namespace rangefold

@@ -4,16 +4,18 @@
 #include <memory>
 
 #include "index/forest.hpp"
+#include "index/merger.hpp"
 #include "storage/store.hpp"
 
 namespace rangefold::detail {
 
-/// An open store, and what was last decoded from it.
+/// An open store, what was last decoded from it, and its merges.
 class IndexState {
  public:
   explicit IndexState(std::shared_ptr<storage::Store> store) : store_(std::move(store)) {}
 
   [[nodiscard]] storage::Store& store() const { return *store_; }
+  [[nodiscard]] Merger& merger() { return merger_; }
   [[nodiscard]] std::shared_ptr<const SnapshotState> snapshot();
   [[nodiscard]] std::shared_ptr<const Table> table_of(const storage::WriteTransaction& transaction);
 
@@ -33,6 +35,7 @@ class IndexState {
   std::shared_ptr<storage::Store> store_;
   std::atomic_flag cache_is_in_use_;
   Decoded cache_;
+  Merger merger_{*this};  ///< Last, since its threads use the rest.
 };
 
 }  // namespace rangefold::detail

@@ -42,7 +42,8 @@ storage::PageSet verify_pages(const Forest& forest, Workspace& workspace) {
 /// Verifies each tree, and that all hold the same rows, which it visits.
 void check_run(const Pages& pages, Workspace& workspace, const Table& table, const Run& run,
                const RecordVisitor& visit) {
-  RowTree rows(pages, table.rows());
+  const RowTreeSpec& spec = table.rows(run.kind);
+  RowTree rows(pages, spec);
   require(rows.describe(run.rows.ref()) == run.rows, pages, pages.read(run.rows.ref()),
           "its rows do not match the bounds and summaries in the catalog");
   std::vector<Fingerprint> expected(run.trees.size());
@@ -69,8 +70,39 @@ void check_run(const Pages& pages, Workspace& workspace, const Table& table, con
     require(found[tree] == expected[tree], pages, pages.read(run.trees[tree].tree),
             "the tree below it does not hold the index's rows");
   }
-  run.id_map.check(pages, workspace, table, run.rows);
-  check_rollups(pages, workspace, table.rows(), run.rows, run.rollups);
+  run.id_map.check(pages, workspace, spec, run.rows);
+  check_rollups(pages, workspace, spec, run.rows, run.rollups);
+}
+
+/// As check_run(), and verifies that its gone runs hold copies of different rows of its own. It appends the
+/// live rows' ids.
+void check_with_gone(const Pages& pages, Workspace& workspace, const Table& table, const Run& run,
+                     const RecordVisitor& visit, Spool& live_ids) {
+  const RowShape& shape = table.shape();
+  // A fingerprint counts repeats, so it also tells if a row is gone twice.
+  Fingerprint copies;
+  for (const Run& part : run.gone)
+    check_run(pages, workspace, table, part, [&](const Word* row) { copies.add({row, shape.width()}); });
+  check_run(pages, workspace, table, run, visit);
+
+  Fingerprint hidden;
+  const GoneRows gone_rows(table, run);
+  RowTree(pages, table.rows()).visit_leaves(run.rows, [&](const Subtree&, const RowLeaf& leaf) {
+    Selection live(0, leaf.rows());
+    gone_rows.remove_from(leaf.packed(), live);
+    const PackedColumn ids = leaf.packed().column(shape.id_word());
+    for (unsigned row = 0; row < leaf.rows(); ++row) {
+      if (live.has(row)) {
+        *live_ids.extend(1) = ids[row];
+        continue;
+      }
+      std::array<Word, max_row_words> record;
+      for (unsigned word = 0; word < shape.width(); ++word) record[word] = leaf.packed().column(word)[row];
+      hidden.add(std::span(record).first(shape.width()));
+    }
+  });
+  require(hidden == copies, pages, pages.read(run.rows.ref()),
+          "the deleted rows that wait for it are not among those below it");
 }
 
 bool agrees_with_itself(const Table& table, const Word* row) {
@@ -87,25 +119,28 @@ bool agrees_with_itself(const Table& table, const Word* row) {
 void verify_rows(const Forest& forest, Workspace& workspace) {
   const Table& table = forest.table();
   const Manifest& manifest = forest.contents.manifest;
-  workspace.begin_stage("checking", forest.contents.rows);
+  workspace.begin_stage("checking", manifest.stored_rows(table));
   Spool ids(workspace, {1});
   std::vector<Cell> cells;
   Texts texts = forest.texts();
   for (unsigned number = 0; number < manifest.dictionaries.size(); ++number) {
     const Dictionary& dictionary = manifest.dictionaries[number];
     dictionary.check(forest.pages, number);
-    if (dictionary.size > forest.contents.rows + dictionary.most_unused)
+    if (dictionary.size > manifest.stored_rows(table) + dictionary.most_unused)
       storage::throw_damaged("a dictionary of the index", "it has more texts than its rows can use");
   }
+  RowCount seen = 0;
   const auto take = [&](const Word* row) {
     if (spelled_format(table).has_text) decode_row(table, row, texts, cells);
     if (!agrees_with_itself(table, row))
       storage::throw_damaged("a row of the index", "its words contradict each other");
-    ids.append(row + table.shape().id_word());
-    if (ids.size() % 4096 == 0) workspace.advance(4096);
+    if (++seen % 4096 == 0) workspace.advance(4096);
   };
-  for (const Run& run : forest.runs()) check_run(forest.pages, workspace, table, run, take);
-  for (const Word* row : manifest.newest_rows(table)) take(row);
+  for (const Run& run : forest.runs()) check_with_gone(forest.pages, workspace, table, run, take, ids);
+  for (const Word* row : manifest.newest_rows(table)) {
+    take(row);
+    ids.append(row + table.shape().id_word());
+  }
 
   std::optional<RowId> last;
   visit_sorted(ids, {0, 0}, [&](const Word* word) {
@@ -124,7 +159,7 @@ std::vector<Info::Rollup> describe_rollups(const Forest& forest) {
   const Schema& schema = forest.table().schema();
   const RunRollups run(forest.pages, forest.table().rows(), forest.runs()[0].rollups);
   for (const Rollup& rollup : run.list().all()) {
-    Info::Rollup own{.tuples = rollup.tuples, .has_extremes = rollup.has_extremes != 0};
+    Info::Rollup own{.tuples = rollup.tuples};
     if (rollup.slab_span != 0) own.slabs = (run.slabs(rollup.keys[0]).size() - 1) / rollup.slab_span + 1;
     for (const unsigned key : std::span(rollup.keys).first(rollup.width)) {
       if (key < schema.keys().size()) own.keys.push_back(schema.columns()[schema.keys()[key]].name);
@@ -153,11 +188,17 @@ Info Snapshot::info() const {
     info.texts = texts;
     for (std::string& name : part_names(forest.table())) info.parts.push_back({std::move(name)});
     for (const Run& run : forest.runs()) {
-      info.run_rows.push_back(run.size());
+      info.run_rows.push_back(run.live_rows());
       visit_run_pages(forest.pages, forest.table(), run,
                       [&](std::size_t part, PageRef) { info.parts[part].bytes += page_bytes; });
     }
-    if (forest.table().has_rollups() && info.parts.back().bytes == 0) info.parts.pop_back();
+    info.parts.push_back({"merging"});
+    for (const Merge& merge : forest.contents.manifest.merges) {
+      for (const storage::PageRun pages : merge.pages) info.parts.back().bytes += pages.count * page_bytes;
+    }
+    // These three are listed only if there are any.
+    const auto unused = std::ranges::remove(info.parts.end() - 3, info.parts.end(), 0U, &Info::Part::bytes);
+    info.parts.erase(unused.begin(), unused.end());
     if (!forest.dictionaries().empty()) info.parts.push_back({"texts"});
     for (const Dictionary& dictionary : forest.dictionaries())
       dictionary.visit_pages(forest.pages, [&](PageRef) { info.parts.back().bytes += page_bytes; });
@@ -175,7 +216,10 @@ void Snapshot::check(const Resources& resources) const {
   guarded([&] {
     const Forest forest = held(state_, "snapshot").forest();
     Workspace workspace(resources, state_->store->path());
-    state_->transaction.check(verify_pages(forest, workspace));
+    std::vector<storage::PageRun> set_aside;
+    for (const Merge& merge : forest.contents.manifest.merges)
+      set_aside.insert(set_aside.end(), merge.pages.begin(), merge.pages.end());
+    state_->transaction.check(verify_pages(forest, workspace), set_aside);
     verify_rows(forest, workspace);
   });
 }

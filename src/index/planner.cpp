@@ -20,10 +20,9 @@ constexpr std::size_t most_pieces = 64;
 /// together lose fewer than 28, of the magnitude of the whole run. That must be under 2^-42 of the result.
 bool is_accurate(const Run& run, unsigned value, const Tally& tally) {
   const ValueSummary whole = run.rows.summary(value);
-  const double largest = std::max(std::abs(decode_float(whole.min)), std::abs(decode_float(whole.max)));
   const double sum = tally.sum.rounded();
   return std::isfinite(sum) &&
-         std::abs(sum) >= std::ldexp(largest, -34) * static_cast<double>(whole.tally.present);
+         std::abs(sum) >= std::ldexp(whole.largest_float(), -34) * static_cast<double>(whole.tally.present);
 }
 
 /// Every range tree carries the sums of the same values.
@@ -132,22 +131,24 @@ void Planner::ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
         search_range_tree(forest_.pages, spec, run.trees[tree], spec.project(asked), answer, planes_);
   };
   if (plan.terms.empty()) ask(plan.tree, box);
+  const bool is_all_subtracted = answer.is_subtracted;
   for (const Term& term : plan.terms) {
-    answer.is_subtracted = term.is_subtracted;
+    answer.is_subtracted = term.is_subtracted != is_all_subtracted;
     ask(term.tree, term.box);
   }
 }
 
 bool Planner::add_by_rows(const Run& run, const KeyBox& box, Totals& totals, double pages) {
-  const std::byte* root = rows_.read(run.rows.ref());
+  RowTree& own = tree_of(run);
+  const std::byte* root = own.read(run.rows.ref());
   if (pages < any_pages || threads_ == 1) {
-    if (!rows_.add_totals(root, box, totals, pages)) return false;
+    if (!own.add_totals(root, box, totals, pages)) return false;
   } else {
-    const std::vector<const std::byte*> shares = rows_.share_out(root, box, threads_);
+    const std::vector<const std::byte*> shares = own.share_out(root, box, threads_);
     std::vector<Totals> found(shares.size(), Totals(totals.wanted, totals.wants_extremes));
     std::atomic<std::uint64_t> pages_read = 0;
     ThreadPool(threads_).run(shares.size(), [&](std::size_t share) {
-      RowTree tree = forest_.row_tree();
+      RowTree tree = forest_.row_tree(run.kind);
       tree.add_totals(shares[share], box, found[share]);
       pages_read += tree.pages_read();
     });
@@ -159,30 +160,28 @@ bool Planner::add_by_rows(const Run& run, const KeyBox& box, Totals& totals, dou
 }
 
 void Planner::add_count(const Run& run, const KeyBox& box, RowCount& rows) {
-  if (box.restricted() == 0) {
-    rows += run.size();
-    return;
-  }
+  const bool is_gone = run.kind == RunKind::gone;
+  const auto add = [&](RowCount found) { rows += is_gone ? -found : found; };
+  if (box.restricted() == 0) return add(run.size());
   const std::optional<TreePlan> trees = plan_trees(run, box, 0);
-  if (run.rollups && row_tree_budget(trees) > 0) {
-    if (Totals totals(0); add_by_rollups(run, box, {}, totals, row_tree_budget(trees))) {
-      rows += totals.rows;
-      return;
-    }
-  }
   if (const double budget = row_tree_budget(trees); budget > 0) {
-    if (Totals totals(0); add_by_rows(run, box, totals, budget)) {
-      rows += totals.rows;
-      return;
-    }
+    Totals totals(0);
+    if ((run.rollups && add_by_rollups(run, box, {}, totals, budget)) ||
+        add_by_rows(run, box, totals, budget))
+      return add(totals.rows);
   }
-  if (trees) ask_trees(run, box, *trees, {&rows});
+  if (trees) ask_trees(run, box, *trees, {.rows = &rows, .is_subtracted = is_gone});
 }
 
 void Planner::add_count(const Region& region, RowCount& rows) {
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest_.runs()) {
-      if (const std::optional<KeyBox> box = clip_to(run, whole)) add_count(run, *box, rows);
+      const std::optional<KeyBox> box = clip_to(run, whole);
+      if (!box) continue;
+      add_count(run, *box, rows);
+      for (const Run& gone : run.gone) {
+        if (const std::optional<KeyBox> part = clip_to(gone, *box)) add_count(gone, *part, rows);
+      }
     }
     if (forest_.loose_leaf() != nullptr) rows += rows_.count(forest_.loose_leaf(), whole);
   }
@@ -224,7 +223,7 @@ void Planner::add_extremes(const Run& run, const KeyBox& box, Parts parts, std::
     for (const bool largest : {false, true}) {
       if (!(largest ? parts.max : parts.min)) continue;
       ++cost_.row_tree_searches;
-      rows_.find_extreme(rows_.read(run.rows.ref()), box, value, largest, totals.values[value]);
+      tree_of(run).find_extreme(tree_of(run).read(run.rows.ref()), box, value, largest, totals.values[value]);
     }
   });
 }
@@ -279,11 +278,43 @@ void Planner::add_totals(const Run& run, const KeyBox& box, Parts parts, Totals&
   add_extremes(run, box, parts, wanted & ~unsummed, totals);
 }
 
+void Planner::add_live_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals) {
+  if (!has_gone_rows(run, box)) return add_totals(run, box, parts, totals);
+  const RowShape& shape = forest_.table().shape();
+  const Parts with_sums{.sum = true, .min = parts.min, .max = parts.max};
+  Totals live(totals.wanted, totals.wants_extremes);
+  Totals gone(totals.wanted, totals.wants_extremes);
+  add_totals(run, box, with_sums, live);
+  for (const Run& part : run.gone) {
+    if (const std::optional<KeyBox> clipped = clip_to(part, box)) add_totals(part, *clipped, with_sums, gone);
+  }
+  live.rows -= gone.rows;
+  const KeyBox live_box = forest_.live_part(run, box);
+  for_each_bit(totals.wanted, [&](unsigned value) {
+    ValueSummary& summary = live.values[value];
+    const bool is_float = shape.value_is_float(value);
+    const Subtraction left = subtract_gone(run, value, is_float, gone.values[value], summary);
+    const bool has_cancelled = is_float && !run.trees.empty() && gone.values[value].tally.present > 0 &&
+                               summary.tally.present > 0 && !is_accurate(run, value, summary.tally);
+    if (parts.sum && (!left.has_sum || has_cancelled)) {
+      Totals found(1U << value, totals.wants_extremes);
+      add_by_rows(run, live_box, found);
+      summary = found.values[value];
+      return;
+    }
+    const Parts lost{.sum = false, .min = parts.min && !left.has_min, .max = parts.max && !left.has_max};
+    if (lost.min) summary.min = max_word;
+    if (lost.max) summary.max = 0;
+    add_extremes(run, live_box, lost, 1U << value, live);
+  });
+  totals.add(live, shape);
+}
+
 Totals Planner::totals(const Region& region, std::uint32_t wanted, Parts parts) {
   Totals totals(wanted, wanted != 0 && (parts.min || parts.max));
   for (const KeyBox& whole : region.boxes()) {
     for (const Run& run : forest_.runs()) {
-      if (const std::optional<KeyBox> box = clip_to(run, whole)) add_totals(run, *box, parts, totals);
+      if (const std::optional<KeyBox> box = clip_to(run, whole)) add_live_totals(run, *box, parts, totals);
     }
     if (forest_.loose_leaf() != nullptr) rows_.add_totals(forest_.loose_leaf(), whole, totals);
   }
@@ -295,7 +326,7 @@ void Planner::report(ReadCost* cost) const {
   cost->row_tree_searches += cost_.row_tree_searches;
   cost->range_tree_searches += cost_.range_tree_searches;
   cost->rollup_searches += cost_.rollup_searches;
-  cost->pages_read += cost_.pages_read + rows_.pages_read() + planes_.pages_read();
+  cost->pages_read += cost_.pages_read + rows_.pages_read() + gone_.pages_read() + planes_.pages_read();
 }
 
 }  // namespace rangefold

@@ -13,7 +13,12 @@ class Planner {
  public:
   /// A long search of a row tree is shared among `threads`.
   Planner(const Forest& forest, Plan plan, unsigned threads)
-      : forest_(forest), plan_(plan), threads_(threads), rows_(forest.row_tree()), planes_(forest.pages) {}
+      : forest_(forest),
+        plan_(plan),
+        threads_(threads),
+        rows_(forest.row_tree()),
+        gone_(forest.row_tree(RunKind::gone)),
+        planes_(forest.pages) {}
 
   /// Adds to `rows`, which is complete after finish(). Until then, several boxes' searches run in step.
   void add_count(const Region& region, RowCount& rows);
@@ -52,8 +57,10 @@ class Planner {
   /// not worth a try.
   [[nodiscard]] double row_tree_budget(const std::optional<TreePlan>& trees) const;
   void ask_trees(const Run& run, const KeyBox& box, const TreePlan& plan, PlaneAnswer answer);
+  [[nodiscard]] RowTree& tree_of(const Run& run) { return run.kind == RunKind::rows ? rows_ : gone_; }
   /// As RowTree::add_totals().
   bool add_by_rows(const Run& run, const KeyBox& box, Totals& totals, double pages = any_pages);
+  /// Those of a gone run are subtracted.
   void add_count(const Run& run, const KeyBox& box, RowCount& rows);
   /// Adds the count, and returns the values whose sums it could add.
   [[nodiscard]] std::uint32_t add_sums_by_trees(const Run& run, const KeyBox& box, const TreePlan& plan,
@@ -61,12 +68,15 @@ class Planner {
   /// False if they cannot answer for the cost of so many pages, or may not.
   bool add_by_rollups(const Run& run, const KeyBox& box, Parts parts, Totals& totals, double pages);
   void add_extremes(const Run& run, const KeyBox& box, Parts parts, std::uint32_t values, Totals& totals);
+  /// With its gone rows, and without.
   void add_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
+  void add_live_totals(const Run& run, const KeyBox& box, Parts parts, Totals& totals);
 
   Forest forest_;
   Plan plan_;
   unsigned threads_;
   RowTree rows_;
+  RowTree gone_;
   PlaneSearch planes_;
   ReadCost cost_;
 };

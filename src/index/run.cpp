@@ -21,34 +21,53 @@ bool needs_trees(const Table& table, const RollupChoice& choice) {
          !table.intervals().empty();
 }
 
-/// Makes what is read off a run's row tree: the id map, and the rollups, unless it has them.
-void complete(PageWriter& writer, const Table& table, const RollupChoice& choice, Run& run) {
-  const auto add_id_map = [&] {
-    if (!run.id_map.ids) run.id_map = IdMap::build(writer, table, run.rows);
-  };
-  if (choice.rollups.empty()) {
-    add_id_map();
-  } else {
-    run.rollups = build_rollups(writer, table.rows(), run.rows, choice, add_id_map);
-  }
+Run finish_rows(PageWriter& writer, const Table& table, RunKind kind, PageRef root) {
   writer.finish_step();
-}
-
-Subtree finish_rows(PageWriter& writer, const Table& table, PageRef root) {
-  writer.finish_step();
-  return RowTree(writer.pages(), table.rows()).describe(root);
+  return {table, kind, RowTree(writer.pages(), table.rows(kind)).describe(root)};
 }
 
 }  // namespace
 
-Run::Run(const Table& table, Subtree root, IdMap ids, std::vector<RangeTreeRoot> roots, PageRef list)
-    : rows(std::move(root)), id_map(ids), trees(std::move(roots)), rollups(list) {
+Run::Run(const Table& table, RunKind of_kind, Subtree root) : kind(of_kind), rows(std::move(root)) {
   for (const RangeTreeSpec& tree : table.trees()) tree_searches.push_back(tree.estimate_searches(size()));
+  if (kind == RunKind::gone) id_filter = std::make_shared<IdFilter>();
 }
 
-RunPlan plan_run(const Table& table, const Spool& rows, RowCount larger_run) {
-  RunPlan plan;
-  if (table.has_rollups()) plan.rollups = choose_rollups(table.rows(), rows, larger_run);
+RowCount Run::gone_rows() const {
+  RowCount count = 0;
+  for (const Run& part : gone) count += part.size();
+  return count;
+}
+
+std::optional<RowPlace> Run::find(const Table& table, RowTree& tree, RowId id) const {
+  const auto has_id = [&](const Run& part) {
+    return part.id_map.has(tree.pages(), table.rows(RunKind::gone), encode_integer(id));
+  };
+  const std::optional<RowPlace> place = id_map.find(table.rows(kind), tree, rows.ref(), id);
+  return place && std::ranges::any_of(gone, has_id) ? std::nullopt : place;
+}
+
+std::optional<KeyBox> clip_to(const Run& run, const KeyBox& box) {
+  std::optional<KeyBox> clipped(box);
+  for (std::uint32_t keys = box.restricted(); keys != 0; keys &= keys - 1) {
+    const unsigned key = std::countr_zero(keys);
+    const Word least = run.rows.low(key);
+    const Word greatest = run.rows.high(key);
+    const Placement placement = box.place(key, least, greatest);
+    if (placement == Placement::outside) {
+      clipped.reset();
+      break;
+    }
+    if (placement == Placement::inside) clipped->drop_list(key);
+    clipped->set(key, box.low(key) <= least ? 0 : box.low(key),
+                 box.high(key) >= greatest ? max_word : box.high(key));
+  }
+  return clipped;
+}
+
+RunPlan plan_run(const Table& table, const Spool& rows, RunKind kind, RowCount larger_run) {
+  RunPlan plan{kind};
+  if (table.has_rollups()) plan.rollups = choose_rollups(table.rows(kind), rows, larger_run);
   if (needs_trees(table, plan.rollups)) plan.trees = table.trees();
   return plan;
 }
@@ -56,61 +75,47 @@ RunPlan plan_run(const Table& table, const Spool& rows, RowCount larger_run) {
 Run build_run(PageWriter& writer, const Table& table, const RunPlan& plan, Spool rows, Ids ids) {
   Workspace& workspace = writer.workspace();
   workspace.begin_stage("indexing", build_work(plan, rows.size()));
-  const RowTreeSpec spec = led_by(table.rows(), plan.rollups.slabs, rows.size());
+  const RowTreeSpec& spec = table.rows(plan.kind);
   // The trees rely on ids to break ties.
-  if (ids == Ids::unchecked) IdMap::require_unique(table, rows);
-  const PageRef row_tree = build_row_tree(writer, spec, rows, plan.trees.empty());
-  Run run(table, finish_rows(writer, table, row_tree), {}, std::vector<RangeTreeRoot>(plan.trees.size()));
-  // A range tree begins with a sort on one thread, and the id map is one.
-  workspace.parallel(run.trees.empty() ? 0 : run.trees.size() + 1, run.size(), [&](std::size_t task) {
+  if (ids == Ids::unchecked) IdMap::require_unique(spec, rows);
+  const RollupList list = begin_rollups(writer, plan.rollups);
+  const PageRef row_tree =
+      build_row_tree(writer, led_by(spec, plan.rollups.slabs, rows.size()), rows, plan.trees.empty());
+  if (plan.trees.empty()) rows.clear();
+  Run run = finish_rows(writer, table, plan.kind, row_tree);
+  run.trees.resize(plan.trees.size());
+  workspace.parallel(run.trees.size() + 2, run.size(), [&](std::size_t task) {
     if (task < run.trees.size()) {
       run.trees[task] = build_range_tree(writer, plan.trees[task], rows);
-    } else {
-      run.id_map = IdMap::build(writer, table, run.rows);
+    } else if (task == run.trees.size()) {
+      run.id_map = IdMap::build(writer, spec, run.rows);
+    } else if (!plan.rollups.rollups.empty()) {
+      run.rollups = build_rollups(writer, spec, run.rows, plan.rollups, list);
     }
   });
-  rows.clear();
-  complete(writer, table, plan.rollups, run);
+  writer.finish_step();
   return run;
 }
 
-Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch,
-               RowCount larger_run) {
-  const Pages& pages = writer.pages();
-  writer.workspace().begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
-  const bool chooses_anew =
-      table.has_rollups() && is_choice_due(pages, table.rows(), run.rollups, run.size(), change, batch);
-  const Slabs slabs = run.rollups ? RunRollups(pages, table.rows(), run.rollups).all_slabs() : Slabs();
-  // The rollups finish steps of their own, and so go first.
-  const PageRef rollups = run.rollups && !chooses_anew
-                              ? update_rollups(writer, table.rows(), run.rollups, change, batch)
-                              : PageRef{};
-  if (chooses_anew) visit_rollup_pages(pages, table.rows(), run.rollups, writer.freeing());
-  const RowTreeSpec spec = led_by(table.rows(), slabs, weight_after(run.size(), change, batch.size()));
-  IdMap id_map;
-  PageRef row_tree;
-  std::vector<RangeTreeRoot> trees(run.trees.size());
-  writer.workspace().parallel(trees.size() + 2, batch.size(), [&](std::size_t task) {
-    if (task < trees.size()) {
-      trees[task] = update_range_tree(writer, table.trees()[task], run.trees[task], change, batch);
-    } else if (task == trees.size()) {
-      row_tree = update_row_tree(writer, spec, run.rows.ref(), change, batch);
+Run update_run(PageWriter& writer, const Table& table, const Run& run, Change change, const Spool& batch) {
+  Workspace& workspace = writer.workspace();
+  workspace.begin_stage(change == Change::insert ? "inserting" : "deleting", 0);
+  const RowTreeSpec& spec = table.rows(run.kind);
+  Run updated =
+      finish_rows(writer, table, run.kind, update_row_tree(writer, spec, run.rows.ref(), change, batch));
+  updated.trees.resize(run.trees.size());
+  workspace.parallel(run.trees.size() + 1, batch.size(), [&](std::size_t task) {
+    if (task < run.trees.size()) {
+      updated.trees[task] = update_range_tree(writer, table.trees()[task], run.trees[task], change, batch);
     } else if (change == Change::erase) {
-      id_map = run.id_map.without(writer, table, batch);
+      updated.id_map = run.id_map.without(writer, spec, batch);
     } else {
       // A batch of inserts is a good share of the run, and pays for a new map.
-      run.id_map.visit_pages(pages, table, writer.freeing());
+      run.id_map.visit_pages(writer.pages(), spec, writer.freeing());
+      updated.id_map = IdMap::build(writer, spec, updated.rows);
     }
   });
-  Run updated(table, finish_rows(writer, table, row_tree), id_map, std::move(trees), rollups);
-  const RollupChoice choice =
-      chooses_anew ? choose_rollups(pages, table.rows(), updated.rows, larger_run) : RollupChoice();
-  if (!needs_trees(table, choice)) {
-    for (std::size_t tree = 0; tree < updated.trees.size(); ++tree)
-      visit_range_tree_pages(pages, table.trees()[tree], updated.trees[tree], writer.freeing());
-    updated.trees.clear();
-  }
-  complete(writer, table, choice, updated);
+  writer.finish_step();
   return updated;
 }
 
@@ -118,19 +123,27 @@ std::vector<std::string> part_names(const Table& table) {
   std::vector<std::string> names{"rows", "other columns", "id map"};
   for (const auto& keys : *table.layout().trees)
     names.push_back(fmt::format("tree {}", fmt::join(keys, ",")));
-  if (table.has_rollups()) names.emplace_back("rollups");
+  names.insert(names.end(), {"rollups", "deleted rows"});
   return names;
 }
 
 void visit_run_pages(const Pages& pages, const Table& table, const Run& run,
                      const std::function<void(std::size_t, PageRef)>& visit) {
   const auto in_part = [&](std::size_t part) { return [&visit, part](PageRef ref) { visit(part, ref); }; };
-  RowTree(pages, table.rows()).visit_pages(run.rows.ref(), in_part(0), in_part(1));
-  run.id_map.visit_pages(pages, table, in_part(2));
+  const RowTreeSpec& spec = table.rows(run.kind);
+  RowTree(pages, spec).visit_pages(run.rows.ref(), in_part(0), in_part(1));
+  run.id_map.visit_pages(pages, spec, in_part(2));
   for (std::size_t tree = 0; tree < run.trees.size(); ++tree) {
     visit_range_tree_pages(pages, table.trees()[tree], run.trees[tree], in_part(3 + tree));
   }
-  visit_rollup_pages(pages, table.rows(), run.rollups, in_part(3 + table.trees().size()));
+  visit_rollup_pages(pages, spec, run.rollups, in_part(3 + table.trees().size()));
+  for (const Run& part : run.gone)
+    visit_run_pages(pages, table, part,
+                    [&](std::size_t, PageRef ref) { visit(4 + table.trees().size(), ref); });
+}
+
+void free_run(PageWriter& writer, const Table& table, const Run& run) {
+  visit_run_pages(writer.pages(), table, run, [&](std::size_t /*part*/, PageRef ref) { writer.free(ref); });
 }
 
 }  // namespace rangefold

@@ -32,13 +32,11 @@ void answer_batch(const Forest& forest, std::size_t count, const ReadOptions& op
 WideSum add_up_scaled(const Forest& forest, const Region& region, unsigned value) {
   RowTree tree = forest.row_tree();
   WideSum sum;
-  for (const KeyBox& box : region.boxes()) {
-    for (const std::byte* root : forest.roots(tree, box)) {
-      LeafCursor cursor(tree, root, box, false);
-      while (const std::optional<LeafRows> rows = cursor.next()) {
-        const PackedColumn column = tree.leaf(rows->leaf).packed().column(tree.shape().value_word(value));
-        rows->selection.for_each([&](unsigned row) { sum.add(scaled_down(column[row]), true); });
-      }
+  for (const auto& [root, box] : forest.roots(tree, region.boxes())) {
+    LeafCursor cursor(tree, root, box, false);
+    while (const std::optional<LeafRows> rows = cursor.next()) {
+      const PackedColumn column = tree.leaf(rows->leaf).packed().column(tree.shape().value_word(value));
+      rows->selection.for_each([&](unsigned row) { sum.add(scaled_down(column[row]), true); });
     }
   }
   return sum;

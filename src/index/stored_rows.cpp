@@ -20,21 +20,16 @@ class BoxStream final : public StoredRows {
         return true;
       }
     }
-    // Each box is looked for in each run, and then among the newest rows.
-    const std::size_t places = forest().runs().size() + 1;
     cursor_.reset();
-    if (next_search_ == region_.boxes().size() * places) return false;
-    const KeyBox& box = region_.boxes()[next_search_ / places];
-    const std::size_t place = next_search_++ % places;
-    if (place + 1 == places) {
-      if (forest().loose_leaf() != nullptr) cursor_.emplace(tree(), forest().loose_leaf(), box, false);
-    } else if (const std::optional<KeyBox> clipped = clip_to(forest().runs()[place], box)) {
-      cursor_.emplace(tree(), tree().read(forest().runs()[place].rows.ref()), *clipped, needs_text());
-    }
+    if (!searches_) searches_ = forest().roots(tree(), region_.boxes());
+    if (next_search_ == searches_->size()) return false;
+    const RootSearch& search = (*searches_)[next_search_++];
+    cursor_.emplace(tree(), search.root, search.box, needs_text());
     return true;
   }
 
   Region region_;
+  std::optional<std::vector<RootSearch>> searches_;
   std::size_t next_search_ = 0;
   std::optional<LeafCursor> cursor_;
 };

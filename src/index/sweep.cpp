@@ -9,13 +9,16 @@ namespace {
 
 constexpr RowCount unused_texts_let_be = 64;
 
-/// The codes in one word of the rows, ascending. A few may repeat.
+/// The codes in one word of the rows, gone or not, ascending. A few may repeat.
 Spool codes_in_use(const Forest& forest, unsigned word, Workspace& workspace) {
   Spool codes(workspace, {1});
   // Spares the sort most repeats of a column with few texts.
   std::vector<Word> lately(4096, missing_value);
   RowTree tree = forest.row_tree();
-  for (const std::byte* root : forest.roots(tree, {})) {
+  std::vector<const std::byte*> roots;
+  if (forest.loose_leaf() != nullptr) roots.push_back(forest.loose_leaf());
+  for (const Run& run : forest.runs()) roots.push_back(tree.read(run.rows.ref()));
+  for (const std::byte* root : roots) {
     LeafCursor cursor(tree, root, {}, false);
     while (const std::optional<LeafRows> rows = cursor.next()) {
       const PackedColumn column = tree.leaf(rows->leaf).packed().column(word);
@@ -33,7 +36,7 @@ Spool codes_in_use(const Forest& forest, unsigned word, Workspace& workspace) {
 
 void sweep_dictionaries(PageWriter& writer, const std::shared_ptr<const Table>& table, Manifest& manifest,
                         RowCount rows_gone) {
-  const RowCount rows = manifest.rows(*table);
+  const RowCount rows = manifest.stored_rows(*table);
   for (unsigned number = 0; number < manifest.dictionaries.size(); ++number) {
     Dictionary& dictionary = manifest.dictionaries[number];
     dictionary.most_unused = std::min(dictionary.most_unused + rows_gone, dictionary.size);

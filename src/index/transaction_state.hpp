@@ -10,8 +10,8 @@ namespace rangefold::detail {
 /// What a Transaction holds: its changes while it is open, and its schema for good.
 class TransactionState {
  public:
-  TransactionState(IndexState& index, const Resources& resources)
-      : changes(new Changes(index, resources)), table(changes->table()) {}
+  TransactionState(std::shared_ptr<IndexState> index, const Resources& resources)
+      : changes(new Changes(std::move(index), resources)), table(changes->table()) {}
 
   OpenWork<Changes> changes;
   std::shared_ptr<const Table> table;

@@ -42,8 +42,8 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
     RowTree tree = forest.row_tree();
     Texts texts = forest.texts();
     std::vector<Word> chunk;
-    for (const std::byte* root : forest.roots(tree, {})) {
-      LeafCursor cursor(tree, root, {}, format.has_text);
+    for (const auto& [root, box] : forest.roots(tree)) {
+      LeafCursor cursor(tree, root, box, format.has_text);
       while (const std::optional<LeafRows> leaf = cursor.next()) {
         Spool rows(workspace, format);
         tree.leaf(leaf->leaf).copy_rows(leaf->selection, rows);

@@ -62,7 +62,7 @@ void Rewrite::copy_rows() {
   state.workspace->begin_stage("reading", contents.rows);
   RowTree tree = forest.row_tree();
   Spool records(*state.workspace, state.old->shape().format());
-  for (const std::byte* root : forest.roots(tree, {})) rangefold::copy_rows(tree, root, {}, records);
+  for (const auto& [root, box] : forest.roots(tree)) rangefold::copy_rows(tree, root, box, records);
   if (forest.dictionaries().empty()) return void(state.rows.emplace(*state.table, std::move(records)));
 
   // Texts get new codes, in their order and with none left over.

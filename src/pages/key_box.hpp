@@ -28,7 +28,9 @@ struct KeyList {
 
 using KeyLists = std::array<KeyList, max_keys>;
 
-/// A closed range in each key, and for some keys a list that narrows it further.
+class HiddenRows;
+
+/// A closed range in each key, and for some keys a list that narrows it further. It may hide single rows too.
 class KeyBox {
  public:
   /// A bit for each key whose range or list leaves something out.
@@ -60,6 +62,10 @@ class KeyBox {
   }
   void drop_list(unsigned key) { listed_ &= ~(1U << key); }
 
+  /// They are borrowed too. Only searches of row trees heed them.
+  void hide(const HiddenRows* rows) { hidden_ = rows; }
+  [[nodiscard]] const HiddenRows* hidden() const { return hidden_; }
+
   /// Of rows whose key lies in [from, to], by that key alone.
   [[nodiscard]] Placement place(unsigned key, Word from, Word to) const {
     if (to < low(key) || from > high(key)) return Placement::outside;
@@ -85,6 +91,7 @@ class KeyBox {
     ranged_ = other.ranged_;
     listed_ = other.listed_;
     lists_ = other.lists_;
+    hidden_ = other.hidden_;
     for_each_bit(ranged_, [&](unsigned key) { ranges_[key] = other.ranges_[key]; });
     return *this;
   }
@@ -93,6 +100,7 @@ class KeyBox {
   std::uint32_t ranged_ = 0;
   std::uint32_t listed_ = 0;
   const KeyLists* lists_ = nullptr;
+  const HiddenRows* hidden_ = nullptr;
   std::array<WordRange, max_stored_keys> ranges_;
 };
 

@@ -44,11 +44,9 @@ WideSum PackedColumn::sum(const Selection& selection, unsigned rows, bool is_flo
     }
     return sum_of(rows, offsets, is_float);
   }
-  double floats = 0;
-  Int128 integers = 0;
-  for (const unsigned row : selection.list(room))
-    is_float ? void(floats += decode_float((*this)[row])) : void(integers += decode_integer((*this)[row]));
-  return is_float ? WideSum::of_floats(floats) : WideSum::of_integer(integers);
+  WideSum sum;
+  for (const unsigned row : selection.list(room)) sum.add(WideSum::of_word((*this)[row], is_float), is_float);
+  return sum;
 }
 
 WordRange PackedColumn::extremes(const Selection& selection) const {

@@ -24,6 +24,7 @@ Selection PackedPage::select(const KeyBox& box, std::uint32_t cut) const {
         selection.remove(row);
     });
   }
+  if (box.hidden() != nullptr && !selection.empty()) box.hidden()->remove_from(*this, selection);
   return selection;
 }
 

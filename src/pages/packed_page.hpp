@@ -22,6 +22,7 @@ class PackedPage {
   }
 
   [[nodiscard]] const std::byte* bytes() const { return page_; }
+  [[nodiscard]] const Pages& pages() const { return *pages_; }
   [[nodiscard]] unsigned rows() const { return rows_; }
   [[nodiscard, gnu::always_inline]] PackedColumn column(unsigned index) const {
     const auto descriptor = load<ColumnDescriptor>(page_ + header_bytes + index * sizeof(ColumnDescriptor));
@@ -51,6 +52,16 @@ class PackedPage {
   const Pages* pages_;
   const std::byte* page_;
   unsigned rows_;
+};
+
+/// Rows that still lie in a tree's leaves, and that a search is to pass over.
+class HiddenRows {
+ public:
+  virtual ~HiddenRows() = default;
+
+  /// All of them lie in it.
+  [[nodiscard]] virtual const KeyBox& bounds() const = 0;
+  virtual void remove_from(const PackedPage& leaf, Selection& selection) const = 0;
 };
 
 }  // namespace rangefold

@@ -190,11 +190,11 @@ void PageGroups::add_offsets(const PackedColumn& column) {
 }
 
 void PageGroups::add_floats(const PackedColumn& column) {
-  for (const unsigned slot : slots()) floats_[slot] = 0;
+  for (const unsigned slot : slots()) std::construct_at(&floats_[slot]);
   mark_rows();
   std::array<double, max_packed_rows + 8> numbers;
   column.decode(true, numbers.data());
-  for (const unsigned row : rows()) floats_[marks_[row]] += numbers[row];
+  for (const unsigned row : rows()) floats_[marks_[row]].add(WideSum::of_floats(numbers[row]), true);
 }
 
 void PageGroups::find_extremes(const PackedColumn& column, const Selection& among) {

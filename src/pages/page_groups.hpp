@@ -31,6 +31,8 @@ struct GroupKey {
 /// If the page spans too many groups for that, each row is a slot.
 class PageGroups {
  public:
+  PageGroups() {}  // NOLINT(modernize-use-equals-default)
+
   /// `find` takes a label for each key, and returns the number by which the functions below name that group.
   /// `bounds` has the page's least and greatest word for each key, if those are known. All are borrowed.
   template <class Find>
@@ -64,7 +66,7 @@ class PageGroups {
         return for_each_row(
             [&](unsigned group, unsigned row) { take(group, WideSum::of_word(column[row], false)); });
       add_floats(column);
-      for (const unsigned slot : slots()) take(group_of_[slot], WideSum::of_floats(floats_[slot]));
+      for (const unsigned slot : slots()) take(group_of_[slot], floats_[slot]);
       return;
     }
     add_offsets(column);
@@ -137,7 +139,9 @@ class PageGroups {
   std::array<std::uint16_t, max_slots> rows_in_;
   std::array<std::uint32_t, max_slots> group_of_;
   std::array<Word, max_slots> offsets_;
-  std::array<double, max_slots> floats_;
+  union {
+    std::array<WideSum, max_slots> floats_;  ///< In a union, so that it is not cleared.
+  };
   std::array<WordRange, max_slots> extremes_;
 };
 

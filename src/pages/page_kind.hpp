@@ -23,7 +23,7 @@ using storage::store;
 enum class PageKind : std::uint8_t {
   row_leaf = storage::first_user_kind,
   row_node,
-  copy_leaf,  ///< Like a row leaf, but of a range tree's copy of the rows: salvage passes it over.
+  copy_leaf,  ///< Like a row leaf, but of a range tree's copies or of gone rows: salvage passes it over.
   table_leaf,
   table_node,
   label_page,

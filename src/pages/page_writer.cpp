@@ -2,17 +2,17 @@
 
 namespace rangefold {
 
-PageWriter::PageWriter(storage::WriteTransaction& transaction, Workspace& workspace)
-    : transaction_(transaction), workspace_(workspace), pages_(transaction.pages()) {
+PageWriter::PageWriter(storage::PageSupply& supply, Workspace& workspace)
+    : supply_(supply), workspace_(workspace), pages_(supply.pages()) {
   for (unsigned lane = 0; lane < workspace.threads(); ++lane) {
-    sinks_.emplace_back(transaction, workspace.write_buffer_bytes());
+    sinks_.emplace_back(supply, workspace.write_buffer_bytes());
   }
 }
 
 void PageWriter::finish_step() {
   for (storage::PageSink& sink : sinks_) sink.flush();
-  transaction_.recycle();
-  pages_ = transaction_.pages();
+  supply_.recycle();
+  pages_ = supply_.pages();
 }
 
 }  // namespace rangefold

@@ -30,7 +30,7 @@ struct NodeSize {
 /// How trees write: a step at a time, from the workspace's threads. A step reads only pages from before it.
 class PageWriter {
  public:
-  PageWriter(storage::WriteTransaction& transaction, Workspace& workspace);
+  PageWriter(storage::PageSupply& supply, Workspace& workspace);
 
   [[nodiscard]] const Pages& pages() const { return pages_; }
   [[nodiscard]] Workspace& workspace() const { return workspace_; }
@@ -38,7 +38,7 @@ class PageWriter {
   [[nodiscard]] storage::PageSink& sink() { return sinks_[workspace_.lane()]; }
 
   [[nodiscard]] PageRef write(const PageBuffer& page) { return sink().write(page); }
-  void free(PageRef ref) { transaction_.free(ref); }
+  void free(PageRef ref) { supply_.free(ref); }
   [[nodiscard]] PageVisitor freeing() {
     return [this](PageRef ref) { free(ref); };
   }
@@ -55,7 +55,7 @@ class PageWriter {
   }
 
  private:
-  storage::WriteTransaction& transaction_;
+  storage::PageSupply& supply_;
   Workspace& workspace_;
   Pages pages_;
   std::deque<storage::PageSink> sinks_;

@@ -33,6 +33,8 @@ struct RowShape {
   /// The last hidden key, if an integer or time key may be missing. Nearly always it is 0 in every row.
   std::optional<unsigned> greatest_key = {};
   std::uint32_t time_keys = 0;  ///< A bit a key.
+  /// Whether a leaf's stored sum of floats keeps what rounding takes. In format version 1 it does not.
+  bool has_wide_sums = false;
 
   [[nodiscard]] unsigned id_word() const { return keys; }
   [[nodiscard]] unsigned value_word(unsigned value) const { return keys + 1 + value; }

@@ -73,7 +73,7 @@ void check_range_tree(const Pages& pages, Workspace& workspace, const RangeTreeS
                       const RecordVisitor& visit);
 
 /// Adds what lies in a box, of the tree's own keys, to an answer that is complete after `planes.finish()`.
-/// Only a plane's answer may be subtracted. Returns the pages read besides those of planes.
+/// Returns the pages read besides those of planes.
 std::uint64_t search_range_tree(const Pages& pages, const RangeTreeSpec& spec, RangeTreeRoot root,
                                 const KeyBox& box, PlaneAnswer answer, PlaneSearch& planes);
 

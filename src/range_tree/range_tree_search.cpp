@@ -45,9 +45,12 @@ class OuterSearch {
     Totals totals(answer_.wanted);
     bucket.add_totals(bucket.read(ref), box_, totals);
     for_each_bit(answer_.wanted, [&](unsigned value) {
-      answer_.tallies[value].add(totals.values[value].tally, spec_.shape().value_is_float(value));
+      Tally& tally = answer_.tallies[value];
+      const bool is_float = spec_.shape().value_is_float(value);
+      answer_.is_subtracted ? tally.subtract(totals.values[value].tally, is_float)
+                            : tally.add(totals.values[value].tally, is_float);
     });
-    *answer_.rows += totals.rows;
+    *answer_.rows += answer_.is_subtracted ? -totals.rows : totals.rows;
     pages_read_ += bucket.pages_read();
   }
 

@@ -19,6 +19,7 @@ RangeTreeSpec::RangeTreeSpec(const RowShape& table, Options options)
   for (unsigned value = 0; value < shape.values; ++value) {
     shape.float_values |= table.value_is_float(options_.values[value]) ? 1U << value : 0;
   }
+  shape.has_wide_sums = table.has_wide_sums;
   plane_ = {shape, options_.node_size};
   for (unsigned depth = 0; depth < options_.keys.size(); ++depth) {
     const auto split_keys = static_cast<std::uint32_t>(low_bits(options_.keys.size()) & ~low_bits(depth));

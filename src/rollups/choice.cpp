@@ -1,15 +1,12 @@
 #include "rollups/choice.hpp"
 
-#include <random>
-
 #include "rollups/worth.hpp"
-#include "row_tree/leaf_cursor.hpp"
 
 namespace rangefold {
 
 namespace {
 
-/// Bounds the work of merging changes into one rollup, whatever the size of the run.
+/// Bounds the search of one rollup, whatever the size of the run.
 constexpr RowCount most_tuples_ever = 1 << 19;
 constexpr double bytes_per_row = 6;
 /// Estimates err low, so they are given only this much of the room.
@@ -182,25 +179,6 @@ RollupChoice choose_rollups(const RowTreeSpec& spec, const Spool& rows, RowCount
     for (unsigned key = 0; key < spec.shape.keys; ++key) sample.add(key, row[key]);
   });
   return choose_on(sample, spec, rows.size(), larger_run);
-}
-
-RollupChoice choose_rollups(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows,
-                            RowCount larger_run) {
-  if (!may_have_rollups(spec, rows.rows())) return {};
-  KeySample sample(spec, rows.rows());
-  const RowCount mean_gap = (rows.rows() + sample.wanted() - 1) / sample.wanted();
-  std::minstd_rand random(1);
-  RowTree tree(pages, spec);
-  LeafCursor cursor(tree, tree.read(rows.ref()), {}, false);
-  RowCount row = 0;
-  while (const std::optional<LeafRows> next = cursor.next()) {
-    const PackedPage leaf(pages, next->leaf);
-    for (; row < leaf.rows(); row += 1 + random() % (2 * mean_gap - 1)) {
-      for (unsigned key = 0; key < spec.shape.keys; ++key) sample.add(key, leaf.column(key)[row]);
-    }
-    row -= leaf.rows();
-  }
-  return choose_on(sample, spec, rows.rows(), larger_run);
 }
 
 }  // namespace rangefold

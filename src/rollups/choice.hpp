@@ -20,8 +20,5 @@ struct RollupChoice {
 
 /// `larger_run` is the size of the index's largest other run, or 0.
 [[nodiscard]] RollupChoice choose_rollups(const RowTreeSpec& spec, const Spool& rows, RowCount larger_run);
-/// For the rows of a row tree.
-[[nodiscard]] RollupChoice choose_rollups(const Pages& pages, const RowTreeSpec& spec, const Subtree& rows,
-                                          RowCount larger_run);
 
 }  // namespace rangefold

@@ -9,7 +9,7 @@
 namespace rangefold {
 
 /// Floats as whole multiples of one power of ten, or else of two. Their sums are then integers, which are
-/// exact in any order, and from which a row can be subtracted without a trace.
+/// exact in any order.
 struct FixedPoint {
   std::int16_t exponent = 0;  ///< Of the unit.
   std::uint16_t bits = 0;     ///< No value has more, so that no sum overflows. 0 for a power of ten.
@@ -21,7 +21,7 @@ struct FixedPoint {
     return bits == 0 ? exponent <= 0 && -exponent <= static_cast<int>(Unit::most_digits) : bits < 127;
   }
 
-  /// For up to four times as many rows, and values 16 times as large.
+  /// With a few bits to spare.
   [[nodiscard]] static FixedPoint binary(double largest, RowCount rows) {
     const int bits = 124 - static_cast<int>(std::bit_width(rows));
     const int top = largest > 0 ? std::ilogb(largest) + 5 : 32;

@@ -35,6 +35,10 @@ class GroupTable {
       group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
     return group;
   }
+  /// The same for a group of a table like this one.
+  [[nodiscard]] std::uint32_t find(const GroupTable& other, std::size_t group) {
+    return sizes_.empty() ? find(other.labels(group).data()) : group;
+  }
   /// The same for up to a page of groups, without sizes, whose cache misses overlap.
   void find_all(const Word* labels, std::span<std::uint32_t> groups);
 

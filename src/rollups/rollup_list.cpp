@@ -11,7 +11,7 @@ bool is_well_formed(const RollupList& list, const RowShape& shape) {
   bool is_sound = true;
   for (const FixedPoint point : list.fixed_points) is_sound &= point.is_sound();
   for (const Rollup& rollup : list.all()) {
-    is_sound &= rollup.width >= 1 && rollup.width <= max_rollup_keys && rollup.tier < rollup_tiers;
+    is_sound &= rollup.width >= 1 && rollup.width <= max_rollup_keys;
     for (const unsigned key : rollup.keys) is_sound &= key < shape.keys;
     is_sound = is_sound && (rollup.slab_span == 0 || (list.slab_keys >> rollup.keys[0] & 1) != 0);
   }
@@ -32,11 +32,7 @@ RunRollups::RunRollups(const Pages& pages, const RowTreeSpec& rows, PageRef list
     : RunRollups(pages, rows, list_in(pages, rows.shape, list)) {}
 
 RunRollups::RunRollups(const Pages& pages, const RowTreeSpec& rows, const RollupList& list)
-    : pages_(pages),
-      removed_{rows.shape, Cluster::kd, rows.split_keys, PageKind::copy_leaf, rows.node_size, true},
-      list_(&list) {
-  removed_.shape.has_text = false;
-}
+    : pages_(pages), spec_(rows), list_(&list) {}
 
 std::span<const Word> RunRollups::slabs(unsigned key) const {
   const std::byte* page = pages_.read(list_->slabs[std::popcount(list_->slab_keys & low_bits(key))]);
@@ -45,13 +41,6 @@ std::span<const Word> RunRollups::slabs(unsigned key) const {
               firsts[0] == 0,
           pages_, page, "it is not a list of slabs");
   return {firsts, count_of(page)};
-}
-
-Slabs RunRollups::all_slabs() const {
-  Slabs all{list_->slab_keys};
-  for_each_bit(all.keys,
-               [&](unsigned key) { all.firsts.emplace_back(slabs(key).begin(), slabs(key).end()); });
-  return all;
 }
 
 std::optional<Int128> RunRollups::scale_of(const PackedColumn& column, unsigned value) const {

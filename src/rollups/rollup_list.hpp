@@ -13,8 +13,6 @@ inline constexpr unsigned max_rollup_keys = 6;
 inline constexpr unsigned max_rollups = 128;
 /// Rollups carry the first values, as many as a packed page has columns for.
 inline constexpr unsigned max_rolled_values = 7;
-/// Deleted rows are folded into the small rollups often, and into the large ones seldom.
-inline constexpr unsigned rollup_tiers = 2;
 
 /// The distinct tuples of some keys among a run's rows, sorted, each with its count and summaries. The first
 /// key may be a continuous one, of which a tuple has only the number of its *slab*, a range of its words.
@@ -26,10 +24,7 @@ struct Rollup {
   std::uint8_t width = 0;
   /// How many of the first key's finest slabs make one of this rollup's; 0 if that key is kept whole.
   std::uint8_t slab_span = 0;
-  std::uint8_t tier = 0;
-  /// 0 once a row has been subtracted from the tuples, which then keep no minima and maxima.
-  std::uint8_t has_extremes = 1;
-  std::uint16_t unused = 0;
+  std::uint32_t unused = 0;
 
   /// A bit for each key that is kept whole.
   [[nodiscard]] std::uint32_t whole_keys() const {
@@ -48,14 +43,7 @@ static_assert(sizeof(Rollup) == 24);
 
 /// The page that leads to all of a run's rollups, after its header.
 struct RollupList {
-  /// A row tree of rows that have left the run, and are still in the rollups of this tier and those above.
-  struct Removed {
-    PageRef root;
-    RowCount rows = 0;
-  };
-  std::array<Removed, rollup_tiers> removed{};
-  RowCount rows_at_choice = 0;
-  RowCount rows_changed = 0;  ///< Since then.
+  RowCount rows = 0;  ///< In the run.
   /// A bit for each float value of which some row did not fit the fixed point. Its sums are not used.
   std::uint32_t inexact_values = 0;
   std::uint32_t count = 0;
@@ -66,7 +54,7 @@ struct RollupList {
 
   [[nodiscard]] std::span<const Rollup> all() const { return std::span(rollups).first(count); }
 };
-static_assert(sizeof(RollupList) == 112 + max_rollups * sizeof(Rollup));
+static_assert(sizeof(RollupList) == 72 + max_rollups * sizeof(Rollup));
 static_assert(header_bytes + sizeof(RollupList) <= page_bytes);
 
 /// Reads what one run's rollups have in common. `rows` is the spec of the run's row tree.
@@ -78,13 +66,12 @@ class RunRollups {
 
   [[nodiscard]] const Pages& pages() const { return pages_; }
   [[nodiscard]] const RollupList& list() const { return *list_; }
-  [[nodiscard]] const RowShape& shape() const { return removed_.shape; }
-  [[nodiscard]] NodeSize node_size() const { return removed_.node_size; }
+  [[nodiscard]] const RowShape& shape() const { return spec_.shape; }
+  [[nodiscard]] NodeSize node_size() const { return spec_.node_size; }
   [[nodiscard]] unsigned values() const { return std::min(shape().values, max_rolled_values); }
-  [[nodiscard]] const RowTreeSpec& removed_spec() const { return removed_; }
+  [[nodiscard]] const RowTreeSpec& spec() const { return spec_; }
   /// The first word of each of a key's finest slabs, ascending from 0.
   [[nodiscard]] std::span<const Word> slabs(unsigned key) const;
-  [[nodiscard]] Slabs all_slabs() const;
 
   /// What a value's word adds to a tuple's sum. A float that does not fit adds nothing, and sets the value's
   /// bit in `inexact`.
@@ -109,7 +96,7 @@ class RunRollups {
 
  private:
   const Pages& pages_;
-  RowTreeSpec removed_;
+  const RowTreeSpec& spec_;
   const RollupList* list_;
 };
 

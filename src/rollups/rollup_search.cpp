@@ -3,13 +3,12 @@
 #include "rollups/group_table.hpp"
 #include "rollups/shares.hpp"
 #include "rollups/tuple_tree.hpp"
-#include "row_tree/search.hpp"
 
 namespace rangefold {
 
 namespace {
 
-/// Adds tuples up by group, and subtracts deleted rows. Sums are integers until the end.
+/// Adds tuples up by group. Sums are integers until the end.
 class TupleTallier {
  public:
   TupleTallier(const RunRollups& run, const RollupQuestion& question, ReadCost& cost)
@@ -44,42 +43,11 @@ class TupleTallier {
     add_below(rollup.root, any_level);
   }
 
-  /// After all the tuples.
-  void subtract(const Shares& shares) {
-    RowTree tree(run_.pages(), run_.removed_spec());
-    for (unsigned tier = 0; tier < rollup_tiers; ++tier) {
-      for (const KeyBox& box : shares.overcounted[tier])
-        Search(tree, box, *this).run(tree.read(run_.list().removed[tier].root));
-    }
-    cost_.pages_read += tree.pages_read();
-  }
-
-  /// These two make it the Tally of that search.
-  std::optional<std::uint64_t> meet(const RowNode& node, unsigned child, bool is_inside) {
-    // A node's sums of floats are not exact.
-    const auto is_float = [&](unsigned value) { return run_.shape().value_is_float(value); };
-    if (!is_inside || !question_.keys.empty() || question_.wants_extremes ||
-        std::ranges::any_of(question_.values, is_float))
-      return 0;
-    const std::uint32_t group = groups_.find(&only_label);
-    groups_.rows(group) -= node.rows(child);
-    for (std::size_t at = 0; at < question_.values.size(); ++at)
-      groups_.summaries(group)[at].tally.subtract(node.summary(child, question_.values[at]).tally, false);
-    return std::nullopt;
-  }
-  void add(const RowLeaf& leaf, const Selection& selection, LeafParent /*parent*/) {
-    assign(leaf.packed(), selection, question_.keys);
-    page_.add_rows([&](unsigned group, RowCount rows) { groups_.rows(group) -= rows; });
-    for (std::size_t at = 0; at < question_.values.size(); ++at) subtract_values(leaf, selection, at);
-  }
-
-  /// Whether the groups outgrew their memory, or a deleted row may have been the least or the greatest of
-  /// one.
-  [[nodiscard]] bool has_failed() const { return is_stale_ || groups_.size() > most_groups_; }
+  /// Whether the groups outgrew their memory.
+  [[nodiscard]] bool has_failed() const { return groups_.size() > most_groups_; }
 
   void finish(const GroupVisitor& visit) {
     for (std::size_t group = 0; group < groups_.size(); ++group) {
-      if (groups_.rows(group) == 0) continue;
       for (std::size_t at = 0; at < question_.values.size(); ++at) {
         const unsigned value = question_.values[at];
         WideSum& sum = groups_.summaries(group)[at].tally.sum;
@@ -156,14 +124,10 @@ class TupleTallier {
     return opened;
   }
 
-  void assign(const PackedPage& page, const Selection& chosen, std::span<const GroupKey> keys) {
-    page_.assign(page, chosen, keys,
-                 [&](const Word* labels) { return groups_.find(keys.empty() ? &only_label : labels); });
-  }
-
   void add_tuples(const PackedPage& page, const Selection& chosen) {
     if (chosen.empty()) return;
-    assign(page, chosen, keys_);
+    page_.assign(page, chosen, keys_,
+                 [&](const Word* labels) { return groups_.find(keys_.empty() ? &only_label : labels); });
     const PackedColumn rows = page.column(shape_.rows_word());
     page_.add_sums(rows, false, [&](unsigned group, WideSum sum) {
       groups_.rows(group) += sum.low;
@@ -201,35 +165,11 @@ class TupleTallier {
     }
   }
 
-  void subtract_values(const RowLeaf& leaf, Selection present, std::size_t at) {
-    const unsigned value = question_.values[at];
-    const PackedColumn column = leaf.packed().column(run_.shape().value_word(value));
-    const auto summary = [&](unsigned group) -> ValueSummary& { return groups_.summaries(group)[at]; };
-    const auto subtract = [&](unsigned group, Int128 units) {
-      summary(group).tally.sum.subtract(WideSum::of_integer(units), false);
-    };
-    std::uint32_t inexact = 0;  // These rows are in the tuples, so the list would have said so.
-    if (const std::optional<Int128> scale = run_.scale_of(column, value)) {
-      page_.add_sums(column.in_units(), false,
-                     [&](unsigned group, WideSum sum) { subtract(group, sum.integer() * *scale); });
-    } else {
-      page_.for_each_row(
-          [&](unsigned group, unsigned row) { subtract(group, run_.units_of(value, column[row], inexact)); });
-    }
-    leaf.count_present(value, present, page_,
-                       [&](unsigned group, RowCount rows) { summary(group).tally.present -= rows; });
-    if (!question_.wants_extremes) return;
-    page_.add_extremes(column, present, [&](unsigned group, Word least, Word greatest) {
-      is_stale_ |= least <= greatest && (least <= summary(group).min || greatest >= summary(group).max);
-    });
-  }
-
   const RunRollups& run_;
   const RollupQuestion& question_;
   ReadCost& cost_;
   GroupTable groups_;
   std::size_t most_groups_;
-  bool is_stale_ = false;
   /// Of the search in hand. The keys are the question's, on the columns of the tuples.
   TupleShape shape_{};
   std::array<Condition, max_rollup_keys> conditions_{};
@@ -256,7 +196,6 @@ std::optional<std::vector<KeyBox>> search_rollups(const RunRollups& run, const K
   if (!shares) return std::nullopt;
   TupleTallier tallier(run, question, cost);
   for (const Shares::Search& search : shares->searches) tallier.add(search, box);
-  tallier.subtract(*shares);
   if (tallier.has_failed()) return std::nullopt;
   cost.rollup_searches += shares->searches.size();
   tallier.finish(visit);

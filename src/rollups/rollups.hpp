@@ -6,18 +6,12 @@
 // has none. `spec` is always that of the run's row tree, and `rows` its root.
 namespace rangefold {
 
-/// Reads the row tree, so the step that wrote it must be finished, and may finish another. The choice has
-/// some rollups. `beside` is other work for the same threads.
+/// The first of two steps: a list with its slabs written.
+[[nodiscard]] RollupList begin_rollups(PageWriter& writer, const RollupChoice& choice);
+/// The choice has some rollups. It reads the slabs and the row tree, so the step that wrote them must be
+/// finished. Rollups never change: a run that has them is built anew.
 [[nodiscard]] PageRef build_rollups(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows,
-                                    const RollupChoice& choice, const std::function<void()>& beside);
-/// `batch` has the values of its rows. Deleted ones wait in a small row tree, until they are enough to pay
-/// for rewriting the tuples. It may finish steps too.
-[[nodiscard]] PageRef update_rollups(PageWriter& writer, const RowTreeSpec& spec, PageRef list, Change change,
-                                     const Spool& batch);
-/// Whether a run of `rows` rows changes so much with a batch, or gets such floats, that its rollups should be
-/// chosen anew.
-[[nodiscard]] bool is_choice_due(const Pages& pages, const RowTreeSpec& spec, PageRef list, RowCount rows,
-                                 Change change, const Spool& batch);
+                                    const RollupChoice& choice, RollupList list);
 
 void visit_rollup_pages(const Pages& pages, const RowTreeSpec& spec, PageRef list, const PageVisitor& visit);
 /// Works out every tuple anew from the rows, and compares.

@@ -56,24 +56,10 @@ std::optional<Shares> share_slabs(const RunRollups& run, const Worth& worth, con
       rolled_up == 0)
     return std::nullopt;
 
-  const auto boxes_of = [&](std::span<const WordRange> slabs) {
-    std::vector<KeyBox> boxes;
-    for (const WordRange range : slabs) {
-      const WordRange words = words_in(range.low, range.high + 1);
-      if (KeyBox part = box; part.narrow(key, words.low, words.high)) boxes.push_back(part);
-    }
-    return boxes;
-  };
-  Shares shares{.rest = boxes_of(taken.back())};
-  for (unsigned tier = 0; tier < rollup_tiers; ++tier) {
-    if (!run.list().removed[tier].root) continue;
-    std::vector<WordRange> slabs;
-    for (std::size_t owner = 0; owner < widest_first.size(); ++owner) {
-      if (widest_first[owner]->tier >= tier)
-        slabs.insert(slabs.end(), taken[owner].begin(), taken[owner].end());
-    }
-    const WordSet joined(std::move(slabs));
-    shares.overcounted[tier] = boxes_of(joined.ranges());
+  Shares shares;
+  for (const WordRange range : taken.back()) {
+    const WordRange words = words_in(range.low, range.high + 1);
+    if (KeyBox part = box; part.narrow(key, words.low, words.high)) shares.rest.push_back(part);
   }
   for (std::size_t owner = 0; owner < widest_first.size(); ++owner) {
     const Rollup* rollup = widest_first[owner];
@@ -97,7 +83,6 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, const 
     // With one key alone, the row tree's own summaries do what slabs would.
     if (lacking != 0 && (rollup.slab_span == 0 || lacking != 1U << rollup.keys[0] || lacking == needed))
       continue;
-    if (question.wants_extremes && rollup.has_extremes == 0) continue;
     const Rollup*& rival = lacking == 0 ? whole : sliced[rollup.slab_span == 1 ? 1 : 0];
     if (rival == nullptr || rollup.tuples < rival->tuples) rival = &rollup;
   }
@@ -108,7 +93,7 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, const 
   if (sliced[1] == nullptr) widest_first = std::span(sliced).first(1);
   const Rollup* finest = widest_first.back();
   if (finest != nullptr || question.most_pages < any_pages) {
-    const Worth worth(run.removed_spec(), run.list().rows_at_choice, run.list().slab_keys);
+    const Worth worth(run.spec(), run.list().rows, run.list().slab_keys);
     const double most_time = question.most_pages * Worth::leaf_time;
     if (whole != nullptr && worth.time(*whole, needed) > most_time) whole = nullptr;
     if (finest != nullptr &&
@@ -117,11 +102,7 @@ std::optional<Shares> share_box(const RunRollups& run, const KeyBox& box, const 
     }
   }
   if (whole == nullptr) return std::nullopt;
-  Shares shares{{{whole}}};
-  for (unsigned tier = 0; tier <= whole->tier; ++tier) {
-    if (run.list().removed[tier].root) shares.overcounted[tier].push_back(box);
-  }
-  return shares;
+  return Shares{{{whole}}};
 }
 
 }  // namespace rangefold

@@ -12,8 +12,6 @@ struct Shares {
   };
   std::vector<Search> searches;
   std::vector<KeyBox> rest;
-  /// For each tier's deleted rows: where the searches count them too.
-  std::array<std::vector<KeyBox>, rollup_tiers> overcounted = {};
 };
 
 /// Picks the quickest rollups that have the keys that a question needs. Nothing if none is worth a search.

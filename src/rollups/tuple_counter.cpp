@@ -7,6 +7,39 @@
 
 namespace rangefold {
 
+namespace {
+
+/// Adds up two sequences of tuples that are each in order.
+Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second) {
+  Spool both(first.workspace(), first.format());
+  Spool::Reader one(first);
+  Spool::Reader other(second);
+  while (one.front() != nullptr || other.front() != nullptr) {
+    const std::strong_ordering order =
+        one.front() == nullptr ? std::strong_ordering::greater
+        : other.front() == nullptr
+            ? std::strong_ordering::less
+            : std::lexicographical_compare_three_way(one.front(), one.front() + shape.keys, other.front(),
+                                                     other.front() + shape.keys);
+    if (std::is_eq(order)) {
+      RowCount rows = 0;
+      std::array<ValueSummary, max_rolled_values> summaries;
+      shape.add(one.front(), rows, summaries);
+      shape.add(other.front(), rows, summaries);
+      Word* sum = both.extend(shape.width());
+      std::copy_n(one.front(), shape.keys, sum);
+      shape.set(sum, rows, summaries);
+    } else {
+      both.append(std::is_lt(order) ? one.front() : other.front());
+    }
+    if (std::is_lteq(order)) one.pop();
+    if (std::is_gteq(order)) other.pop();
+  }
+  return both;
+}
+
+}  // namespace
+
 TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Rollup& rollup,
                            RowCount most_tuples)
     : workspace_(workspace),
@@ -17,8 +50,8 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
       table_(shape_.keys, shape_.values),
       table_room_(workspace.work_bytes() / table_.bytes_per_group()),
       labels_(std::size_t{max_packed_rows} * shape_.keys) {
-  // A rollup with no pages yet has all the rows to come, and more tuples than were estimated.
-  if (!rollup.root) table_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, table_room_));
+  // Estimates err low.
+  table_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, table_room_));
   if (rollup.slab_span != 0) slabs_ = run.slabs(rollup.keys[0]);
 }
 
@@ -36,15 +69,14 @@ Word TupleCounter::slab_of(Word word) {
   return last_slab_;
 }
 
-void TupleCounter::add_leaf(const RowLeaf& leaf, Change change) {
+void TupleCounter::add_leaf(const RowLeaf& leaf) {
   const PackedPage& page = leaf.packed();
   for (unsigned at = 0; at < shape_.keys; ++at)
     page.column(rollup_.keys[at]).unpack(&labels_[at], shape_.keys);
   for (std::size_t row = 0; rollup_.slab_span != 0 && row < page.rows(); ++row)
     labels_[row * shape_.keys] = slab_of(labels_[row * shape_.keys]);
   find_tuples(page.rows());
-  const int sign = change == Change::insert ? 1 : -1;
-  for (unsigned row = 0; row < page.rows(); ++row) table_.rows(tuples_[row]) += sign;
+  for (unsigned row = 0; row < page.rows(); ++row) ++table_.rows(tuples_[row]);
   std::array<Word, max_packed_rows> words;
   for (unsigned value = 0; value < shape_.values; ++value) {
     Selection present(0, page.rows());
@@ -53,18 +85,17 @@ void TupleCounter::add_leaf(const RowLeaf& leaf, Change change) {
     run_.for_each_units(page, value, inexact_values_, [&](unsigned row, Int128 units) {
       if (!has_all && !present.has(row)) return;
       ValueSummary& summary = table_.summaries(tuples_[row])[value];
-      summary.tally.add({static_cast<RowCount>(sign), WideSum::of_integer(sign > 0 ? units : -units)}, false);
-      if (sign > 0) summary.add_extremes(words[row], words[row]);
+      summary.tally.add({1, WideSum::of_integer(units)}, false);
+      summary.add_extremes(words[row], words[row]);
     });
   }
 }
 
-void TupleCounter::add_tree(const RowTreeSpec& spec, PageRef root, Change change) {
-  if (!root) return;
-  RowTree tree(run_.pages(), spec);
+void TupleCounter::add_tree(PageRef root) {
+  RowTree tree(run_.pages(), run_.spec());
   LeafCursor cursor(tree, tree.read(root), {}, false);
   while (const std::optional<LeafRows> next = has_too_many() ? std::nullopt : cursor.next()) {
-    add_leaf(tree.leaf(next->leaf), change);
+    add_leaf(tree.leaf(next->leaf));
     workspace_.advance();
   }
 }
@@ -119,37 +150,8 @@ std::optional<Spool> TupleCounter::finish() {
   return std::move(sorted_.front());
 }
 
-Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second) {
-  Spool both(first.workspace(), first.format());
-  Spool::Reader one(first);
-  Spool::Reader other(second);
-  while (one.front() != nullptr || other.front() != nullptr) {
-    const std::strong_ordering order =
-        one.front() == nullptr ? std::strong_ordering::greater
-        : other.front() == nullptr
-            ? std::strong_ordering::less
-            : std::lexicographical_compare_three_way(one.front(), one.front() + shape.keys, other.front(),
-                                                     other.front() + shape.keys);
-    if (std::is_eq(order)) {
-      RowCount rows = 0;
-      std::array<ValueSummary, max_rolled_values> summaries;
-      shape.add(one.front(), rows, summaries);
-      shape.add(other.front(), rows, summaries);
-      Word* sum = both.extend(shape.width());
-      std::copy_n(one.front(), shape.keys, sum);
-      shape.set(sum, rows, summaries);
-    } else {
-      both.append(std::is_lt(order) ? one.front() : other.front());
-    }
-    if (std::is_lteq(order)) one.pop();
-    if (std::is_gteq(order)) other.pop();
-  }
-  return both;
-}
-
 CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::span<const Rollup> rollups,
-                           RowCount rows, RowCount most_tuples,
-                           const std::function<void(TupleCounter&)>& add_rows) {
+                           const Subtree& rows, RowCount most_tuples) {
   // A rollup is covered by more than any that covers it is, so each wave needs only earlier ones.
   std::map<std::ptrdiff_t, std::vector<std::size_t>> waves;
   for (std::size_t at = 0; at < rollups.size(); ++at)
@@ -161,7 +163,7 @@ CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::spa
   std::atomic<std::uint32_t> inexact_values = 0;
   for (const auto& numbered : waves) {
     const std::vector<std::size_t>& wave = numbered.second;
-    workspace.parallel(wave.size(), rows, [&](std::size_t task) {
+    workspace.parallel(wave.size(), rows.rows(), [&](std::size_t task) {
       const Rollup& own = rollups[wave[task]];
       std::optional<std::size_t> source;
       for (const std::size_t at : done) {
@@ -170,7 +172,7 @@ CountedTuples count_tuples(Workspace& workspace, const RunRollups& run, std::spa
           source = at;
       }
       TupleCounter counter(workspace, run, own, most_tuples);
-      source ? counter.add_tuples(rollups[*source], *tuples[*source]) : add_rows(counter);
+      source ? counter.add_tuples(rollups[*source], *tuples[*source]) : counter.add_tree(rows.ref());
       inexact_values |= counter.inexact_values();
       tuples[wave[task]] = counter.finish();
       workspace.advance();

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -15,8 +14,8 @@ class TupleCounter {
  public:
   TupleCounter(Workspace& workspace, const RunRollups& run, const Rollup& rollup, RowCount most_tuples);
 
-  /// All rows of a row tree, which may be null.
-  void add_tree(const RowTreeSpec& spec, PageRef root, Change change);
+  /// All rows of the run's row tree.
+  void add_tree(PageRef root);
   /// `finer` covers this rollup.
   void add_tuples(const Rollup& finer, const Spool& tuples);
 
@@ -29,7 +28,7 @@ class TupleCounter {
   [[nodiscard]] bool has_too_many() const {
     return std::max<RowCount>(table_.size(), sorted_.empty() ? 0 : sorted_.front().size()) > most_tuples_;
   }
-  void add_leaf(const RowLeaf& leaf, Change change);
+  void add_leaf(const RowLeaf& leaf);
   /// For the first of `labels_`.
   void find_tuples(std::size_t count);
   [[nodiscard]] Word slab_of(Word word);
@@ -53,9 +52,6 @@ class TupleCounter {
   std::array<std::uint32_t, max_packed_rows> tuples_;
 };
 
-/// Adds up two sequences of tuples that are each in order.
-[[nodiscard]] Spool merge_tuples(TupleShape shape, const Spool& first, const Spool& second);
-
 struct CountedTuples {
   /// For each rollup. Nothing for one that has too many.
   std::vector<std::optional<Spool>> tuples;
@@ -64,10 +60,10 @@ struct CountedTuples {
 
 inline constexpr RowCount any_tuples = max_word;
 
-/// The tuples of some of a run's rollups, over the `rows` rows that `add_rows` gives. That is called, on any
-/// thread, only for the rollups that no other covers; the rest come from the smallest that does.
+/// The tuples of some of a run's rollups. The rows are read only for those that no other covers; the rest
+/// come from the smallest that does.
 [[nodiscard]] CountedTuples count_tuples(Workspace& workspace, const RunRollups& run,
-                                         std::span<const Rollup> rollups, RowCount rows, RowCount most_tuples,
-                                         const std::function<void(TupleCounter&)>& add_rows);
+                                         std::span<const Rollup> rollups, const Subtree& rows,
+                                         RowCount most_tuples);
 
 }  // namespace rangefold

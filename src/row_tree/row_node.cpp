@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "kernels/kernels.hpp"
+#include "pages/packed_page.hpp"
 
 namespace rangefold {
 
@@ -121,6 +122,10 @@ ChildMasks RowNode::classify(const KeyBox& box, std::uint32_t cut) const {
       if (placement == Placement::outside) touching &= ~(std::uint64_t{1} << child);
     });
   });
+  if (box.hidden() != nullptr) {
+    const KeyBox& bounds = box.hidden()->bounds();
+    inside &= ~keep_within(bounds, bounds.ranged(), inside, &SubtreeFields::high, &SubtreeFields::low);
+  }
   return {inside, touching & ~inside};
 }
 

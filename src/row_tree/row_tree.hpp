@@ -75,8 +75,6 @@ class RowTree {
   /// Raises `summary.max`, or lowers its min, skipping subtrees that cannot beat it.
   void find_extreme(const std::byte* root, const KeyBox& box, unsigned value, bool largest,
                     ValueSummary& summary);
-  /// Raises `greatest` to the greatest word of a key that is not missing_number.
-  void find_greatest_number(const std::byte* root, unsigned key, Word& greatest);
   /// About how many pages count() would read. It descends only while few children cross the box.
   [[nodiscard]] double estimate_pages(const std::byte* root, const KeyBox& box);
   /// About how many pages below a node a search will read. Nothing if few children cross the box, and it is

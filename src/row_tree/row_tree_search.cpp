@@ -103,23 +103,6 @@ void RowTree::find_extreme(const std::byte* root, const KeyBox& box, unsigned va
   }
 }
 
-void RowTree::find_greatest_number(const std::byte* root, unsigned key, Word& greatest) {
-  const auto take = [&](Word word) {
-    greatest = word == missing_number ? greatest : std::max(greatest, word);
-  };
-  if (level_of(root) == 0) {
-    const PackedColumn column = leaf(root).packed().column(key);
-    for (unsigned row = 0; row < count_of(root); ++row) take(column[row]);
-    return;
-  }
-  const RowNode parent = node(root);
-  for (unsigned child = 0; child < parent.children(); ++child) {
-    take(parent.high(child, key));
-    if (parent.high(child, key) == missing_number && parent.low(child, key) != missing_number)
-      find_greatest_number(read(parent.ref(child), parent.level()), key, greatest);
-  }
-}
-
 std::optional<double> RowTree::pages_below(const RowNode& node, ChildMasks masks, const KeyBox& box) const {
   const int crossing = std::popcount(masks.crossing);
   if (node.level() == 1) return crossing;

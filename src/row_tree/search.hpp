@@ -15,11 +15,9 @@ struct LeafParent {
 /// The walk behind counts, sums, groups and grids. Its `Tally` has:
 ///
 /// - `std::optional<std::uint64_t> meet(const RowNode&, unsigned child, bool is_inside)`, for each subtree
-/// that
-///   meets the box. It either adds up one that lies inside, or returns a bit for each column of its leaves
-///   that it will read.
-/// - `void add(const RowLeaf&, const Selection&, LeafParent)`, for a leaf's rows in the box, if there are
-/// any.
+///   that meets the box. It either adds up one that lies inside, or returns a bit for each column of its
+///   leaves that it will read.
+/// - `void add(const RowLeaf&, const Selection&, LeafParent)`, for a leaf that has rows in the box.
 ///
 /// Pages are read in waves, so that their cache misses overlap.
 template <class Tally>

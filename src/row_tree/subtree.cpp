@@ -17,16 +17,15 @@ Subtree Subtree::of_rows(const RowShape& shape, RecordSpan rows, const Packing& 
   for (unsigned value = 0; value < shape.values; ++value) {
     const bool is_float = shape.value_is_float(value);
     ValueSummary summary;
-    double floats = 0;  // One leaf's worth of additions loses less than 2e-13 of their magnitudes.
-    Int128 integers = 0;
     for (const Word* row : rows) {
       if (shape.is_missing(row, value)) continue;
       const Word word = row[shape.value_word(value)];
       ++summary.tally.present;
       summary.add_extremes(word, word);
-      is_float ? void(floats += decode_float(word)) : void(integers += decode_integer(word));
+      summary.tally.sum.add(WideSum::of_word(word, is_float), is_float);
     }
-    summary.tally.sum = is_float ? WideSum::of_floats(floats) : WideSum::of_integer(integers);
+    // One leaf's worth of plain additions loses less than 2e-13 of their magnitudes.
+    if (is_float && !shape.has_wide_sums) summary.tally.sum = WideSum::of_floats(summary.tally.sum.leading());
     subtree.set_summary(value, summary, is_float);
   }
   return subtree;

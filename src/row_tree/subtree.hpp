@@ -21,6 +21,10 @@ struct ValueSummary {
     tally.add(other.tally, is_float);
     add_extremes(other.min, other.max);
   }
+  /// The greatest magnitude, if the values are floats.
+  [[nodiscard]] double largest_float() const {
+    return tally.present == 0 ? 0 : std::max(std::abs(decode_float(min)), std::abs(decode_float(max)));
+  }
   void add_extremes(Word least, Word greatest) {
     min = std::min(min, least);
     max = std::max(max, greatest);

@@ -17,6 +17,16 @@ thread_local const ThreadPool* serving_pool = nullptr;
 thread_local unsigned serving_lane = 0;
 }  // namespace
 
+std::optional<pthread_t> start_thread(void* (*body)(void*), void* argument) {
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, stack_bytes);
+  pthread_t thread{};
+  const bool has_started = pthread_create(&thread, &attributes, body, argument) == 0;
+  pthread_attr_destroy(&attributes);
+  return has_started ? std::optional(thread) : std::nullopt;
+}
+
 ThreadPool::ThreadPool(unsigned threads, std::function<void()> idle)
     : threads_(std::max(threads, 1U)), idle_(std::move(idle)) {}
 
@@ -40,19 +50,16 @@ unsigned ThreadPool::lane() const {
 
 void ThreadPool::start_threads() {
   helpers_.reserve(threads_);
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, stack_bytes);
   const auto enter = [](void* pool) -> void* {
     static_cast<ThreadPool*>(pool)->serve();
     return nullptr;
   };
   // If the system has no thread to spare, those that exist do the work.
-  pthread_t helper{};
-  while (helpers_.size() + 1 < threads_ && pthread_create(&helper, &attributes, enter, this) == 0) {
-    helpers_.push_back(helper);
+  while (helpers_.size() + 1 < threads_) {
+    const std::optional<pthread_t> helper = start_thread(enter, this);
+    if (!helper) return;
+    helpers_.push_back(*helper);
   }
-  pthread_attr_destroy(&attributes);
 }
 
 void ThreadPool::serve() {

@@ -7,9 +7,13 @@
 #include <exception>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 namespace rangefold {
+
+/// With a small stack. Nothing if the system has no thread to spare.
+[[nodiscard]] std::optional<pthread_t> start_thread(void* (*body)(void*), void* argument);
 
 /// Fork and join, nested to any depth, on a fixed number of threads that start when first needed.
 class ThreadPool {

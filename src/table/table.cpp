@@ -21,7 +21,11 @@ Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigne
   rows_.rule = layout_.cluster;
   rows_.node_size = {layout_.node_size};
   rows_.is_compact = version > 1;
+  rows_.shape.has_wide_sums = rows_.is_compact;
   place_columns();
+  gone_ = rows_;
+  gone_.shape.has_text = false;
+  gone_.leaf_kind = PageKind::copy_leaf;
 
   for (const std::vector<std::string>& keys : *layout_.trees) {
     RangeTreeSpec::Options options{

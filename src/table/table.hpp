@@ -39,6 +39,9 @@ struct IntervalKeys {
   std::optional<unsigned> wraps;
 };
 
+/// A run holds rows, or copies without their text of the rows that are gone from another run.
+enum class RunKind : std::uint8_t { rows, gone };
+
 /// A schema and a layout, checked and turned into the shapes of the structures that store them.
 class Table {
  public:
@@ -75,7 +78,9 @@ class Table {
   }
 
   [[nodiscard]] const RowShape& shape() const { return rows_.shape; }
-  [[nodiscard]] const RowTreeSpec& rows() const { return rows_; }
+  [[nodiscard]] const RowTreeSpec& rows(RunKind kind = RunKind::rows) const {
+    return kind == RunKind::rows ? rows_ : gone_;
+  }
   /// False in format version 1, whose leaves and id maps are larger.
   [[nodiscard]] bool is_compact() const { return rows_.is_compact; }
   [[nodiscard]] const std::vector<RangeTreeSpec>& trees() const { return trees_; }
@@ -92,6 +97,7 @@ class Table {
   std::vector<CodedColumn> coded_columns_;
   bool has_circles_ = false;
   RowTreeSpec rows_;
+  RowTreeSpec gone_;
   std::vector<RangeTreeSpec> trees_;
 };
 

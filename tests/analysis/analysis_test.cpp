@@ -2,6 +2,7 @@
 #include <numeric>
 #include <set>
 
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
@@ -9,20 +10,29 @@
 namespace rangefold::testing {
 namespace {
 
-/// An index of two runs and some newest rows, under each split rule, with a list of boxes on it.
+/// An index of two runs, gone rows and some newest rows, under each split rule, with a list of boxes on it.
 class Analysis : public ::testing::TestWithParam<Cluster> {
  protected:
   Analysis() {
     for (const int added : {40, 2}) {
-      Transaction transaction = index_.write();
+      Transaction transaction = index_.write(deferring);
       for (int done = 0; done < added; ++done) {
         const PlainRow row = random_row(random_, 3);
         oracle_.rows[transaction.insert(row.cells())] = row;
       }
-      oracle_.rows.erase(added);
-      transaction.erase(added);
+      // The rows at the ends of a key and of a value go too, whose bounds then linger in the trees.
+      const auto least_by = [&](auto of) {
+        return std::ranges::min_element(oracle_.rows, {}, [&](const auto& row) { return of(row.second); })
+            ->first;
+      };
+      std::vector<RowId> doomed{least_by([](const PlainRow& row) { return row.keys[0]; }),
+                                least_by([](const PlainRow& row) { return -row.keys[1]; }),
+                                least_by([](const PlainRow& row) { return ~row.w; })};
+      while (std::ssize(doomed) < added) doomed.push_back(oracle_.any_id(random_));
+      for (const RowId id : doomed) EXPECT_EQ(transaction.erase(id), oracle_.rows.erase(id) == 1);
       transaction.commit();
     }
+    EXPECT_GT(bytes_of(index_.read(), "deleted rows"), 0U);
     index_.read().check();
   }
 

@@ -70,6 +70,37 @@ TEST_F(Concurrency, ReadersBesideAWriterSeeWholeCommitsInOrder) {
   EXPECT_TRUE(checked_parcels_at(performer.path) == steps.back().after);
 }
 
+TEST_F(Concurrency, MergesInTheBackgroundGoOnBesideCommitsAndReaders) {
+  Workload workload(4);
+  workload.build(1500);
+  for (std::size_t round = 1; round <= 80; ++round) workload.change(10 + round * 7 % 31, round * 5 % 23);
+  const std::vector<Step>& steps = workload.steps();
+  performer.options.resources = {.threads = 3, .commit_merge_rows = 0};
+  performer.perform(steps[0]);
+  const Index shared = *performer.index;
+  std::atomic<bool> stop = false;
+  std::atomic<int> merges_seen = 0;
+  on_threads(3, [&](int number) {
+    for (std::size_t step = 1; number == 0 && step < steps.size(); ++step) {
+      EXPECT_NO_THROW(performer.perform(steps[step]));
+      merges_seen += bytes_of(shared.read(), "merging") > 0 ? 1 : 0;
+    }
+    if (number == 0) stop = true;
+    while (!stop) {
+      const Snapshot snapshot = shared.read();
+      const Parcels found = parcels_in(snapshot);
+      ASSERT_TRUE(std::ranges::count(steps, found, &Step::after) > 0);
+      if (number == 1) snapshot.check({.threads = 1});
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
+  });
+  EXPECT_GT(merges_seen, 0);
+  shared.merge();
+  EXPECT_LE(shared.read().info().run_rows.size(), 4U);
+  EXPECT_EQ(bytes_of(shared.read(), "merging"), 0U);
+  EXPECT_TRUE(checked_parcels_at(performer.path) == steps.back().after);
+}
+
 TEST_F(Concurrency, OneSnapshotServesManyThreadsWhileItsRowsAreDeleted) {
   Workload workload(2);
   workload.build(200).change(0, 200).change(150, 0).change(150, 150).change(150, 150);

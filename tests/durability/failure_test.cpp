@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <cerrno>
 #include <iostream>
 #include <set>
+#include <thread>
 
 #include "tests/durability/allocation_faults.hpp"
 #include "tests/durability/system_calls.hpp"
@@ -46,6 +48,18 @@ class Failure : public ::testing::Test {
   void fail_each(Fault fault, std::int64_t stride = 1) {
     Workload workload(7);
     workload.build(10).change(1, 0).change(9, 3).change(0, 6).rebuild().build(5);
+    fail_each(workload, {.threads = 1}, fault, stride);
+    // These leave a merge of two runs and of gone rows, which is the last step.
+    before_.reset();
+    fail_each(Workload(8).build(30).change(9, 2).merge(), deferring, fault, stride);
+    EXPECT_GT(failed_merges_, 0);
+  }
+
+  std::set<ErrorCode> codes_met;
+
+ private:
+  void fail_each(const Workload& workload, const Resources& resources, Fault fault, std::int64_t stride) {
+    resources_ = resources;
     std::int64_t faults = 0;
     for (const Step& step : workload.steps()) {
       for (std::int64_t calls_before = 0; !HasFailure(); calls_before += stride, ++faults) {
@@ -59,9 +73,6 @@ class Failure : public ::testing::Test {
     if (is_soak()) std::cout << faults << " faults\n";
   }
 
-  std::set<ErrorCode> codes_met;
-
- private:
   struct Outcome {
     bool has_struck = false;
     std::optional<Error> failure;
@@ -95,6 +106,7 @@ class Failure : public ::testing::Test {
     std::filesystem::remove_all(path_);
     if (before_) restore_image(path_, files_before_);
     Performer performer{path_};
+    performer.options.resources = resources_;
     if (before_) performer.index = Index::open(path_);
     const std::optional<Snapshot> held = before_ ? std::optional(performer.index->read()) : std::nullopt;
 
@@ -104,6 +116,12 @@ class Failure : public ::testing::Test {
       recover(performer, step, fault, *outcome.failure);
     }
     EXPECT_TRUE(checked_parcels_at(path_) == step.after);
+    if (step.kind == Step::Kind::merge) {
+      // The handle itself may have met a failed sync that it was not told of.
+      EXPECT_NO_THROW(Index::open(path_).merge(resources_));
+      const Snapshot now = Index::open(path_).read();
+      EXPECT_EQ(bytes_of(now, "merging") + bytes_of(now, "deleted rows"), 0U);
+    }
     EXPECT_TRUE(!held || parcels_in(*held) == before_);
     return outcome.has_struck;
   }
@@ -125,6 +143,11 @@ class Failure : public ::testing::Test {
       EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch_.path()), {}), before_ ? 1 : 0);
       EXPECT_TRUE(!before_ || image_of(path_).size() == files_before_.size());
     }
+    if (step.kind == Step::Kind::merge) {
+      failed_merges_ +=
+          bytes_of(Index::open(path_).read(), "merging") > 0 || fault != Fault::full_disk ? 1 : 0;
+      return;
+    }
     if (step.kind != Step::Kind::build) {
       EXPECT_TRUE(parcels_in(performer.index->read()) == found);
       if (fault == Fault::sync) {
@@ -140,6 +163,8 @@ class Failure : public ::testing::Test {
   std::filesystem::path path_ = scratch_ / "index.rf";
   std::optional<Parcels> before_;
   FolderImage files_before_;
+  Resources resources_;
+  int failed_merges_ = 0;  ///< Under a full disk, only those that had set pages aside.
 };
 
 TEST_F(Failure, OfAnyWriteChangesNothing) {
@@ -160,6 +185,49 @@ TEST_F(Failure, OfAnySyncIsAllOrNothingAndCallsForANewHandle) {
 TEST_F(Failure, OfAnyAllocationChangesNothing) {
   fail_each(Fault::allocation, is_soak() ? 1 : 13);
   EXPECT_EQ(codes_met, std::set{ErrorCode::out_of_memory});
+}
+
+/// A disk that is full for every thread but the one that made it.
+class FullInTheBackground : public CallWatcher {
+ public:
+  int refusal(Call call) override {
+    if (call != Call::write || std::this_thread::get_id() == owner_) return 0;
+    has_struck = true;
+    return ENOSPC;
+  }
+
+  std::atomic<bool> has_struck = false;
+
+ private:
+  std::thread::id owner_ = std::this_thread::get_id();
+};
+
+TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
+  const Scratch scratch(memory_folder());
+  const std::vector<Step> steps = Workload(9).build(60).change(12, 0).steps();
+  Performer performer{scratch / "index.rf"};
+  performer.options.resources.commit_merge_rows = 0;
+  performer.perform(steps[0]);
+  {
+    FullInTheBackground disk;
+    const Watching watching(disk);
+    performer.perform(steps[1]);
+    std::optional<Error> told;
+    for (int tries = 0; !told && tries < 60'000; ++tries) {
+      try {
+        static_cast<void>(performer.index->write());
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      } catch (const Error& error) {
+        told = error;
+      }
+    }
+    EXPECT_TRUE(disk.has_struck);
+    EXPECT_TRUE(is_refused(ErrorCode::io, {"a merge", "No space left"}, [&] { throw told.value(); }));
+  }
+  const Index index = Index::open(performer.path);
+  EXPECT_GT(index.merge().runs_merged, 0U);
+  EXPECT_EQ(index.read().info().run_rows.size(), 1U);
+  EXPECT_TRUE(checked_parcels_at(performer.path) == steps[1].after);
 }
 
 }  // namespace

@@ -70,11 +70,12 @@ struct Sample {
     Builder builder(path, schema, {.layout = layout, .resources = {.threads = 1}});
     for (RowId id = 1; id <= built_rows; ++id) builder.add(row(id));
     Index index = builder.finish();
-    Transaction transaction = index.write({.threads = 1});
+    Transaction transaction =
+        index.write({.threads = 1, .commit_merge_rows = 0, .merges_in_background = false});
     for (RowId id = built_rows + 1; id <= last_id() - 2; ++id) transaction.insert(row(id));
     for (RowId id = 11; is_deleted(id); id += 11) erase(transaction, id);
     transaction.commit();
-    transaction = index.write();
+    transaction = index.write({.commit_merge_rows = 0, .merges_in_background = false});
     for (const RowId id : {last_id() - 1, last_id()}) transaction.insert(row(id));
     transaction.commit();
     return index;

@@ -2,6 +2,7 @@
 
 #include "pages/page_kind.hpp"
 #include "tests/support/effort.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/shop_table.hpp"
 #include "tests/support/whole_file.hpp"
@@ -68,7 +69,7 @@ TEST_P(RealTables, AgreeWithAScanThroughRandomChanges) {
   for (int step = 0; step < (is_sanitized ? 8 : 24) && !HasFailure(); ++step) {
     SCOPED_TRACE(step);
     ShopTable after = table;
-    Transaction transaction = index.write();
+    Transaction transaction = index.write(step % 8 < 6 ? deferring : Resources());
     for (auto left = pick(random, 1, 3); left > 0; --left) change_shops(transaction, after, random);
     if (pick(random, 0, 7) == 0) continue;
     transaction.commit();

@@ -70,7 +70,7 @@ TEST_F(ForgedCommit, CheckFindsARangeTreeThatLacksARow) {
                     rangefold::Run& run = manifest.runs[0];
                     Spool doomed(writer.workspace(), {table.shape().width()});
                     RowTree tree(writer.pages(), table.rows());
-                    const RowPlace place = run.id_map.find(table, tree, run.rows.ref(), 7).value();
+                    const RowPlace place = run.id_map.find(table.rows(), tree, run.rows.ref(), 7).value();
                     tree.leaf(place.leaf).copy_rows({place.row, place.row + 1}, doomed);
                     run.trees[0] =
                         update_range_tree(writer, table.trees()[0], run.trees[0], Change::erase, doomed);

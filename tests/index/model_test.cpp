@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tests/support/effort.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/tree_shape.hpp"
@@ -18,6 +19,7 @@ struct Model {
   Layout layout;
   Keys pattern = Keys::random;
   int steps = 60;
+  bool defers = false;
 };
 
 /// Random transactions, rollbacks, old snapshots and reopenings, each compared with the oracle.
@@ -33,6 +35,7 @@ class ModelRun {
     for (int step = 0; step < model_.steps && !::testing::Test::HasFailure(); ++step) {
       SCOPED_TRACE(step);
       transact();
+      if (model_.defers && pick(random_, 0, 2) == 0) merge();
       if (pick(random_, 0, 9) == 0) index_ = Index::open(folder_ / "t.rf");
       const Snapshot now = index_.read();
       now.check();
@@ -50,6 +53,7 @@ class ModelRun {
 
   WriteCost total;
   std::size_t most_runs = 0;
+  int commits_in_merges = 0;
   unsigned most_levels = 0;
   std::set<unsigned> rebuilt_depths;
 
@@ -59,6 +63,17 @@ class ModelRun {
     rebuilt_depths.merge(shape_.rebuilt_in(now));
     most_levels = std::max(most_levels, shape_.levels());
     shape_ = std::move(now);
+  }
+
+  void merge() {
+    int left = 3;
+    total += merge_around(index_, [&] {
+      if (left-- <= 0) return;
+      transact();
+      ++commits_in_merges;
+      index_.read().check();
+      oracle_.expect_same(index_.read(), random_, 1);
+    });
   }
 
   PlainRow next_row() {
@@ -75,16 +90,13 @@ class ModelRun {
 
   void transact() {
     Oracle after = oracle_;
-    Transaction transaction = index_.write();
+    Transaction transaction = index_.write(model_.defers ? deferring : Resources());
     for (auto left = pick(random_, 1, 3); left > 0; --left) change(transaction, after);
     if (model_.pattern == Keys::sliding_window) {
       erase(transaction, after, {{{0, {-HUGE_VAL, static_cast<double>(rows_made_ - 600)}}}});
     }
     if (pick(random_, 0, 7) == 0) return;
-    const WriteCost cost = transaction.commit();
-    total.pages_reused += cost.pages_reused;
-    total.subtrees_rebuilt += cost.subtrees_rebuilt;
-    total.runs_merged += cost.runs_merged;
+    total += transaction.commit();
     oracle_ = std::move(after);
   }
 
@@ -142,10 +154,13 @@ std::vector<Model> models() {
       {"two_planes",
        3,
        {.trees = Trees{{"k1", "k0"}, {"k2", "k1"}}, .sums = std::vector<std::string>(), .node_size = 4}},
-      {"ascending", 2, tiny, Keys::ascending},
+      {"ascending", 2, tiny, Keys::ascending, 80},
       {"alternating", 2, tiny, Keys::alternating},
       {"all_equal", 3, tiny, Keys::all_equal, 40},
-      {"sliding_window", 2, tiny, Keys::sliding_window}};
+      {"sliding_window", 2, tiny, Keys::sliding_window},
+      {"deferred", 2, tiny, Keys::random, 40, true},
+      {"deferred_three_keys", 3, tiny, Keys::random, 25, true},
+      {"deferred_sliding_window", 2, tiny, Keys::sliding_window, 40, true}};
   for (const Cluster rule : {Cluster::trie, Cluster::quad, Cluster::cells, Cluster::sorted, Cluster::none}) {
     const Layout layout{.cluster = rule, .trees = Trees{}, .node_size = 4};
     all.push_back({std::string(name_of(rule)), 3, layout});
@@ -166,6 +181,10 @@ TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
   if (extra_seed != 0 || is_sanitized) return;
   EXPECT_GT(run.total.runs_merged, 0U);
   EXPECT_GT(run.total.pages_reused, 0U);
+  if (model.defers) {
+    EXPECT_GT(run.commits_in_merges, 5);
+    return;
+  }
   if (model.layout.node_size != 0) {
     EXPECT_GE(run.most_runs, 2U);
   }

@@ -1,5 +1,6 @@
 #include <cfloat>
 
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -28,6 +29,23 @@ TEST(FloatSums, IgnoreHugeValuesOutsideTheBoxAndThoseDeleted) {
   static_cast<void>(now.summary(now.box().above("k0", -9000).below("k1", 9), "f", {true, false, false},
                                 {Plan::tree, &cost}));
   EXPECT_EQ(cost.row_tree_searches, 0U) << "the range tree's sums should be good again";
+}
+
+TEST(FloatSums, IgnoreHugeValuesThatWaitInGoneRuns) {
+  const Scratch folder(memory_folder());
+  Random random(3);
+  for (const double huge : {1e3, 1e9, 1e200}) {
+    Oracle oracle = Oracle::of_random_rows(random, 2, 2000);
+    for (auto& [id, row] : oracle.rows)
+      row.f = (id % 20 == 0 ? huge : 1e-3) * static_cast<double>(pick(random, -99, 99));
+    const Index index = oracle.build(folder / "t.rf", {{.node_size = 64}, {}, true});
+    Transaction transaction = index.write(deferring);
+    for (RowId id = 20; id <= 2000; id += 20) transaction.erase(oracle.rows.extract(id).key());
+    transaction.commit();
+    ASSERT_GT(bytes_of(index.read(), "deleted rows"), 0U);
+    index.read().check();
+    oracle.expect_same(index.read(), random, 20);
+  }
 }
 
 TEST(FloatSums, SurviveAnOverflowOnTheWay) {

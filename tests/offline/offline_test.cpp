@@ -3,6 +3,7 @@
 #include <set>
 
 #include "pages/page_kind.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/whole_file.hpp"
@@ -180,6 +181,35 @@ TEST_F(Offline, SalvageFindsEveryRowWithoutRootsOrInnerNodes) {
   EXPECT_EQ(report.rows_lost, 0U);
   EXPECT_FALSE(report.may_hold_deleted_rows || report.faults.empty());
   expect_whole(Index::open(folder_ / "saved.rf"));
+}
+
+TEST_F(Offline, SalvageLeavesOutGoneRowsOrWarnsOfThem) {
+  {
+    Transaction transaction = Index::open(path_).write(deferring);
+    for (RowId id = 5; id < 200; id += 5) {
+      if (!oracle_.rows.contains(id)) continue;
+      if (id % 2 == 0) transaction.update(id, (oracle_.rows[id] = random_row(random_, 2)).cells());
+      if (id % 2 == 1) transaction.erase(oracle_.rows.extract(id).key());
+    }
+    transaction.commit();
+  }
+  ASSERT_GT(bytes_of(Index::open(path_).read(), "deleted rows"), 0U);
+  const auto expect_salvage = [&](bool warns) {
+    std::filesystem::remove_all(folder_ / "saved.rf");
+    EXPECT_EQ(salvage(path_, folder_ / "saved.rf").may_hold_deleted_rows, warns);
+    const std::map<RowId, PlainRow> saved = salvaged_rows();
+    EXPECT_EQ(saved.size() > oracle_.rows.size(), warns);
+    for (const auto& [id, row] : oracle_.rows) EXPECT_TRUE(saved.at(id) == row);
+  };
+  expect_salvage(false);
+  // A scan must then find the rows of the largest run, which hold the gone ones.
+  ASSERT_GT(zero_pages([](const std::byte* page) {
+              return kind_of(page) == PageKind::row_node && level_of(page) > 1;
+            }),
+            0U);
+  expect_salvage(false);
+  ASSERT_GT(zero_pages([](const std::byte* page) { return kind_of(page) == PageKind::copy_leaf; }), 0U);
+  expect_salvage(true);
 }
 
 TEST_F(Offline, SalvageSaysHowManyRowsWereInLostLeaves) {

@@ -68,6 +68,18 @@ def test_without_an_id_column_rows_are_replaced_by_their_numbers(path: Path) -> 
     assert [index.fetch(id) for id in (1, 2, 3)] == [{"k": 10}, {"k": 21}, {"k": 30}]
 
 
+def test_merge_finishes_what_a_closed_index_gave_up(path: Path) -> None:
+    index = rangefold.build(path, {"k": range(40_000)}, keys="k")
+    with index.write() as transaction:
+        transaction.delete(k=(0, 5_999))
+    index.close()
+    index = rangefold.open(path)
+    index.merge()
+    assert not {"deleted rows", "merging"} & set(index.info().bytes_by_part)
+    assert index.count(k=(0, 9_999)) == 4_000
+    index.check()
+
+
 def test_threads_take_turns_with_a_transaction(index: rangefold.Index) -> None:
     with index.write() as transaction, ThreadPoolExecutor(4) as pool:
         assert sum(pool.map(transaction.insert, [make_table(500, seed) for seed in range(16)])) == 8_000

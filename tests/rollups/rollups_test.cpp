@@ -9,6 +9,7 @@
 #include "rollups/tuple_tree.hpp"
 #include "tests/support/effort.hpp"
 #include "tests/support/forgery.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -43,12 +44,6 @@ std::optional<RollupList> list_of(const Index& index) {
   const Forest forest = snapshot->forest();
   if (forest.runs().empty() || !forest.runs()[0].rollups) return std::nullopt;
   return RunRollups(forest.pages, forest.table().rows(), forest.runs()[0].rollups).list();
-}
-
-std::uint64_t bytes_of(const Index& index, std::string_view part) {
-  std::uint64_t bytes = 0;
-  for (const Info::Part& own : index.read().info().parts) bytes += own.name.starts_with(part) ? own.bytes : 0;
-  return bytes;
 }
 
 /// Compares the groups by k1 in bins, or by k3, with a scan.
@@ -154,21 +149,15 @@ TEST_F(RolledUp, AgreeWithAScanThroughRandomChanges) {
       const ReadCost cost = expect_groups(now, oracle_, box, tried % 2 == 0, with_extremes);
       if (cost.rollup_searches == 0) continue;
       note(with_extremes, "extremes");
-      note(list.removed[0].rows > 0, "deleted rows wait");
-      note(list.removed[1].rows > 0, "deleted rows wait for the large ones");
-      note(list.all().back().has_extremes == 0, "deleted rows are folded in");
+      note(bytes_of(now, "deleted rows") > 0, "deleted rows wait");
       note(now.info().run_rows.size() == 1 && cost.rollup_searches == 2, "two widths of slab");
     }
-    note(list.rollups[0].has_extremes != 0 && !list.removed[0].root && list.rows_changed > 0,
-         "inserts are folded in");
-    note(list.rows_changed < before.rows_changed, "chosen anew");
+    note(list.rows != before.rows, "built anew");
     before = list;
   }
   if (seed_ != 0 || is_sanitized) return;
   EXPECT_EQ(reached,
-            (std::set<std::string>{"extremes", "deleted rows wait", "deleted rows wait for the large ones",
-                                   "deleted rows are folded in", "two widths of slab",
-                                   "inserts are folded in", "chosen anew"}));
+            (std::set<std::string>{"extremes", "deleted rows wait", "two widths of slab", "built anew"}));
 }
 
 TEST_F(RolledUp, KeepNoTraceOfADeletedValue) {
@@ -183,7 +172,7 @@ TEST_F(RolledUp, KeepNoTraceOfADeletedValue) {
     transaction.erase(1);
     transaction.commit();
     index.read().check();
-    EXPECT_EQ(expect_groups(index.read(), after, {}, false, false).rollup_searches, huge > 1e100 ? 0U : 1U);
+    expect_groups(index.read(), after, {}, false, false);
   }
 }
 
@@ -205,22 +194,6 @@ TEST_F(RolledUp, AreChosenAnewForFloatsThatTheirUnitCannotCount) {
   }
 }
 
-TEST_F(RolledUp, SubtractOneRowManyTimes) {
-  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
-  for (int round = 0; round < 5; ++round) {
-    Transaction transaction = index.write();
-    ASSERT_TRUE(transaction.update(1, oracle_.rows[1].cells()));
-    for (std::size_t added = oracle_.rows.size() / 7; added > 0; --added) {
-      const PlainRow row = coarse_row(random_, oracle_.keys);
-      oracle_.rows[transaction.insert(row.cells())] = row;
-    }
-    transaction.commit();
-  }
-  EXPECT_EQ(list_of(index)->removed[0].rows, 5U);
-  index.read().check();
-  EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, false).rollup_searches, 1U);
-}
-
 TEST_F(RolledUp, KeepGivingExtremesUntilOneIsDeleted) {
   for (auto& [id, row] : oracle_.rows) row.f = static_cast<double>(row.w = id);
   const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
@@ -229,7 +202,8 @@ TEST_F(RolledUp, KeepGivingExtremesUntilOneIsDeleted) {
     transaction.erase(id);
     transaction.commit();
     oracle_.rows.erase(id);
-    EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, true).rollup_searches, id == 350 ? 1U : 0U);
+    // The gone rows are one search. Another is of the live rows.
+    EXPECT_EQ(expect_groups(index.read(), oracle_, {}, false, true).row_tree_searches, id == 350 ? 1U : 2U);
   }
 }
 
@@ -336,8 +310,8 @@ TEST_F(RolledUp, CheckFindsAForgedTupleEntryOrList) {
                         page.bytes[header_bytes + rollup.width * sizeof(ColumnDescriptor)] ^= std::byte{1};
                         writer.free(std::exchange(rollup.root, writer.write(page)));
                       }));
-  EXPECT_PRED_FORMAT2(IsSubstring, "deleted rows",
-                      complaint_about([](auto&, auto&, auto& list) { list.removed[0].rows = 1; }));
+  EXPECT_PRED_FORMAT2(IsSubstring, "wrong number of rows",
+                      complaint_about([](auto&, auto&, auto& list) { ++list.rows; }));
   EXPECT_PRED_FORMAT2(IsSubstring, "not a list of rollups",
                       complaint_about([](auto&, auto&, auto& list) { list.rollups[0].keys[0] = 99; }));
 }
@@ -346,28 +320,28 @@ TEST_F(RolledUp, AreAbsentWithoutTreesAndStaySoThroughARebuild) {
   const Index index = oracle_.build(folder_ / "t.rf", {{.trees = Trees(), .node_size = 4}});
   EXPECT_FALSE(list_of(index));
   index.rebuild();
-  EXPECT_EQ(bytes_of(index, "rollups"), 0U);
+  EXPECT_EQ(bytes_of(index.read(), "rollups"), 0U);
   index.rebuild({.layout = Layout{.node_size = 4}});
-  EXPECT_GT(bytes_of(index, "rollups"), 0U);
+  EXPECT_GT(bytes_of(index.read(), "rollups"), 0U);
   index.read().check();
 }
 
 TEST_F(RolledUp, StandInForTheDefaultTreeUnlessTwoKeysAreContinuous) {
   oracle_ = coarse_table(random_, 3, 33'000);
   const Index index = oracle_.build(folder_ / "t.rf", {});
-  EXPECT_EQ(bytes_of(index, "tree"), 0U);
-  EXPECT_GT(bytes_of(index, "rollups"), 0U);
+  EXPECT_EQ(bytes_of(index.read(), "tree"), 0U);
+  EXPECT_GT(bytes_of(index.read(), "rollups"), 0U);
   change(index, 30, 30, 300);
   index.read().check();
   oracle_.expect_same(index.read(), random_, 3);
   index.rebuild({.layout = Layout{.trees = Trees{{"k0", "k1", "k2"}}}});
-  EXPECT_GT(bytes_of(index, "tree"), 0U);
+  EXPECT_GT(bytes_of(index.read(), "tree"), 0U);
 
   for (const std::size_t keys : {2, 3}) {
     Oracle points = coarse_table(random_, keys, 33'000);
     for (auto& [id, row] : points.rows) row.keys[0] = static_cast<double>(random_());
     const Index plain = points.build(folder_ / "points.rf", {.force = true});
-    EXPECT_GT(bytes_of(plain, "tree"), 0U);
+    EXPECT_GT(bytes_of(plain.read(), "tree"), 0U);
     EXPECT_EQ(list_of(plain).has_value(), keys == 3);
   }
 }

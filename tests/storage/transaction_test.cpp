@@ -163,7 +163,7 @@ TEST_F(Transactions, CheckFindsLeakedAndTwiceUsedPages) {
 
   for (int step = 0; step < 5; ++step) increment(*store, {0});
   EXPECT_NO_THROW(check_with({first, second}));
-  EXPECT_TRUE(is_refused(ErrorCode::damaged, {"neither"}, [&] { check_with({first}); }));
+  EXPECT_TRUE(is_refused(ErrorCode::damaged, {"twice"}, [&] { check_with({first, second, 1}); }));
 }
 
 TEST_F(Transactions, FrozenReadingWritesNothing) {

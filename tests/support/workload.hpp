@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "rangefold/rangefold.hpp"
+#include "tests/support/merges.hpp"
 
 // Seeded series of writes through the public API, each with the table that it must leave.
 namespace rangefold::testing {
@@ -26,12 +26,14 @@ struct Parcel {
 using Parcels = std::map<RowId, Parcel>;
 
 struct Step {
-  enum class Kind : std::uint8_t { build, change, rebuild };
+  enum class Kind : std::uint8_t { build, change, rebuild, merge };
 
   Kind kind = Kind::change;
   std::vector<RowId> erased;
   Parcels added;
   Parcels after;
+  /// Whether it is done in the middle of the next step of the kind `merge`.
+  bool interrupts = false;
 };
 
 class Workload {
@@ -50,6 +52,11 @@ class Workload {
     return add_step(Step::Kind::change, added, erased);
   }
   Workload& rebuild() { return add_step(Step::Kind::rebuild, 0, 0); }
+  /// The merges that are due, with the last `interrupting` steps done while they are under way.
+  Workload& merge(std::size_t interrupting = 0) {
+    for (Step& step : std::span(steps_).last(interrupting)) step.interrupts = true;
+    return add_step(Step::Kind::merge, 0, 0);
+  }
 
   [[nodiscard]] const std::vector<Step>& steps() const { return steps_; }
 
@@ -108,10 +115,29 @@ struct Performer {
     }
     if (!index) index = Index::open(path);
     if (step.kind == Step::Kind::rebuild) return index->rebuild({.resources = options.resources});
+    if (step.kind == Step::Kind::merge) return index->merge(options.resources);
     Transaction transaction = index->write(options.resources);
     transaction.erase(step.erased);
     for (const auto& [id, row] : step.added) transaction.insert({id, row.x, row.y, row.weight, row.label});
     return transaction.commit();
+  }
+
+  /// Calls `done(cost)` after each. Returns how many were done in the middle of a merge.
+  std::size_t perform_all(std::span<const Step> steps, const std::function<void(WriteCost)>& done) {
+    std::size_t interruptions = 0;
+    for (auto next = steps.begin(); next != steps.end();) {
+      if (next->interrupts) {
+        merge_around(*index, [&] {
+          if (!next->interrupts) return;
+          ++interruptions;
+          done(perform(*next++));
+        });
+      }
+      do {
+        done(perform(*next));
+      } while (next++->interrupts);
+    }
+    return interruptions;
   }
 };
 

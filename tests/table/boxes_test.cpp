@@ -1,6 +1,7 @@
 #include <set>
 
 #include "tests/support/effort.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -102,7 +103,7 @@ TEST_P(StoredBoxes, RelateToQueriesAsTheInterfaceSaysWhileRowsComeAndGo) {
   }
   const Index index = Builder(folder_ / "t.rf", schema.value<std::int64_t>("w"), {{.node_size = 8}}).finish();
   for (const int added : {400, 30, 3}) {
-    Transaction transaction = index.write();
+    Transaction transaction = index.write(deferring);
     Box doomed = transaction.box();
     const std::set<RowId> gone = random_query(doomed, Relation::within);
     ASSERT_EQ(transaction.erase(doomed), gone.size());

@@ -78,7 +78,7 @@ nb::tuple describe(const Snapshot& snapshot) {
   for (const Info::Part& part : info.parts) parts.append(nb::make_tuple(part.name, part.bytes));
   nb::list rollups;
   for (const Info::Rollup& rollup : info.rollups)
-    rollups.append(nb::make_tuple(rollup.keys, rollup.slabs, rollup.tuples, rollup.has_extremes));
+    rollups.append(nb::make_tuple(rollup.keys, rollup.slabs, rollup.tuples));
   return nb::make_tuple(info.format_version, info.commit, bounds, parts, info.file_bytes, rollups);
 }
 

@@ -89,6 +89,9 @@ void bind_index(nb::module_& module) {
             return new SharedWriting({index, without_gil([&] { return index.write(resources); }), resources});
           })
       .def("insert", insert, WithoutGil())
+      .def(
+          "merge", [](const Index& index, const Resources& resources) { index.merge(resources); },
+          WithoutGil())
       .def("rebuild", rebuild_with, WithoutGil());
 }
 

@@ -116,6 +116,14 @@ class Index(_Handle):
         how = bool(replace), count_of("commit_every", commit_every), resources_of(options)
         return report_on(self._index().insert(input_of(data), input_options_of(options), *how))
 
+    def merge(self, **options: "Unpack[ResourceOptions]") -> None:
+        """Finishes the large merges that commits have left to the background. It changes no answer.
+
+        Closing the index gives them up, so a short script that writes much should call this last.
+        """
+        require_known(options, ResourceOptions)
+        self._index().merge(resources_of(options))
+
     def rebuild(self, **options: "Unpack[BuildOptions]") -> None:
         """Rewrites the index compactly and atomically. Roles and layout stay, unless they are given.
 

@@ -120,7 +120,6 @@ class Rollup:
     keys: list[str]
     slabs: int
     tuples: int
-    has_extremes: bool
 
 
 @dataclass(frozen=True)

@@ -39,25 +39,22 @@ ChangingIndex::ChangingIndex(const std::filesystem::path& path, const Table& ori
 double ChangingIndex::commit(std::size_t erase_count, const Table& rows) {
   const std::vector<std::int64_t> ids = shuffled_ids(erased_, erase_count, original_.size());
   const std::vector<rangefold::ColumnData> columns = columns_of(rows);
-  rangefold::WriteCost cost;
   const Elapsed elapsed = time_of([&] {
     rangefold::Transaction transaction = index_.write();
     if (!ids.empty() && transaction.erase(ids) != ids.size()) {
       throw std::runtime_error("rangefold did not find a row to delete");
     }
     if (rows.size() > 0) transaction.insert_columns(columns);
-    cost = transaction.commit();
+    transaction.commit();
   });
 
   erased_ += erase_count;
   append_points(inserted_, rows);
-  cost_.pages_written += cost.pages_written;
-  cost_.runs_merged += cost.runs_merged;
-  // info() walks the trees, so it is asked only after a commit that wrote enough to have been such a merge.
-  if (!has_merged_everything_ && erased_ == 0 && cost.pages_written > original_.size() / 2000) {
-    has_merged_everything_ = index_.read().info().run_rows.front() > original_.size();
-  }
   return elapsed.wall;
+}
+
+double ChangingIndex::finish_merges() {
+  return time_of([&] { index_.merge(); }).wall;
 }
 
 std::vector<std::size_t> ChangingIndex::shuffled_rows(std::size_t first, std::size_t count) const {

@@ -21,12 +21,11 @@ class ChangingIndex {
   /// One durable transaction, which deletes the next `erase_count` of shuffled_ids() and inserts `rows`.
   /// Returns its time by the wall clock.
   double commit(std::size_t erase_count, const Table& rows);
+  /// Waits for the merges in the background, and does those that are left. Returns the time.
+  double finish_merges();
 
   [[nodiscard]] std::size_t inserted() const { return inserted_.size(); }
   [[nodiscard]] std::size_t erased() const { return erased_; }
-  [[nodiscard]] const rangefold::WriteCost& cost() const { return cost_; }
-  /// Whether inserted rows have reached the largest run, which completes one cycle of merges.
-  [[nodiscard]] bool has_merged_everything() const { return has_merged_everything_; }
 
   [[nodiscard]] Table expected_rows() const;
   /// Throws unless the index is right in these windows, given their counts in the original rows.
@@ -39,8 +38,6 @@ class ChangingIndex {
   const Table& original_;
   Table inserted_;
   std::size_t erased_ = 0;
-  rangefold::WriteCost cost_;
-  bool has_merged_everything_ = false;
 };
 
 }  // namespace bench

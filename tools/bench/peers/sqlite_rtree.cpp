@@ -11,7 +11,10 @@ namespace {
 const char* setup_for(SqliteRtree::Use use) {
   if (use == SqliteRtree::Use::warm_reads) return "PRAGMA mmap_size = 2147418112; BEGIN";
   if (use == SqliteRtree::Use::cold_reads) return "BEGIN";
-  return "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -1048576";
+  // At the default of 1,000 pages, nearly every commit of 1,000 rows would be followed by a checkpoint.
+  return "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -1048576;"
+         "PRAGMA wal_autocheckpoint = 100000; SELECT sum(length(data)) FROM boxes_node;"
+         "SELECT sum(nodeno) FROM boxes_rowid; SELECT sum(parentnode) FROM boxes_parent";
 }
 
 void bind_window(sqlite3_stmt* statement, const Window& window) {
@@ -36,7 +39,7 @@ void SqliteRtree::create(const std::filesystem::path& file, const Table& table) 
   SqliteRtree tree(file,
                    "PRAGMA journal_mode = OFF; PRAGMA cache_size = -1048576;"
                    "CREATE VIRTUAL TABLE boxes USING rtree(id, west, east, south, north)");
-  tree.insert(table, 1);
+  tree.change({}, table, 1);
 }
 
 SqliteRtree::SqliteRtree(const std::filesystem::path& file, Use use) : SqliteRtree(file, setup_for(use)) {}
@@ -73,27 +76,22 @@ std::uint64_t SqliteRtree::list(const Window& window, bool as_rectangles) {
   return id_sum;
 }
 
-void SqliteRtree::insert(const Table& rows, std::int64_t first_id) {
+void SqliteRtree::change(std::span<const std::int64_t> erased, const Table& inserted, std::int64_t first_id) {
   execute("BEGIN");
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    int parameter = 0;
-    sqlite3_bind_int64(insert_.get(), ++parameter, first_id + static_cast<std::int64_t>(row));
-    for (std::size_t dimension = 0; dimension < rows.dimensions(); ++dimension) {
-      sqlite3_bind_double(insert_.get(), ++parameter, rows.low(dimension)[row]);
-      sqlite3_bind_double(insert_.get(), ++parameter, rows.high(dimension)[row]);
-    }
-    next_row(insert_);
-  }
-  execute("COMMIT");
-}
-
-void SqliteRtree::erase(std::span<const std::int64_t> ids) {
-  execute("BEGIN");
-  for (const std::int64_t id : ids) {
+  for (const std::int64_t id : erased) {
     sqlite3_bind_int64(erase_.get(), 1, id);
     next_row(erase_);
     if (sqlite3_changes(database_.get()) != 1)
       throw std::runtime_error("SQLite did not find a row to delete");
+  }
+  for (std::size_t row = 0; row < inserted.size(); ++row) {
+    int parameter = 0;
+    sqlite3_bind_int64(insert_.get(), ++parameter, first_id + static_cast<std::int64_t>(row));
+    for (std::size_t dimension = 0; dimension < inserted.dimensions(); ++dimension) {
+      sqlite3_bind_double(insert_.get(), ++parameter, inserted.low(dimension)[row]);
+      sqlite3_bind_double(insert_.get(), ++parameter, inserted.high(dimension)[row]);
+    }
+    next_row(insert_);
   }
   execute("COMMIT");
 }

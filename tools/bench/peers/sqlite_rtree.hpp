@@ -18,7 +18,7 @@ class SqliteRtree {
   enum class Use : std::uint8_t {
     warm_reads,  ///< Mapped into memory, inside one read transaction.
     cold_reads,  ///< Not mapped, so that a miss reads a page and not a whole read-ahead window.
-    writes,      ///< WAL and synchronous=full, with a cache as large as rangefold's default budget.
+    writes,      ///< WAL and synchronous=full, with a warm cache as large as rangefold's default budget.
   };
 
   /// Inserts the rows in their order: the R*Tree has no bulk load.
@@ -30,9 +30,10 @@ class SqliteRtree {
   /// Fetches the id and the coordinates of each match, and returns the sum of the ids.
   std::uint64_t list(const Window& window, bool as_rectangles);
 
-  /// Each is one transaction.
-  void insert(const Table& rows, std::int64_t first_id);
-  void erase(std::span<const std::int64_t> ids);
+  /// One transaction.
+  void change(std::span<const std::int64_t> erased, const Table& inserted, std::int64_t first_id);
+  /// Moves what the log holds into the database.
+  void checkpoint() { execute("PRAGMA wal_checkpoint(FULL)"); }
 
  private:
   struct Release {

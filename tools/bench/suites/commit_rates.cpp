@@ -1,8 +1,9 @@
+/// How many rows a second durable commits change, beside SQLite.
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>
-#include <thread>
 
 #include "measure/statistics.hpp"
 #include "ours/changing.hpp"
@@ -13,135 +14,125 @@
 namespace bench {
 namespace {
 
-enum class Change : std::uint8_t { insert, erase };
+/// What each commit does. A replacement deletes one row and inserts another.
+struct Change {
+  const char* name;
+  bool erases;
+  bool inserts;
+};
 
-constexpr double turn_seconds = 0.5;
-constexpr double enough_seconds = 4;
-constexpr std::size_t enough_commits = 2;
-
-/// One contender's commits, all of one size.
-struct Writer {
+/// One contender's commits, all of one size, and the work that they left for later.
+struct Commits {
   std::string name;
-  /// Is told how many rows were changed before, and returns the commit's time.
-  std::function<double(std::size_t)> commit;
   std::size_t rows_a_commit;
-  std::size_t max_rows;
-  /// If set, this ends the run instead of the clock.
-  std::function<bool()> has_done_enough = {};
   Numbers seconds = {};
+  Elapsed whole = {};
 
   [[nodiscard]] std::size_t rows() const { return seconds.size() * rows_a_commit; }
-  [[nodiscard]] double rows_a_second() const { return static_cast<double>(rows()) / total(seconds); }
+  [[nodiscard]] double rows_a_second() const { return static_cast<double>(rows()) / whole.wall; }
 
-  [[nodiscard]] bool must_stop() const {
-    return rows() + rows_a_commit > max_rows || (has_done_enough && has_done_enough());
+  /// Commits until so many rows are done, or the time is up. `commit` is told how many were before.
+  void run(std::size_t most_rows, double most_seconds, const std::function<void(std::size_t)>& commit,
+           const std::function<void()>& finish) {
+    whole = time_of([&] {
+      for (double spent = 0;
+           rows() + rows_a_commit <= most_rows && (spent < most_seconds || seconds.size() < 2);)
+        spent += seconds.emplace_back(time_of([&] { commit(rows()); }).wall);
+      finish();
+    });
   }
 
-  /// Returns false if it had already finished.
-  bool take_turn() {
-    const bool is_out_of_time = seconds.size() >= enough_commits && total(seconds) >= enough_seconds;
-    if (must_stop() || (is_out_of_time && !has_done_enough)) return false;
-    double spent = 0;
-    while (spent < turn_seconds && !must_stop()) spent += seconds.emplace_back(commit(rows()));
-    return true;
+  [[nodiscard]] Cells cells() const {
+    return {show_count(rows_a_commit),
+            name,
+            show_number(rows_a_second()),
+            show_seconds(whole.cpu / static_cast<double>(rows())),
+            show_seconds(median(seconds)),
+            show_seconds(percentile(seconds, 0.99)),
+            show_seconds(percentile(seconds, 1)),
+            show_count(seconds.size())};
   }
 };
 
-Cells cells_of(const Writer& writer, const std::string& merges) {
-  return {show_count(writer.rows_a_commit),
-          writer.name,
-          show_number(writer.rows_a_second()),
-          show_seconds(median(writer.seconds)),
-          show_seconds(percentile(writer.seconds, 0.99)),
-          show_seconds(percentile(writer.seconds, 1)),
-          show_count(writer.seconds.size()),
-          merges};
-}
-
-Writer sqlite_writer(Workbench& bench, Change change, std::size_t rows_a_commit) {
+Commits sqlite_commits(Workbench& bench, Change change, std::size_t rows_a_commit) {
   const std::size_t rows = bench.settings().rows;
   const std::filesystem::path copy = bench.folder().fresh("changing.sqlite");
   copy_durably(bench.uniform().sqlite_file(), copy);
-  const auto tree = std::make_shared<SqliteRtree>(copy, SqliteRtree::Use::writes);
-  const auto commit = [=](std::size_t done) {
-    if (change == Change::erase) {
-      const std::vector<std::int64_t> ids = shuffled_ids(done, rows_a_commit, rows);
-      return time_of([&] { tree->erase(ids); }).wall;
-    }
-    const Table points = uniform_points(2, rows_a_commit, rows + done);
-    return time_of([&] { tree->insert(points, static_cast<std::int64_t>(rows + done + 1)); }).wall;
-  };
-  return {std::string(name_of(Peer::sqlite)), commit, rows_a_commit, rows / 2};
+  SqliteRtree tree(copy, SqliteRtree::Use::writes);
+  Commits commits{std::string(name_of(Peer::sqlite)), rows_a_commit};
+  // Long enough to go through a checkpoint or two.
+  commits.run(
+      rows / 3, rows_a_commit == 1 ? 4 : 12,
+      [&](std::size_t done) {
+        tree.change(shuffled_ids(done, change.erases ? rows_a_commit : 0, rows),
+                    uniform_points(2, change.inserts ? rows_a_commit : 0, rows + done),
+                    static_cast<std::int64_t>(rows + done + 1));
+      },
+      [&] { tree.checkpoint(); });
+  return commits;
 }
 
-/// Both start from a fresh copy of the uniform rows, and take turns.
-void compare_commits(Workbench& bench, Change change, std::size_t rows_a_commit, double target,
-                     std::vector<Cells>& table) {
+Commits our_commits(Workbench& bench, Change change, std::size_t rows_a_commit) {
   Dataset& dataset = bench.uniform();
   const std::size_t rows = bench.settings().rows;
-  rows_a_commit = std::min(rows_a_commit, rows / 10);
   const std::filesystem::path copy = bench.folder().fresh("changing.rf");
   copy_durably(dataset.index(), copy);
   ChangingIndex index(copy, dataset.table());
-
-  const auto commit = [&](std::size_t done) {
-    const std::size_t new_rows = change == Change::insert ? rows_a_commit : 0;
-    return index.commit(rows_a_commit - new_rows, uniform_points(2, new_rows, rows + done));
-  };
-  Writer our_writer{"rangefold", commit, rows_a_commit, change == Change::insert ? rows : rows / 2};
-  if (change == Change::insert && rows_a_commit > 1) {
-    our_writer.has_done_enough = [&] { return index.has_merged_everything(); };
-  }
-  std::optional<Writer> sqlite;
-  if (bench.settings().wants(Peer::sqlite)) sqlite = sqlite_writer(bench, change, rows_a_commit);
-
-  for (bool goes_on = true; goes_on;) {
-    goes_on = our_writer.take_turn();
-    if (sqlite && sqlite->take_turn()) goes_on = true;
-  }
+  Commits commits{"rangefold", rows_a_commit};
+  // A third of the rows is two cycles of merges, each of which ends in the largest run.
+  commits.run(
+      rows / 3, rows_a_commit == 1 ? 4 : HUGE_VAL,
+      [&](std::size_t done) {
+        index.commit(change.erases ? rows_a_commit : 0,
+                     uniform_points(2, change.inserts ? rows_a_commit : 0, rows + done));
+      },
+      [&] { index.finish_merges(); });
   index.verify(dataset.wide().first(2'000));
-
-  table.push_back(cells_of(our_writer, show_count(index.cost().runs_merged) +
-                                           (index.has_merged_everything() ? ", up to the largest run" : "")));
-  Score score{
-      .measure = fmt::format("{}, {} a commit", change == Change::insert ? "Inserts" : "Deletes by id",
-                             show_count(rows_a_commit)),
-      .ours = show_number(our_writer.rows_a_second()) + " rows/s",
-      .beside = "skipped",
-      .target = at_least({target})};
-  if (sqlite) {
-    table.push_back(cells_of(*sqlite, ""));
-    score.beside = fmt::format("{}: {} rows/s", sqlite->name, show_number(sqlite->rows_a_second()));
-    score.figure = our_writer.rows_a_second() / sqlite->rows_a_second();
-  }
-  bench.scores().add(score);
+  return commits;
 }
 
-void print_commits(const std::vector<Cells>& table) {
+/// For each number of rows a commit and its target. Both start from a fresh copy of the uniform rows.
+void compare_commits(Workbench& bench, Change change,
+                     std::initializer_list<std::pair<std::size_t, double>> sizes) {
+  std::vector<Cells> table;
+  for (const auto& [wanted_rows, target] : sizes) {
+    const std::size_t rows_a_commit = std::min(wanted_rows, bench.settings().rows / 10);
+    const Commits our = our_commits(bench, change, rows_a_commit);
+    table.push_back(our.cells());
+    Score score{.measure = fmt::format("{}, {} a commit", change.name, show_count(rows_a_commit)),
+                .ours = show_number(our.rows_a_second()) + " rows/s",
+                .beside = "skipped",
+                .target = at_least({target})};
+    if (bench.settings().wants(Peer::sqlite)) {
+      const Commits sqlite = sqlite_commits(bench, change, rows_a_commit);
+      table.push_back(sqlite.cells());
+      score.beside = fmt::format("{}: {} rows/s", sqlite.name, show_number(sqlite.rows_a_second()));
+      score.figure = our.rows_a_second() / sqlite.rows_a_second();
+    }
+    bench.scores().add(score);
+  }
   print_paragraph(fmt::format(
-      "By the wall clock. rangefold may use {} threads, its default here; SQLite uses one, with WAL and "
-      "`synchronous=full`. Each has 1 GiB of memory.",
-      std::thread::hardware_concurrency()));
-  print_table({"Rows a commit", "Contender", "Rows a second", "Median commit", "99th percentile", "Slowest",
-               "Commits", "Merges"},
+      "Rates are by the wall clock, until all merging or checkpointing is done. rangefold may use {} "
+      "threads, "
+      "its default here; SQLite uses one, with WAL and `synchronous=full`. Each has 1 GiB of memory.",
+      rangefold::core_count()));
+  print_table({"Rows a commit", "Contender", "Rows a second", "Processor time a row", "Median commit",
+               "99th percentile", "Slowest", "Commits"},
               table);
 }
 
 }  // namespace
 
 void inserts(Workbench& bench) {
-  std::vector<Cells> table;
-  compare_commits(bench, Change::insert, 1, 0.7, table);
-  compare_commits(bench, Change::insert, 1'000, 5, table);
-  compare_commits(bench, Change::insert, 100'000, 10, table);
-  print_commits(table);
+  compare_commits(bench, {"Inserts", false, true}, {{1, 0.7}, {1'000, 10}, {100'000, 10}});
 }
 
 void deletes(Workbench& bench) {
-  std::vector<Cells> table;
-  compare_commits(bench, Change::erase, 1'000, 0.5, table);
-  compare_commits(bench, Change::erase, 100'000, 2, table);
-  print_commits(table);
+  compare_commits(bench, {"Deletes by id", true, false}, {{1'000, 5}, {100'000, 5}});
+}
+
+void replacements(Workbench& bench) {
+  compare_commits(bench, {"Replacements", true, true}, {{1'000, 4}});
 }
 
 }  // namespace bench

@@ -23,6 +23,13 @@ inline Elapsed clocks_now() {
           own + seconds(children.ru_utime) + seconds(children.ru_stime)};
 }
 
+/// The processor time of the calling thread.
+inline double thread_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+}
+
 template <class Work>
 Elapsed time_of(const Work& work) {
   const Elapsed start = clocks_now();

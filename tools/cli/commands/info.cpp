@@ -93,7 +93,7 @@ void print_info_json(Output& output, const Snapshot& snapshot, const Info& info)
   json.key("rollups").begin_array();
   for (const Info::Rollup& rollup : info.rollups) {
     json.begin_object().key("keys").texts(rollup.keys).key("slabs").integer(rollup.slabs);
-    json.key("tuples").integer(rollup.tuples).key("extremes").cell(rollup.has_extremes).end_object();
+    json.key("tuples").integer(rollup.tuples).end_object();
   }
   json.end_array().key("runs").begin_array();
   for (const std::uint64_t rows : info.run_rows) json.integer(rows);

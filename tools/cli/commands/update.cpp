@@ -23,10 +23,22 @@ constexpr Flag all_flag{"--all", "", "Delete every row"};
 
 constexpr std::size_t ids_at_a_time = std::size_t{1} << 16;
 
+/// Does the merges that commits have left, with the write lock released. What stops them fails no command.
+WriteCost finish_merges(const Index& index, const Resources& resources, Console& console) {
+  try {
+    return index.merge(resources);
+  } catch (const Error& error) {
+    console.warn(fmt::format("the change is stored, but a later command must finish merging it: {}",
+                             interrupted() ? "interrupted" : console.spelled(error.message())));
+    return {};
+  }
+}
+
 void run_insert(const Arguments& arguments, Console& console) {
   InsertOptions options{.replace = arguments.has(replace_flag),
                         .commit_every = arguments.number(commit_every_flag, 1).value_or(0),
                         .resources = resources_from(arguments, console)};
+  options.resources.merges_in_background = options.commit_every > 0;
   if (options.commit_every > 0) {
     die_of_closed_pipe();
     options.committed = [&console](std::uint64_t rows) {
@@ -36,11 +48,12 @@ void run_insert(const Arguments& arguments, Console& console) {
   }
   const InputOptions input = input_from(arguments);
   const std::string& path = arguments.operand(0);
-  const ImportReport report = insert_from_files(Index::open(path), files_from(arguments, 1), input, options);
+  const Index index = Index::open(path);
+  ImportReport report = insert_from_files(index, files_from(arguments, 1), input, options);
   warn_of_skipped_input(console, report);
   console.tell(fmt::format("Inserted {} into {}", rows_read(report), path));
   tell_guesses(console, report);
-  explain_writes(arguments, console, report.cost);
+  explain_writes(arguments, console, report.cost += finish_merges(index, options.resources, console));
 }
 
 void refuse_if_interrupted() {
@@ -77,16 +90,17 @@ void run_delete(const Arguments& arguments, Console& console) {
   const Index index = Index::open(arguments.operand(0));
   const Box box = box_from(arguments, index.read().box(), conditions);
   tell_hints(console, index.read(), box);
-  const Resources resources = resources_from(arguments, console);
+  Resources resources = resources_from(arguments, console);
+  resources.merges_in_background = false;
   std::optional<LineReader> list;
   if (const auto file = arguments.text(ids_flag)) list.emplace(*file, "", resources.progress);
 
   Transaction transaction = index.write(resources);
   const std::uint64_t deleted = list ? erase_listed(transaction, *list) : transaction.erase(box);
   refuse_if_interrupted();  // Ctrl-C may have cut the list short.
-  const WriteCost cost = transaction.commit();
+  WriteCost cost = transaction.commit();
   print_after_commit(console, std::to_string(deleted));
-  explain_writes(arguments, console, cost);
+  explain_writes(arguments, console, cost += finish_merges(index, resources, console));
 }
 
 }  // namespace

@@ -1,0 +1,79 @@
+#include "storage/draft.hpp"
+
+#include <algorithm>
+
+#include "storage/page_file.hpp"
+
+namespace rangefold::storage {
+
+namespace {
+constexpr std::uint64_t least_refill_pages = 512;
+}
+
+Draft::Draft(std::shared_ptr<const PageFile> file, std::uint64_t commit, const Allotment& first,
+             Refill refill)
+    : file_(std::move(file)),
+      output_(file_->file().path(), File::Access::write),
+      commit_(commit),
+      refill_(std::move(refill)) {
+  add(first);
+}
+
+void Draft::add(const Allotment& allotment) {
+  page_count_ = std::max(page_count_, allotment.page_count);
+  for (const PageRun run : allotment.runs) {
+    own_.insert_run(run);
+    unused_.push_back(run);
+  }
+}
+
+PageRun Draft::reserve(std::uint64_t wanted) {
+  const std::scoped_lock lock(mutex_);
+  if (unused_.empty()) add(refill_(std::max(own_.size() / 4, std::min(own_.size(), least_refill_pages))));
+  PageRun& rest = unused_.front();
+  // A long stretch is cut at multiples of `wanted`, so that bulk writes are aligned.
+  const PageRun run{rest.first, rest.count <= wanted ? rest.count : wanted - rest.first % wanted};
+  rest = {run.end(), rest.count - run.count};
+  if (!rest) unused_.pop_front();
+  return run;
+}
+
+void Draft::write(PageRun reserved, std::span<const PageBuffer> pages) {
+  output_.write(reserved.first * page_bytes, std::as_bytes(pages));
+  // Otherwise the next commit's sync would have to write all of it.
+  output_.start_writeback(reserved.first * page_bytes, pages.size_bytes());
+  const std::scoped_lock lock(mutex_);
+  pages_written_ += pages.size();
+  if (pages.size() < reserved.count)
+    unused_.push_front({reserved.first + pages.size(), reserved.count - pages.size()});
+}
+
+Pages Draft::pages() {
+  const std::scoped_lock lock(mutex_);
+  return file_->view(page_count_);
+}
+
+void Draft::free(PageRef ref) {
+  const std::scoped_lock lock(mutex_);
+  const bool was_in_use = own_.contains(ref.number)
+                              ? recyclable_.insert(ref.number)
+                              : ref.number != 0 && ref.number < page_count_ && replaced_.insert(ref.number);
+  if (!was_in_use) file_->view(0).report_damage(ref.number, "it is being freed, but is not in use");
+}
+
+void Draft::recycle() {
+  const std::scoped_lock lock(mutex_);
+  recyclable_.for_each_run([&](PageRun run) { unused_.push_back(run); });
+  recyclable_ = {};
+}
+
+std::vector<PageRun> Draft::finish() {
+  output_.sync();
+  recycle();
+  for (const PageRun run : unused_) replaced_.insert_run(run);
+  std::vector<PageRun> left;
+  replaced_.for_each_run([&](PageRun run) { left.push_back(run); });
+  return left;
+}
+
+}  // namespace rangefold::storage

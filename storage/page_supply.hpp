@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "storage/page_set.hpp"
+#include "storage/pages.hpp"
+
+namespace rangefold::storage {
+
+/// Where a PageSink gets its places: a WriteTransaction, or a Draft. Safe from many threads.
+class PageSupply {
+ public:
+  virtual ~PageSupply() = default;
+
+  /// From 1 to `wanted` pages, a power of two, to be handed to write().
+  [[nodiscard]] virtual PageRun reserve(std::uint64_t wanted) = 0;
+  /// Writes the first pages of a reserved run, and takes back the rest.
+  virtual void write(PageRun reserved, std::span<const PageBuffer> pages) = 0;
+  /// What the pages' headers are to say. No commit before it has them.
+  [[nodiscard]] virtual std::uint64_t commit_number() const = 0;
+
+  /// These three are as WriteTransaction's.
+  [[nodiscard]] virtual Pages pages() = 0;
+  virtual void free(PageRef ref) = 0;
+  virtual void recycle() = 0;
+};
+
+}  // namespace rangefold::storage

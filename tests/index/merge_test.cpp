@@ -1,0 +1,222 @@
+#include <gtest/gtest.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "tests/support/effort.hpp"
+#include "tests/support/forgery.hpp"
+#include "tests/support/refusal.hpp"
+#include "tests/support/scratch.hpp"
+#include "tests/support/workload.hpp"
+
+namespace rangefold::testing {
+namespace {
+
+enum class Stream : std::uint8_t { random, ascending, sliding };
+
+/// The most pages that one commit of 16 rows writes while so many more rows come as there were.
+std::uint64_t most_pages_in_a_commit(std::int64_t rows, Stream stream, const Resources& resources) {
+  const Scratch folder(memory_folder());
+  std::mt19937_64 random(1);
+  std::int64_t made = 0;
+  const auto next_row = [&] {
+    ++made;
+    const auto any = [&] { return static_cast<std::int64_t>(random() >> 40); };
+    return std::array<Cell, 2>{stream == Stream::random ? any() : made,
+                               stream == Stream::ascending ? made : any()};
+  };
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<std::int64_t>("y"),
+                  {{.node_size = 8}});
+  while (made < rows) builder.add(next_row());
+  const Index index = builder.finish();
+  std::uint64_t most = 0;
+  while (made < 2 * rows) {
+    Transaction transaction = index.write(resources);
+    for (int added = 0; added < 16; ++added) transaction.insert(next_row());
+    if (stream == Stream::sliding) transaction.erase(transaction.box().at_most("x", made - rows));
+    most = std::max(most, transaction.commit().pages_written);
+    index.merge(resources);
+  }
+  index.read().check();
+  EXPECT_LE(index.read().info().run_rows.size(), 4U);
+  return most;
+}
+
+TEST(SteadyWrites, TheMostWorkOfACommitDoesNotGrowWithTheTable) {
+  const std::int64_t small = is_sanitized ? 400 : 1000;
+  const auto growth = [&](Stream stream, std::uint64_t commit_merge_rows) {
+    const Resources resources{
+        .threads = 1, .commit_merge_rows = commit_merge_rows, .merges_in_background = false};
+    return static_cast<double>(most_pages_in_a_commit(8 * small, stream, resources)) /
+           static_cast<double>(most_pages_in_a_commit(small, stream, resources));
+  };
+  for (const Stream stream : {Stream::random, Stream::ascending, Stream::sliding})
+    EXPECT_LT(growth(stream, 100), 1.6);
+  EXPECT_GT(growth(Stream::random, UINT64_MAX), 6)
+      << "commits that do all merges themselves should fail this";
+}
+
+/// An index in which a merge of its two runs is due.
+class DueMerge : public ::testing::Test {
+ protected:
+  DueMerge() {
+    workload_.build(300).change(60, 5);
+    performer_.options.resources = deferring;
+    for (const Step& step : workload_.steps()) performer_.perform(step);
+  }
+
+  [[nodiscard]] const Index& index() const { return *performer_.index; }
+  void perform_last() { performer_.perform(workload_.steps().back()); }
+  void expect_merged() const {
+    index().merge(deferring);
+    EXPECT_TRUE(checked_parcels_at(performer_.path) == workload_.steps().back().after);
+    EXPECT_EQ(bytes_of(index().read(), "merging"), 0U);
+  }
+  /// Runs `child` in a forked process, which it ends, and returns the status.
+  static int status_of(const std::function<int()>& child) {
+    const pid_t process = fork();
+    if (process == 0) _exit(child());
+    int status = 0;
+    waitpid(process, &status, 0);
+    return status;
+  }
+
+  Scratch scratch_{memory_folder()};
+  Workload workload_{1};
+  Performer performer_{scratch_ / "index.rf"};
+};
+
+TEST_F(DueMerge, KeepsNoOtherWriterWaitingAndIsNotDoneTwice) {
+  const Index other = Index::open(performer_.path);
+  int calls = 0;
+  const WriteCost cost = merge_around(index(), [&] {
+    ++calls;
+    EXPECT_EQ(other.merge(deferring).runs_merged, 0U);
+    EXPECT_GT(bytes_of(other.read(), "merging"), 0U);
+  });
+  EXPECT_EQ(calls, 2);
+  EXPECT_EQ(cost.runs_merged, 2U);
+  EXPECT_EQ(index().read().info().run_rows, std::vector<std::uint64_t>{355});
+  expect_merged();
+}
+
+TEST_F(DueMerge, IsOvertakenByDeletingAllARebuildOrAForcedBuild) {
+  const std::array<std::function<void()>, 3> overtakers{
+      [&] { workload_.change(0, 1000); }, [&] { workload_.rebuild(); }, [&] { workload_.build(20); }};
+  for (const auto& overtake : overtakers) {
+    int calls = 0;
+    const WriteCost cost = merge_around(Index::open(performer_.path), [&] {
+      if (++calls > 1) return;
+      overtake();
+      perform_last();
+    });
+    EXPECT_GT(calls, 0);
+    EXPECT_EQ(cost.pages_written, 0U);
+    expect_merged();
+    workload_.build(300);
+    perform_last();
+    workload_.change(60, 5);
+    perform_last();
+  }
+}
+
+TEST_F(DueMerge, IsTakenUpAgainAfterItsProcessIsKilled) {
+  const int status = status_of([&] {
+    int calls = 0;
+    merge_around(index(), [&] { ++calls == 2 && raise(SIGKILL); });
+    return 0;
+  });
+  ASSERT_TRUE(WIFSIGNALED(status));
+  EXPECT_GT(bytes_of(index().read(), "merging"), 0U);
+  index().read().check();
+  expect_merged();
+  EXPECT_EQ(index().read().info().run_rows.size(), 1U);
+}
+
+TEST_F(DueMerge, IsLeftToTheParentByAForkedChild) {
+  int calls = 0;
+  const WriteCost cost = merge_around(index(), [&] {
+    if (++calls > 1) return;
+    workload_.change(1, 1);
+    EXPECT_EQ(status_of([&] {
+                perform_last();
+                return static_cast<int>(index().merge(deferring).runs_merged);
+              }),
+              0);
+  });
+  EXPECT_EQ(cost.runs_merged, 2U);
+  expect_merged();
+}
+
+TEST_F(DueMerge, IsCancelledByItsCallbackAndLeaksNothing) {
+  Resources resources = deferring;
+  resources.progress = [](const Progress& progress) { return progress.stage != "committing"; };
+  EXPECT_TRUE(is_refused(ErrorCode::cancelled, {}, [&] { index().merge(resources); }));
+  EXPECT_EQ(index().read().info().run_rows.size(), 2U);
+  expect_merged();
+}
+
+TEST_F(DueMerge, IsGivenUpWhenItsHandleIsClosed) {
+  // The background thread cannot get on while this other writer holds the lock, so closing would never end.
+  workload_.change(1, 0);
+  Performer closing{performer_.path};
+  closing.options.resources.commit_merge_rows = 0;
+  closing.perform(workload_.steps().back());
+  Transaction in_the_way = index().write(deferring);
+  closing.index.reset();
+  in_the_way.rollback();
+  expect_merged();
+}
+
+TEST_F(DueMerge, AndLaterOnesFallToACommitIfNobodyDoesThem) {
+  std::size_t most_runs = 0;
+  for (int round = 0; round < 40; ++round) {
+    workload_.change(9, 2);
+    perform_last();
+    most_runs = std::max(most_runs, index().read().info().run_rows.size());
+  }
+  EXPECT_GT(most_runs, 4U);
+  EXPECT_LE(most_runs, 9U);
+  expect_merged();
+}
+
+TEST_F(DueMerge, CheckFindsGoneRowsAndPagesThatAreNotTheirs) {
+  using ::testing::IsSubstring;
+  EXPECT_PRED_FORMAT2(IsSubstring, "deleted rows that wait",
+                      complaint_after(index(), [](auto&, auto&, Manifest& manifest) {
+                        std::swap(manifest.runs[0].gone, manifest.runs[1].gone);
+                      }));
+  EXPECT_PRED_FORMAT2(IsSubstring, "set aside",
+                      complaint_after(index(), [](auto&, auto&, Manifest& manifest) {
+                        manifest.merges.push_back({.pages = {{manifest.runs[0].name().number, 1}}});
+                      }));
+}
+
+TEST(GoneRows, AreHiddenWhateverTheirIds) {
+  const Scratch folder(memory_folder());
+  std::mt19937_64 random(1);
+  // Close ids get a bit each, and scattered ones are hashed.
+  for (const int shift : {50, 0}) {
+    Parcels parcels;
+    while (parcels.size() < 3000)
+      parcels[static_cast<RowId>(random()) >> shift] = {std::ssize(parcels) % 97, 1, 2, "p"};
+    Performer performer{folder / "t.rf",
+                        {.layout = {.node_size = 32}, .resources = deferring, .force = true}};
+    performer.perform({.kind = Step::Kind::build, .added = parcels});
+    for (const std::size_t count : {300, 20}) {
+      Step step;
+      while (step.erased.size() < count)
+        step.erased.push_back(parcels.extract(std::next(parcels.begin(), random() % parcels.size())).key());
+      performer.perform(step);
+      EXPECT_TRUE(parcels_in(performer.index->read()) == parcels);
+      EXPECT_EQ(performer.index->read().fetch(step.erased[0]).next_batch(), nullptr);
+    }
+    EXPECT_GT(bytes_of(performer.index->read(), "deleted rows"), 0U);
+    performer.index->read().check();
+  }
+}
+
+}  // namespace
+}  // namespace rangefold::testing
