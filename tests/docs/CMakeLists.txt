@@ -46,3 +46,13 @@ rangefold_test_examples(cpp_api ${PROJECT_SOURCE_DIR}/docs/cpp-api.md)
 if(EXISTS ${PROJECT_SOURCE_DIR}/README.md)
   rangefold_test_examples(readme ${PROJECT_SOURCE_DIR}/README.md)
 endif()
+
+# The console blocks. The later pages use the tutorial's files.
+find_program(RANGEFOLD_DOCS_PYTHON python3)
+if(RANGEFOLD_COMMAND AND RANGEFOLD_DOCS_PYTHON AND NOT CMAKE_CROSSCOMPILING)
+  set(check ${RANGEFOLD_DOCS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/check_console.py $<TARGET_FILE:rangefold_cli>)
+  add_test(NAME readme_commands COMMAND ${check} README.md WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  add_test(NAME tutorial COMMAND ${check} tutorial.md
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/docs)
+  set_tests_properties(readme_commands tutorial PROPERTIES SKIP_RETURN_CODE 77)
+endif()
