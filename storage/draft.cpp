@@ -1,6 +1,7 @@
 #include "storage/draft.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "storage/page_file.hpp"
 
@@ -20,6 +21,7 @@ Draft::Draft(std::shared_ptr<const PageFile> file, std::uint64_t commit, const A
 }
 
 void Draft::add(const Allotment& allotment) {
+  const std::scoped_lock lock(mutex_);
   page_count_ = std::max(page_count_, allotment.page_count);
   for (const PageRun run : allotment.runs) {
     own_.insert_run(run);
@@ -28,8 +30,21 @@ void Draft::add(const Allotment& allotment) {
 }
 
 PageRun Draft::reserve(std::uint64_t wanted) {
+  for (;;) {
+    if (const PageRun run = take(wanted)) return run;
+    const std::unique_lock turn(refill_mutex_, std::try_to_lock);
+    if (!turn) {
+      refill_.waiting();
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      continue;
+    }
+    add(refill_.commit(std::max(own_.size() / 4, std::min(own_.size(), least_refill_pages))));
+  }
+}
+
+PageRun Draft::take(std::uint64_t wanted) {
   const std::scoped_lock lock(mutex_);
-  if (unused_.empty()) add(refill_(std::max(own_.size() / 4, std::min(own_.size(), least_refill_pages))));
+  if (unused_.empty()) return {};
   PageRun& rest = unused_.front();
   // A long stretch is cut at multiples of `wanted`, so that bulk writes are aligned.
   const PageRun run{rest.first, rest.count <= wanted ? rest.count : wanted - rest.first % wanted};

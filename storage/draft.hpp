@@ -25,8 +25,12 @@ struct Allotment {
 /// It reads committed pages too, which its owner keeps with a ReadTransaction.
 class Draft final : public PageSupply {
  public:
-  /// Commits a WriteTransaction::set_aside() of about so many pages.
-  using Refill = std::function<Allotment(std::uint64_t pages)>;
+  struct Refill {
+    /// Commits a WriteTransaction::set_aside() of about so many pages.
+    std::function<Allotment(std::uint64_t pages)> commit;
+    /// Called every few milliseconds by the other threads that wait for that. It may throw to give up.
+    std::function<void()> waiting;
+  };
 
   /// See WriteTransaction::begin_draft.
   Draft(std::shared_ptr<const PageFile> file, std::uint64_t commit, const Allotment& first, Refill refill);
@@ -45,6 +49,8 @@ class Draft final : public PageSupply {
 
  private:
   void add(const Allotment& allotment);
+  /// Nothing if all are used.
+  [[nodiscard]] PageRun take(std::uint64_t wanted);
 
   const std::shared_ptr<const PageFile> file_;
   /// Opened apart, because a failure to write back is reported once for each opening: a shared one could hide
@@ -53,6 +59,7 @@ class Draft final : public PageSupply {
   const std::uint64_t commit_;
   const Refill refill_;
 
+  std::mutex refill_mutex_;  ///< Held by the thread that is getting more pages.
   std::mutex mutex_;
   std::uint64_t page_count_ = 0;
   std::deque<PageRun> unused_;

@@ -8,8 +8,8 @@ namespace rangefold::storage {
 namespace {
 
 constexpr std::uint64_t always_kept_pages = 512;
-constexpr std::uint64_t trim_above_percent = 60;
-constexpr std::uint64_t trim_down_to_percent = 40;
+constexpr std::uint64_t trim_above_percent = 15;
+constexpr std::uint64_t trim_down_to_percent = 10;
 /// Punching takes time too, so a commit does this much, and twice what it freed.
 constexpr std::uint64_t usual_punch_pages = 1024;
 constexpr std::array<std::uint64_t, 3> min_hole_pages = {64, 8, 1};
@@ -26,9 +26,7 @@ void trim_page_file(const File& file, std::uint64_t page_count, const FreeSpace&
     const std::uint64_t on_disk = file.status().disk_bytes / page_bytes;
     return on_disk - std::min(on_disk, allowed);
   };
-  const std::uint64_t above_percent =
-      freed_pages >= usual_punch_pages ? trim_down_to_percent : trim_above_percent;
-  if (free_space.reusable().size() <= always_kept_pages || excess_over(above_percent) == 0) return;
+  if (free_space.reusable().size() <= always_kept_pages || excess_over(trim_above_percent) == 0) return;
 
   std::vector<PageRun> runs;
   free_space.reusable().for_each_run([&](PageRun run) { runs.push_back(run); });

@@ -129,6 +129,8 @@ int rangefold_delete_ids(rangefold_transaction* transaction, const char* const* 
 int rangefold_commit(rangefold_transaction* transaction);
 /// Drops the changes, and frees the transaction. Takes NULL.
 void rangefold_rollback(rangefold_transaction* transaction);
+/// Large merges follow a commit on threads of the handle, and closing it gives them up. This finishes them.
+int rangefold_merge(const rangefold_index* index, const char* const* options);
 
 #ifdef __cplusplus
 }

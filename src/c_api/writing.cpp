@@ -75,6 +75,13 @@ int after_releasing(ArrowArrayStream* rows, int status) {
   return of_releasing != RANGEFOLD_OK ? of_releasing : status;
 }
 
+const rangefold_index& writable(const rangefold_index* index) {
+  const rangefold_index& handle = required(index, "index");
+  if (handle.pinned)
+    throw Error(ErrorCode::misuse, "a snapshot cannot write; begin on the index that it came from");
+  return handle;
+}
+
 }  // namespace
 
 int rangefold_build(const char* path, ArrowArrayStream* rows, const char* const* options,
@@ -91,9 +98,7 @@ int rangefold_begin(const rangefold_index* index, const char* const* options,
                     rangefold_transaction** transaction) {
   return status_of([&] {
     rangefold_transaction*& begun = output(transaction, "transaction");
-    const rangefold_index& handle = required(index, "index");
-    if (handle.pinned)
-      throw Error(ErrorCode::misuse, "a snapshot cannot write; begin on the index that it came from");
+    const rangefold_index& handle = writable(index);
     OptionList given(options);
     const Resources resources = resources_from(given);
     given.refuse_unknown();
@@ -141,6 +146,15 @@ int rangefold_delete_ids(rangefold_transaction* transaction, const char* const* 
 int rangefold_commit(rangefold_transaction* transaction) {
   const std::unique_ptr<rangefold_transaction> owned(transaction);
   return status_of([&] { required(transaction, "transaction").transaction.commit(); });
+}
+
+int rangefold_merge(const rangefold_index* index, const char* const* options) {
+  return status_of([&] {
+    OptionList given(options);
+    const Resources resources = resources_from(given);
+    given.refuse_unknown();
+    writable(index).index.merge(resources);
+  });
 }
 
 void rangefold_rollback(rangefold_transaction* transaction) {

@@ -213,21 +213,26 @@ class Walk {
   std::vector<std::unique_ptr<Tallier>> talliers_;
 };
 
+struct TooManyGroups {};
+
 /// The groups of some runs of one kind in one table. Nothing if they do not fit in memory.
 std::optional<GroupTable> gather(const Forest& forest, std::span<const Run> runs, const KeyBox& box,
-                                 const Grouping& grouping, Workspace& workspace, Plan plan, ReadCost& cost) {
+                                 const Grouping& grouping, Workspace& workspace, Plan plan,
+                                 ReadCost& cost) try {
   std::optional<GroupTable> all;
-  bool fits = true;
   Walk walk(forest, runs[0].kind, grouping, workspace, plan, cost, [&](GroupTable& part) {
     const std::size_t groups = part.size() + (all ? all->size() : 0);
-    fits &= !grouping.label_sizes().empty() || groups * part.bytes_per_group() <= workspace.work_bytes() / 2;
-    if (fits) grouping.take(part, all);
+    if (grouping.label_sizes().empty() && groups * part.bytes_per_group() > workspace.work_bytes() / 2)
+      throw TooManyGroups();
+    grouping.take(part, all);
   });
   for (const Run& run : runs) {
     if (const std::optional<KeyBox> clipped = clip_to(run, box)) walk.add(run, *clipped);
   }
   walk.finish();
-  return fits ? std::move(all) : std::nullopt;
+  return all;
+} catch (const TooManyGroups&) {
+  return std::nullopt;
 }
 
 /// A run's groups, less its gone rows. Nothing if they must be found among the live rows instead.

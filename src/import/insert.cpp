@@ -44,6 +44,7 @@ class Inserter {
 
   void add_to(ImportReport& report) const {
     report.cost = cost_;
+    if (merge_failure_) import::add_warning(report, *merge_failure_);
     if (survey_.inputs().front().traits.is_in_memory) return;
     if (const auto warning = unknown_ids_.describe("had an _id that the index lacks, and got a new one"))
       import::add_warning(report, *warning);
@@ -60,7 +61,14 @@ class Inserter {
   Transaction& transaction() {
     if (options_.transaction != nullptr) return *options_.transaction;
     if (transaction_) return *transaction_;
-    transaction_ = index_.write(survey_.resources_for_writing());
+    try {
+      transaction_ = index_.write(survey_.resources_for_writing());
+    } catch (const Error& error) {
+      if (committed_rows_ == 0 || error.code() == ErrorCode::cancelled) throw;
+      // That may be the news of a merge in the background, which is told once and stops no writer.
+      transaction_ = index_.write(survey_.resources_for_writing());
+      merge_failure_ = error.message().marked();
+    }
     if (transaction_->schema() != schema_) {
       throw Error(ErrorCode::bad_input, "the index was rebuilt with other columns while the input was read");
     }
@@ -115,6 +123,7 @@ class Inserter {
   std::uint64_t committed_rows_ = 0;
   import::RowTally unknown_ids_;
   WriteCost cost_;
+  std::optional<std::string> merge_failure_;
 };
 
 ImportReport read_and_insert(const Index& index, const Data& data, const InputOptions& input,

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "index/cell_batch.hpp"
+#include "index/extents.hpp"
 #include "index/sweep.hpp"
 #include "index/text_ids.hpp"
 
@@ -12,9 +13,10 @@ namespace {
 constexpr std::size_t bytes_per_doomed_id = 48;
 
 /// A merge takes the write lock for moments, which are not worth telling of.
-std::function<void()> report_long_wait(Workspace& workspace) {
-  return [&workspace, from = std::chrono::steady_clock::now() + std::chrono::milliseconds(100)] {
-    if (std::chrono::steady_clock::now() > from) workspace.report_waiting();
+std::function<void()> report_long_wait(const Resources& resources) {
+  return [&resources, from = std::chrono::steady_clock::now() + std::chrono::milliseconds(100)] {
+    if (resources.progress && std::chrono::steady_clock::now() > from && !resources.progress({waiting_stage}))
+      throw Error(ErrorCode::cancelled, "cancelled");
   };
 }
 
@@ -23,8 +25,8 @@ std::function<void()> report_long_wait(Workspace& workspace) {
 Changes::Changes(std::shared_ptr<IndexState> index, const Resources& resources)
     : index_(std::move(index)),
       resources_(resources),
-      workspace_(index_->merger().admit(resources), index_->store().path()),
-      revision_(*index_, report_long_wait(workspace_)),
+      revision_(*index_, report_long_wait(resources)),
+      workspace_(index_->merger().left_of(resources), index_->store().path()),
       writer_(revision_.transaction, workspace_),
       editor_(writer_, *table_, manifest_, resources.commit_merge_rows),
       encoder_(*table_),
@@ -83,8 +85,9 @@ bool Changes::erase(RowId id) {
 
 RowCount Changes::erase(const Box& box) {
   flush();
-  const Region region(*table_, box,
-                      {&writer_.pages(), manifest_.dictionaries, manifest_.has_greatest(*table_)});
+  const Contents contents(table_, manifest_);
+  const Forest forest{writer_.pages(), contents};
+  const Region region = around_live_rows(forest, forest.region(box));
   RowCount erased = 0;
   for (const KeyBox& part : region.boxes()) erased += editor_.erase(part);
   has_changes_ |= erased > 0;

@@ -42,8 +42,8 @@ class Changes {
 
   std::shared_ptr<IndexState> index_;
   Resources resources_;
-  Workspace workspace_;
   Revision revision_;
+  Workspace workspace_;
   const std::shared_ptr<const Table>& table_ = revision_.table;
   Manifest& manifest_ = revision_.manifest;
   PageWriter writer_;

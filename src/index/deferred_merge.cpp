@@ -26,7 +26,8 @@ DeferredMerge::DeferredMerge(IndexState& index, Revision& revision, MergeJob job
       presence_(revision.transaction.show_presence()),
       snapshot_(index.store().begin_read()) {
   const storage::Allotment first = revision.transaction.set_aside(first_pages(*table_, job_));
-  draft_ = revision.transaction.begin_draft(first, [this](std::uint64_t pages) { return set_aside(pages); });
+  draft_ = revision.transaction.begin_draft(
+      first, {[this](std::uint64_t pages) { return set_aside(pages); }, [this] { workspace_.advance(); }});
   revision.manifest.merges.push_back({presence_->ticket(), job_.names(), first.runs});
   revision.commit();
 }

@@ -41,6 +41,24 @@ Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, u
   return low;
 }
 
+Region around_live_rows(const Forest& forest, Region region) {
+  RowCount gone_rows = 0;
+  std::uint32_t keys = 0;
+  for (const KeyBox& box : region.boxes()) {
+    keys |= box.ranged();
+    for (const Run& run : forest.runs()) gone_rows += has_gone_rows(run, box) ? run.gone_rows() : 0;
+  }
+  if (gone_rows < 64 * forest.table().rows().least_leaf_capacity()) return region;
+  Planner planner(forest, Plan::automatic, 1);
+  const RowCount rows = planner.count(region);
+  if (rows == 0) return region.narrowed(0, 1, 0);
+  for_each_bit(gone_rows > 4 * rows ? keys : 0, [&](unsigned key) {
+    region = region.narrowed(key, key_at_rank(forest, planner, region, key, 1), max_word);
+    region = region.narrowed(key, 0, key_at_rank(forest, planner, region, key, rows));
+  });
+  return region;
+}
+
 Extent extent_of(const Forest& forest, unsigned key) {
   const Table& table = forest.table();
   const std::string& name = table.schema().columns()[table.schema().keys()[key]].name;

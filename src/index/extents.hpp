@@ -9,6 +9,10 @@ namespace rangefold {
 [[nodiscard]] Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key,
                                RowCount rank);
 
+/// A region with the same live rows. If it may have far more gone ones, as the tail of a sliding window has,
+/// it is shrunk by counts, which spares a search reading them all.
+[[nodiscard]] Region around_live_rows(const Forest& forest, Region region);
+
 /// Of one key over all rows. Text is a view into the pages.
 [[nodiscard]] Extent extent_of(const Forest& forest, unsigned key);
 

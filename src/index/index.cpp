@@ -64,7 +64,7 @@ Snapshot Index::read() const {
 
 Transaction Index::write(const Resources& resources) const {
   return guarded([&] {
-    static_cast<void>(held(state_, "index"));
+    held(state_, "index").merger().throw_failure();
     return Transaction(std::make_unique<detail::TransactionState>(state_, resources));
   });
 }

@@ -17,6 +17,9 @@ namespace {
 constexpr std::size_t most_workers = 4;
 /// With more merges than this due or under way, the writer is too quick for them.
 constexpr std::size_t usual_merges = 3;
+constexpr std::chrono::steady_clock::duration longest_pause = std::chrono::milliseconds(250);
+/// A merge that has failed would most likely fail again at once.
+constexpr auto rest_after_failure = std::chrono::seconds(5);
 constexpr std::size_t least_merge_bytes = min_memory_bytes / 2;
 
 /// Gives a merge its resources, or nothing if it must wait.
@@ -26,6 +29,8 @@ using Lend = std::function<std::optional<Resources>(const MergeJob&)>;
 std::optional<WriteCost> merge_next(IndexState& index, const std::function<void()>& waiting,
                                     const Lend& lend) {
   Revision revision(index, waiting);
+  // Format version 1 cannot record a merge, and leaves all of them to commits.
+  if (!revision.table->is_compact()) return std::nullopt;
   std::vector<MergeJob> due = due_merges(revision.manifest);
   if (const std::optional<Resources> resources = due.empty() ? std::nullopt : lend(due[0]))
     return DeferredMerge(index, revision, std::move(due[0]), *resources).finish();
@@ -56,9 +61,13 @@ class Merger::Crew {
 
   storage::ProcessMark process;
 
-  Resources admit(Resources resources) {
+  void throw_failure() {
     const std::scoped_lock lock(mutex_);
     if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  }
+
+  Resources left_of(Resources resources) {
+    const std::scoped_lock lock(mutex_);
     if (resources.memory_bytes > lent_bytes() + least_merge_bytes) resources.memory_bytes -= lent_bytes();
     return resources;
   }
@@ -66,6 +75,7 @@ class Merger::Crew {
   /// Sees to it that some thread looks for work. Returns how many are merging.
   std::size_t wake(const Resources& resources) {
     const std::scoped_lock lock(mutex_);
+    if (std::chrono::steady_clock::now() < resting_until_) return 0;
     resources_ = resources;
     resources_.progress = [this](const Progress&) { return !is_stopping_; };
     // The writer keeps a core.
@@ -153,6 +163,7 @@ class Merger::Crew {
       if (!is_stopping_) clear_up(index_, waiting);
       lock.lock();
       failure_ = explained(std::current_exception());
+      resting_until_ = std::chrono::steady_clock::now() + rest_after_failure;
     }
     worker.bytes = 0;
     worker.is_running = false;
@@ -182,6 +193,7 @@ class Merger::Crew {
   Resources resources_;  ///< Of the last commit.
   bool is_woken_ = false;
   std::exception_ptr failure_;
+  std::chrono::steady_clock::time_point resting_until_;
 };
 
 Merger::~Merger() {
@@ -198,8 +210,12 @@ Merger::Crew& Merger::crew() {
   }
 }
 
-Resources Merger::admit(Resources resources) {
-  return crew().admit(std::move(resources));
+void Merger::throw_failure() {
+  crew().throw_failure();
+}
+
+Resources Merger::left_of(Resources resources) {
+  return crew().left_of(std::move(resources));
 }
 
 void Merger::follow(const Revision& committed, const Resources& resources,
@@ -211,7 +227,8 @@ void Merger::follow(const Revision& committed, const Resources& resources,
     if (due == 0 && !committed.has_pages_to_free()) return;
     const std::size_t under_way = crew().wake(resources);
     if (under_way > 0 && due + under_way > usual_merges)
-      std::this_thread::sleep_for(took * (due + under_way - usual_merges));
+      std::this_thread::sleep_for(
+          std::min(took * static_cast<int>(due + under_way - usual_merges), longest_pause));
   });
 }
 
@@ -222,14 +239,14 @@ WriteCost Merger::finish(const Resources& resources) {
   if (crew().is_working()) static_cast<void>(Revision(index_, waiting));
   watcher.begin_stage("merging", 0);
   crew().wait([&] { watcher.advance(); });
-  const Resources all = admit(resources);
+  throw_failure();
   // With nothing to do, there is no need to wait for another writer.
   const std::shared_ptr<const Contents> newest = index_.snapshot()->contents;
   if (newest->manifest.merges.empty() && due_merges(newest->manifest).empty()) return {};
   WriteCost cost;
   try {
     while (const std::optional<WriteCost> step =
-               merge_next(index_, waiting, [&](const MergeJob&) { return all; })) {
+               merge_next(index_, waiting, [&](const MergeJob&) { return resources; })) {
       cost += *step;
       watcher.advance();
     }

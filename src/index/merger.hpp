@@ -20,8 +20,10 @@ class Merger {
   /// Its threads give up what they are doing.
   ~Merger();
 
-  /// For a transaction: less the memory that its threads have. Throws, once, the error that one of them met.
-  [[nodiscard]] Resources admit(Resources resources);
+  /// Throws, once, the error that one of its threads has met.
+  void throw_failure();
+  /// Less the memory that its threads have. They take none while the caller holds the write lock.
+  [[nodiscard]] Resources left_of(Resources resources);
   /// Starts a thread if the commit has left work. If merges are falling behind, it pauses for a multiple of
   /// what the commit `took`.
   void follow(const Revision& committed, const Resources& resources,

@@ -72,7 +72,11 @@ std::vector<MergeJob> due_merges(const Manifest& manifest) {
 
 std::size_t excess_runs(std::span<const MergeJob> due) {
   std::size_t excess = 0;
-  for (const MergeJob& job : due) excess += std::max<std::size_t>(job.runs.size() - 1, 1);
+  for (const MergeJob& job : due) {
+    // Where a run only needs purging, each further sixteenth that is gone counts as one more.
+    excess +=
+        job.runs.size() > 1 ? job.runs.size() - 1 : 2 * run_ratio * job.runs[0].gone_rows() / job.rows() - 1;
+  }
   return excess;
 }
 

@@ -18,14 +18,14 @@ struct Rewrite::State {
         old(index.state_->table_of(transaction)),
         source(index.read()),
         next_id(Manifest::decode(*old, transaction.root()).next_id),
-        folder(index.path()) {}
+        handle(index.state_) {}
 
   std::optional<Workspace> workspace;
   storage::WriteTransaction transaction;
   std::shared_ptr<const Table> old;
   std::optional<Snapshot> source;
   RowId next_id;
-  std::filesystem::path folder;
+  std::shared_ptr<detail::IndexState> handle;
 
   // From begin() on.
   std::optional<Table> table;
@@ -50,7 +50,7 @@ void Rewrite::begin(const Schema& schema, const Layout& layout, const Resources&
   State& state = *state_;
   state.table.emplace(schema, layout);
   state.encoder.emplace(*state.table);
-  state.workspace.emplace(resources, state.folder);
+  state.workspace.emplace(state.handle->merger().left_of(resources), state.handle->store().path());
   state.rows.emplace(*state.workspace, *state.table);
 }
 

@@ -108,6 +108,7 @@ static void files_are_read_by_the_rules_of_the_command(void) {
   SUCCEEDS(rangefold_insert_from_files(transaction, files, LIST("replace=true"), NULL));
   SUCCEEDS(rangefold_delete_ids(transaction, LIST("b", "z"), 2, &deleted));
   SUCCEEDS(rangefold_commit(transaction));
+  SUCCEEDS(rangefold_merge(index, LIST("threads=1")));
   CHECK(deleted == 1 && count_of(index, "*") == 1 && count_of(index, "t=2024-01-31T23:30") == 1);
   rangefold_close(index);
 }
@@ -197,6 +198,7 @@ static void null_is_an_error_that_names_the_argument(void) {
   REFUSES(rangefold_begin(index, NULL, NULL), "`transaction` is NULL");
   REFUSES(insert_numbers(NULL, (struct Numbers){0, 1}), "`transaction` is NULL");
   REFUSES(rangefold_delete(NULL, "*", &count), "`transaction` is NULL");
+  REFUSES(rangefold_merge(NULL, NULL), "`index` is NULL");
   REFUSES(rangefold_commit(NULL), "`transaction` is NULL");
   rangefold_rollback(NULL);
   SUCCEEDS(rangefold_begin(index, NULL, &transaction));

@@ -112,6 +112,13 @@ TEST_F(Command, FinishesItsMergesAfterItsCommitOrLeavesThemToTheNext) {
   EXPECT_THAT(full.err, HasSubstr("the change is stored, but a later command must finish merging it"));
   EXPECT_EQ(runs(), (std::vector<std::uint64_t>{40'000, 6'000}));
 
+  // Nor does a merge in the background stop the commits that follow it.
+  const Outcome steps =
+      run("cp -r line.rf steps.rf; ulimit -f " + std::to_string(limit_blocks) +
+          "; head -n 200 more.csv | rangefold insert steps.rf - --commit-every 1 | tail -n 1");
+  EXPECT_EQ(steps.out, "committed 199\n");
+  EXPECT_THAT(steps.err, HasSubstr("merg"));
+
   EXPECT_THAT(run("rangefold delete line.rf x=7 --explain").err, HasSubstr("merged 2 runs"));
   EXPECT_EQ(runs(), std::vector<std::uint64_t>{45'998});
   EXPECT_THAT(output_of("rangefold info line.rf"), ::testing::Not(HasSubstr("merging")));

@@ -109,6 +109,7 @@ class Failure : public ::testing::Test {
     performer.options.resources = resources_;
     if (before_) performer.index = Index::open(path_);
     const std::optional<Snapshot> held = before_ ? std::optional(performer.index->read()) : std::nullopt;
+    if (held) commit_before_ = held->info().commit;
 
     const Outcome outcome = perform_with_fault(performer, step, fault, calls_before);
     if (outcome.failure) {
@@ -144,8 +145,8 @@ class Failure : public ::testing::Test {
       EXPECT_TRUE(!before_ || image_of(path_).size() == files_before_.size());
     }
     if (step.kind == Step::Kind::merge) {
-      failed_merges_ +=
-          bytes_of(Index::open(path_).read(), "merging") > 0 || fault != Fault::full_disk ? 1 : 0;
+      // Its first commit sets pages aside.
+      failed_merges_ += Index::open(path_).read().info().commit > commit_before_ ? 1 : 0;
       return;
     }
     if (step.kind != Step::Kind::build) {
@@ -164,7 +165,8 @@ class Failure : public ::testing::Test {
   std::optional<Parcels> before_;
   FolderImage files_before_;
   Resources resources_;
-  int failed_merges_ = 0;  ///< Under a full disk, only those that had set pages aside.
+  int failed_merges_ = 0;  ///< Those that were in flight.
+  std::uint64_t commit_before_ = 0;
 };
 
 TEST_F(Failure, OfAnyWriteChangesNothing) {

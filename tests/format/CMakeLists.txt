@@ -1,1 +1,1 @@
-rangefold_test(format USES rangefold)
+rangefold_test(format USES rangefold_index rangefold)

@@ -7,7 +7,9 @@
 #include <random>
 #include <set>
 
+#include "index/editor.hpp"
 #include "tests/format/samples.hpp"
+#include "tests/support/forgery.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/whole_file.hpp"
 
@@ -120,6 +122,25 @@ TEST_P(Released, IndexesTakeUpdatesAndARebuild) {
     EXPECT_GE(index.read().info().format_version, 2U);
     expect_table(index, sample, rows);
   }
+}
+
+TEST_P(Released, IndexesWithAMergeDueTakeOne) {
+  const std::vector<Sample> all = samples(GetParam());
+  const Sample& sample = *std::ranges::find(all, "full-pages", &Sample::name);
+  const Index index = Index::open(copy_of(sample));
+  Table rows = sample.rows();
+  // Release 0.1 merged nothing after a delete.
+  const auto shrink = [&](PageWriter& writer, const rangefold::Table& table, Manifest& manifest) {
+    Editor editor(writer, table, manifest, 0);
+    Editor::Doomed doomed = editor.no_rows();
+    for (RowId id = 2000; id <= sample.built_rows; ++id)
+      EXPECT_EQ(editor.doom(id, doomed), rows.erase(id) == 1);
+    editor.erase(std::move(doomed));
+    EXPECT_FALSE(due_merges(manifest).empty());
+  };
+  ASSERT_EQ(complaint_after(index, shrink), "nothing");
+  index.merge();
+  expect_table(index, sample, rows);
 }
 
 TEST_P(Released, BackupsAreRestoredAndIndexesSalvaged) {

@@ -5,6 +5,7 @@
 #include <csignal>
 #include <thread>
 
+#include "index/extents.hpp"
 #include "tests/support/effort.hpp"
 #include "tests/support/forgery.hpp"
 #include "tests/support/refusal.hpp"
@@ -56,6 +57,33 @@ TEST(SteadyWrites, TheMostWorkOfACommitDoesNotGrowWithTheTable) {
     EXPECT_LT(growth(stream, 100), 1.6);
   EXPECT_GT(growth(Stream::random, UINT64_MAX), 6)
       << "commits that do all merges themselves should fail this";
+}
+
+TEST(SteadyWrites, ASlidingWindowDoesNotReadItsGoneTailAgain) {
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<std::int64_t>("y"),
+                  {{.node_size = 8}});
+  for (std::int64_t row = 0; row < 10'000; ++row) builder.add({row, row});
+  const Index index = builder.finish();
+  Transaction transaction = index.write(deferring);
+  transaction.erase(transaction.box().below("x", 1200));
+  transaction.commit();
+  const auto snapshot = detail::IndexState(storage::Store::open(index.path(), false)).snapshot();
+  const Forest forest = snapshot->forest();
+  const auto pages_for = [&](const Region& region) {
+    RowTree tree = forest.row_tree();
+    RowCount rows = 0;
+    for (const auto& [root, box] : forest.roots(tree, region.boxes())) rows += tree.count(root, box);
+    EXPECT_EQ(rows, 16U);
+    return tree.pages_read();
+  };
+  const Region tail = forest.region(index.read().box().below("x", 1216));
+  EXPECT_LT(10 * pages_for(around_live_rows(forest, tail)), pages_for(tail));
+  transaction = index.write(deferring);
+  EXPECT_EQ(transaction.erase(transaction.box().below("x", 1100)), 0U);
+  EXPECT_EQ(transaction.erase(transaction.box().below("x", 1216)), 16U);
+  transaction.commit();
+  index.read().check();
 }
 
 /// An index in which a merge of its two runs is due.
@@ -158,16 +186,31 @@ TEST_F(DueMerge, IsCancelledByItsCallbackAndLeaksNothing) {
   expect_merged();
 }
 
-TEST_F(DueMerge, IsGivenUpWhenItsHandleIsClosed) {
-  // The background thread cannot get on while this other writer holds the lock, so closing would never end.
-  workload_.change(1, 0);
-  Performer closing{performer_.path};
-  closing.options.resources.commit_merge_rows = 0;
-  closing.perform(workload_.steps().back());
-  Transaction in_the_way = index().write(deferring);
-  closing.index.reset();
-  in_the_way.rollback();
-  expect_merged();
+TEST(BackgroundMerge, IsGivenUpWhenItsHandleIsClosed) {
+  const Scratch folder(memory_folder());
+  const std::vector<Step> steps = Workload(2).build(4000).change(1500, 0).steps();
+  // A second handle takes the write lock in the middle of the merge, which therefore cannot end by itself.
+  bool was_under_way = false;
+  for (int tried = 0; tried < 20 && !was_under_way; ++tried) {
+    Performer closing{folder / "index.rf"};
+    closing.options.resources = {.threads = 4, .commit_merge_rows = 0};
+    for (const Step& step : steps) closing.perform(step);
+    const Index other = Index::open(closing.path);
+    std::optional<Transaction> in_the_way = other.write(deferring);
+    while (other.read().info().run_rows.size() > 1 && bytes_of(other.read(), "merging") == 0) {
+      in_the_way.reset();
+      in_the_way = other.write(deferring);
+    }
+    was_under_way = other.read().info().run_rows.size() > 1 && bytes_of(other.read(), "merging") > 0;
+    // Time for its threads to run out of pages, and wait for more.
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    closing.index.reset();
+    in_the_way.reset();
+    other.merge();
+    EXPECT_EQ(bytes_of(other.read(), "merging"), 0U);
+    EXPECT_TRUE(checked_parcels_at(closing.path) == steps.back().after);
+  }
+  EXPECT_TRUE(was_under_way);
 }
 
 TEST_F(DueMerge, AndLaterOnesFallToACommitIfNobodyDoesThem) {

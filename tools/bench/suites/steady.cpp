@@ -69,7 +69,8 @@ struct Doubling {
   Elapsed build;
   Elapsed whole;
   Numbers commit_seconds;
-  Numbers count_ratios;  ///< To the fresh build.
+  double most_thread_seconds = 0;  ///< The processor time of the committing thread, in any one commit.
+  Numbers count_ratios;            ///< To the fresh build.
 };
 
 /// Builds so many rows, and commits as many again.
@@ -92,13 +93,15 @@ Doubling double_table(Workbench& bench, const Stream& stream, std::size_t rows) 
   result.whole = time_of([&] {
     for (std::size_t commit = 1; commit <= commits; ++commit) {
       const Table table = stream.rows(rows_a_commit, std::exchange(end, end + rows_a_commit));
-      result.commit_seconds.push_back(time_of([&] {
-                                        rangefold::Transaction transaction = index.write();
-                                        transaction.insert_columns(columns_of(table));
-                                        if (stream.slides)
-                                          erase_before(transaction, stream, first += rows_a_commit);
-                                        transaction.commit();
-                                      }).wall);
+      const double processor_before = thread_seconds();
+      const Elapsed elapsed = time_of([&] {
+        rangefold::Transaction transaction = index.write();
+        transaction.insert_columns(columns_of(table));
+        if (stream.slides) erase_before(transaction, stream, first += rows_a_commit);
+        transaction.commit();
+      });
+      result.commit_seconds.push_back(elapsed.wall);
+      result.most_thread_seconds = std::max(result.most_thread_seconds, thread_seconds() - processor_before);
       if (commit % (commits / count_samples + 1) != 0) continue;
       result.count_ratios.push_back(counting_seconds(index.read(), windows_among(stream, first, end)) /
                                     counting_seconds(fresh, fresh_windows));
@@ -120,13 +123,13 @@ void steady_writes(Workbench& bench) {
                                Stream{"a sliding window", timed_rows, true}}) {
     const auto measure = [&](std::size_t count) {
       Doubling result = double_table(bench, stream, count);
-      table.push_back({stream.name, show_count(count), show_seconds(result.build.wall),
-                       show_seconds(median(result.commit_seconds)),
-                       show_seconds(percentile(result.commit_seconds, 0.99)),
-                       show_seconds(percentile(result.commit_seconds, 1)), show_seconds(result.whole.wall),
-                       show_seconds(result.whole.cpu),
-                       fmt::format("{:.2f}×, at most {:.2f}×", median(result.count_ratios),
-                                   percentile(result.count_ratios, 1))});
+      table.push_back(
+          {stream.name, show_count(count), show_seconds(result.build.wall),
+           show_seconds(median(result.commit_seconds)), show_seconds(percentile(result.commit_seconds, 0.99)),
+           show_seconds(percentile(result.commit_seconds, 1)), show_seconds(result.most_thread_seconds),
+           show_seconds(result.whole.wall), show_seconds(result.whole.cpu),
+           fmt::format("{:.2f}×, at most {:.2f}×", median(result.count_ratios),
+                       percentile(result.count_ratios, 1))});
       return result;
     };
     const double small = percentile(measure(rows / 10).commit_seconds, 1);
@@ -141,9 +144,10 @@ void steady_writes(Workbench& bench) {
                         "a fresh build", median(large.count_ratios), at_most({2.5})});
   }
   print_paragraph("Each table is built, and then gets as many rows again, 1,000 a commit.");
-  print_table({"Stream", "Rows at first", "Build", "Median commit", "99th percentile", "Slowest", "All",
-               "Processor time", "Wide count over a fresh build's"},
-              table);
+  print_table(
+      {"Stream", "Rows at first", "Build", "Median commit", "99th percentile", "Slowest",
+       "Most processor time of its thread", "All", "Processor time", "Wide count over a fresh build's"},
+      table);
 }
 
 void expiry(Workbench& bench) {

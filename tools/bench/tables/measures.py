@@ -2,10 +2,11 @@
 
 import itertools
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from contest import BATCH_LENGTHS, Contest, Timing, prepare
 from ours import Index
@@ -64,6 +65,35 @@ def worn(contest: Contest) -> Iterator[Row]:
         "Rows a second": number(contest.peer.rows // 10 / seconds),
     }
     shutil.rmtree(index.folder)
+
+
+def steady(contest: Contest) -> Iterator[Row]:
+    """Commits of 1,000 rows while the table doubles: in one call of the command, and then a call each."""
+    index = contest.build()
+    start = time.perf_counter()
+    commits = index.stream(contest.source)
+    yield commit_row("One", commits, time.perf_counter() - start, index, index.runs())
+
+    calls, most_runs = [], 0
+    with contest.source.open() as lines:
+        header, part = next(lines), index.folder / "part.csv"
+        while len(calls) < 300 and (rows := "".join(itertools.islice(lines, 1000))):
+            part.write_text(header + rows)
+            calls.append(index.run(["insert", index.path, part]))
+            most_runs = max(most_runs, index.runs() if len(calls) % 10 == 0 else 0)
+    yield commit_row("One each", calls, sum(calls), index, most_runs)
+    shutil.rmtree(index.folder)
+
+
+def commit_row(calls: str, commits: list[float], seconds: float, index: Index, runs: int) -> Row:
+    return {
+        "Calls": calls,
+        "Rows a second": number(1000 * len(commits) / seconds),
+        "Median": duration(median(commits)),
+        "Slowest": duration(max(commits)),
+        "A build over it": ratio(index.build_seconds / max(commits)),
+        "Runs": str(runs),
+    }
 
 
 def growth(contest: Contest) -> Iterator[Row]:
@@ -132,6 +162,7 @@ def tree(contest: Contest) -> Iterator[Row]:
 MEASURES: dict[str, tuple[Callable[[Contest], Iterator[Row]], tuple[str, ...]]] = {
     "fresh": (fresh, ("flights", "lineitem", "positions")),
     "worn": (worn, ("flights", "lineitem", "positions")),
+    "steady": (steady, ("flights",)),
     "growth": (growth, ("flights", "lineitem")),
     "extremes": (extremes, ("flights",)),
     "threads": (threads, ("flights", "lineitem", "positions")),

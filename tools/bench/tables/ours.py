@@ -1,6 +1,8 @@
 """rangefold as a contestant: builds an index with the command, and times questions net of its start-up."""
 
 import csv
+import itertools
+import json
 import subprocess
 import time
 from collections.abc import Sequence
@@ -37,6 +39,19 @@ class Index:
 
     def replace(self, changes: Path) -> float:
         return self.run(["insert", self.path, changes, "--replace", "--commit-every=1000"])
+
+    def stream(self, rows: Path) -> list[float]:
+        """The seconds from each commit of 1,000 rows to the next, in one call."""
+        arguments: list[str | Path] = [self.command, "insert", self.path, rows, "--commit-every=1000"]
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+            times = [time.perf_counter() for _ in process.stdout or ()]
+        if process.returncode != 0:
+            raise SystemExit(f"rangefold insert {rows} failed")
+        return [later - earlier for earlier, later in itertools.pairwise(times)]
+
+    def runs(self) -> int:
+        self.run(["info", self.path, "--format=json"])
+        return len(json.loads((self.folder / "output").read_text())["runs"])
 
     def time_batch(self, shape: Shape, boxes: list[Box], threads: int) -> tuple[float, list[Answer]]:
         """The seconds that the boxes after the lead-in take together, and the answers to all."""
