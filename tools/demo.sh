@@ -22,19 +22,25 @@ heading() {
   if [[ -t 1 && -z ${NO_COLOR:-} ]]; then printf '\n\033[1m# %s\033[0m\n' "$1"; else printf '\n# %s\n' "$1"; fi
 }
 
-# show ARGUMENT...: prints a command as it can be typed again, and runs it.
-show() {
+# spell ARGUMENT...: prints a command as it can be typed again.
+spell() {
   local word line='$'
   for word in "$rangefold" "$@"; do
     [[ $word =~ ^[[:alnum:]_.,:=/-]+$ ]] || word=${word@Q}
     line+=" $word"
   done
   echo "$line"
+}
+
+# show ARGUMENT...: prints a command, and runs it.
+show() {
+  spell "$@"
   "$rangefold" "$@"
 }
 
 tour_cities() {
-  local index=$folder/cities.rf colorado=(lat=37..41 lon=-109..-102) as_table=(--format table)
+  index=$folder/cities.rf
+  local colorado=(lat=37..41 lon=-109..-102) as_table=(--format table)
   if [[ ! -r $cities ]]; then
     echo "$cities is missing: install ${demo_packages[*]}, or give a file." >&2
     exit 1
@@ -70,7 +76,8 @@ tour_cities() {
 }
 
 tour_files() {
-  local index=$folder/yours.rf keys median
+  index=$folder/yours.rf
+  local keys median
   heading "Index your rows"
   show build "$index" "$@" --force
   heading "What the index holds"
@@ -110,3 +117,5 @@ folder=$(near "$root/build/demo")
 mkdir -p "$folder"
 
 if (($# > 0)); then tour_files "$@"; else tour_cities; fi
+heading "To explore it in a browser, run this and open the address that it prints"
+spell serve "$index"

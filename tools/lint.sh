@@ -3,7 +3,7 @@ set -euo pipefail
 
 usage="Usage: tools/lint.sh
 
-Installs what is missing, and runs clang-format, clang-tidy, shellcheck, ruff and mypy on all of the code."
+Installs what is missing, and runs clang-format, clang-tidy, shellcheck, ruff, mypy, tsc and ESLint on all of the code."
 
 root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
 # shellcheck source=tools/packages.sh
@@ -23,6 +23,9 @@ git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 build/venv/bin/ruff check
 build/venv/bin/ruff format --check
 build/venv/bin/mypy
+tsc --project tools/cli/serve
+# Only Debian's own node knows where Debian's modules are.
+NODE_PATH=/usr/share/nodejs eslint --format unix tools/cli/serve/page
 
 # One translation unit for each target, so that the standard headers are parsed once and not for every file.
 cmake -S . -B build-lint -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_COMPILER=clang++-22 \

@@ -10,11 +10,12 @@
   )
   python_packages=(python3-dev python3-venv)
   test_packages=(ccache libgmock-dev libgtest-dev nlohmann-json3-dev)
+  browser_packages=(chromium fonts-dejavu-core)
   install_test_packages=(ccache dpkg-dev file git)
   demo_packages=(libtimezonemap-data)
   peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
   bench_packages=(gmt gmt-gshhg-full "${peer_packages[@]}")
-  lint_packages=(clang-22 clang-format-22 clang-tidy-22 git shellcheck)
+  lint_packages=(clang-22 clang-format-22 clang-tidy-22 eslint git node-typescript shellcheck)
   sanitizer_packages=(clang-19 libclang-rt-19-dev)
 }
 

@@ -14,6 +14,6 @@ if [[ ${1:-} == -h || ${1:-} == --help ]]; then
   exit
 fi
 
-install_packages "${build_packages[@]}" "${test_packages[@]}" "${demo_packages[@]}"
+install_packages "${build_packages[@]}" "${test_packages[@]}" "${demo_packages[@]}" "${browser_packages[@]}"
 "$root/tools/build.sh" --python -DRANGEFOLD_TESTS=ON "$@"
 ctest --test-dir "$root/build" --parallel "$(nproc)" --output-on-failure --no-tests=error

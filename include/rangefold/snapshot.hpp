@@ -155,6 +155,8 @@ class Snapshot {
   /// With the defaults filled in.
   [[nodiscard]] const Layout& layout() const;
   [[nodiscard]] std::uint64_t size() const;
+  /// As Info::commit, but without reading a page: for a caller that watches for changes.
+  [[nodiscard]] std::uint64_t commit() const;
   [[nodiscard]] Info info() const;
   /// A box with no conditions. It serves every snapshot and transaction with the same schema.
   [[nodiscard]] Box box() const;

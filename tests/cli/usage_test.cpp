@@ -1,3 +1,4 @@
+#include <csignal>
 #include <sstream>
 
 #include "cli/output/wording.hpp"
@@ -23,13 +24,20 @@ TEST_F(Command, EveryCommandHasHelpWhoseExamplesRun) {
   std::filesystem::remove_all(folder() / "cities.rf");
 
   const std::vector<std::string> names = commands_in(output_of("rangefold --help"));
-  EXPECT_EQ(names.size(), 20U);
+  EXPECT_EQ(names.size(), 21U);
   for (const std::string& name : names) {
     int examples = 0;
     for (const std::string& line : cli::split(output_of("rangefold " + name + " --help"), '\n')) {
       EXPECT_LE(line.size(), 80U) << line;
       if (!line.starts_with("  rangefold " + name)) continue;
-      output_of(line);
+      if (name == "serve") {
+        Process server(folder(), "exec" + line);
+        server.await("/?token=");
+        server.signal(SIGTERM);
+        EXPECT_EQ(server.wait().status, -SIGTERM) << line;
+      } else {
+        output_of(line);
+      }
       ++examples;
     }
     EXPECT_GT(examples, 0) << name;

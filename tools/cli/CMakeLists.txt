@@ -21,6 +21,7 @@ target_link_libraries(rangefold_cli PRIVATE rangefold_cli_output CLI11::CLI11 Th
 if(NOT RANGEFOLD_SANITIZE)
   set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
+add_subdirectory(serve)
 
 # Where the module that reads Parquet is: in the build, and when installed or in a wheel.
 if(SKBUILD)

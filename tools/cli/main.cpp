@@ -21,7 +21,7 @@ std::vector<CommandFamily> command_families() {
       {"Reading", {count_command(), stats_command(), group_command(), query_command(), info_command()}},
       {"Analysis",
        {top_command(), quantile_command(), ecdf_command(), maxima_command(), nearest_command(),
-        grid_command()}},
+        grid_command(), serve_command()}},
       {"Upkeep",
        {advise_command(), check_command(), rebuild_command(), dump_command(), restore_command(),
         salvage_command()}},

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
-from statistics import geometric_mean, median
+from statistics import geometric_mean, median, quantiles
 
 from contest import BATCH_LENGTHS, Contest, Timing, prepare
+from dragging import Redraw, being_written, drag_every_histogram, peer_seconds
 from ours import Index
 from peer import Peer
 from questions import BANDS, Shape, wide
@@ -159,6 +160,30 @@ def tree(contest: Contest) -> Iterator[Row]:
         shutil.rmtree(index.folder)
 
 
+def explorer(contest: Contest) -> Iterator[Row]:
+    """From a move of the pointer until all charts are redrawn, while dragging across each histogram."""
+    index = contest.default_index
+    quiet = drag_every_histogram(index.command, index.path)
+    with being_written(index, contest.source) as copy:
+        written = drag_every_histogram(index.command, copy)
+
+    def middles(drags: list[list[Redraw]]) -> list[Redraw]:
+        return [redraws[len(redraws) // 2] for redraws in drags]
+
+    theirs = [peer_seconds(contest.peer, contest.table, redraw) for redraw in middles(quiet)]
+    for writer, drags in (("None", quiet), ("Committing", written)):
+        redraws = list(itertools.chain(*drags))
+        ratios = [peer / ours.server_seconds for peer, ours in zip(theirs, middles(drags), strict=True)]
+        yield {
+            "Writer": writer,
+            "Median": duration(median(redraw.seconds for redraw in redraws)),
+            "Nine in ten": duration(quantiles((redraw.seconds for redraw in redraws), n=10)[-1]),
+            "The server's share": duration(median(redraw.server_seconds for redraw in redraws)),
+            "DuckDB's time": duration(median(theirs)),
+            "DuckDB's over the server's": f"{ratio(median(ratios))}, at worst {ratio(min(ratios))}",
+        }
+
+
 MEASURES: dict[str, tuple[Callable[[Contest], Iterator[Row]], tuple[str, ...]]] = {
     "fresh": (fresh, ("flights", "lineitem", "positions")),
     "worn": (worn, ("flights", "lineitem", "positions")),
@@ -167,5 +192,6 @@ MEASURES: dict[str, tuple[Callable[[Contest], Iterator[Row]], tuple[str, ...]]] 
     "extremes": (extremes, ("flights",)),
     "threads": (threads, ("flights", "lineitem", "positions")),
     "tree": (tree, ("flights",)),
+    "explorer": (explorer, ("flights",)),
 }
 """Each measure, and the tables that it is taken on."""

@@ -91,7 +91,10 @@ class Peer:
 
     def judge(self, shape: Shape, box: Box, answer: Answer) -> float:
         """Stops the run unless `answer` is DuckDB's too. Returns the seconds of DuckDB's second try."""
-        sql = shape.sql(box)
+        return self.judge_sql(shape.sql(box), [line[name] for line in answer for name in shape.columns()])
+
+    def judge_sql(self, sql: str, ours: list[str]) -> float:
+        """The same for any query, and our cells as they are printed, row after row."""
         if not (self.reuse and sql in self.known):
             for _ in range(2):
                 start = time.perf_counter()
@@ -99,7 +102,6 @@ class Peer:
                 seconds = time.perf_counter() - start
             self.record(sql, (seconds, rows))
         seconds, rows = self.known[sql]
-        ours = [line[name] for line in answer for name in shape.columns()]
         theirs = [cell for row in rows for cell in row]
         if len(ours) != len(theirs) or not all(map(is_same, ours, theirs)):
             raise SystemExit(

@@ -15,5 +15,6 @@ for argument in "$@"; do
 done
 
 if $needs_build; then "$root/tools/build.sh" >&2; fi
+install_packages "${browser_packages[@]}"
 make_environment "$root/build/bench-venv" --no-deps --requirement "$here/requirements.txt"
 exec "$root/build/bench-venv/bin/python" "$here/main.py" "$@"

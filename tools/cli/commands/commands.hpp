@@ -35,5 +35,6 @@ Command info_command();
 Command group_command();
 Command grid_command();
 Command advise_command();
+Command serve_command();
 
 }  // namespace rangefold::cli

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include "cli/commands/commands.hpp"
 #include "cli/flags/reading.hpp"
 #include "cli/heat_map/heat_map.hpp"
@@ -18,20 +16,6 @@ constexpr Flag grid_format_flag{
 
 constexpr std::size_t max_map_axes = 2;
 
-std::vector<Bins> bins_from(const Arguments& arguments) {
-  arguments.require(bins_flag);
-  std::vector<Bins> bins;
-  for (const std::string& item : arguments.items(bins_flag)) {
-    const std::size_t colon = item.rfind(':');
-    if (colon == std::string::npos) {
-      throw usage_error(fmt::format("--bins takes KEY:N, as in x:40,y:20, not {}", excerpt(item)));
-    }
-    bins.push_back({item.substr(0, colon),
-                    parse_whole_number(item.substr(colon + 1), "a number of bins", 1, max_grid_cells)});
-  }
-  return bins;
-}
-
 /// Nothing for a heat map.
 std::optional<RowFormat> grid_format_from(const Arguments& arguments, const Output& output,
                                           bool can_be_drawn) {
@@ -43,14 +27,14 @@ std::optional<RowFormat> grid_format_from(const Arguments& arguments, const Outp
 
 void run_grid(const Arguments& arguments, Console& console) {
   Output& output = console.results();
-  const std::vector<Bins> bins = bins_from(arguments);
+  Question question(arguments, 1);
+  const std::vector<Bins> bins = bins_from(arguments, bins_flag, question.snapshot().schema());
   const bool can_be_drawn = bins.size() <= max_map_axes;
   const std::optional<RowFormat> format = grid_format_from(arguments, output, can_be_drawn);
   const std::optional<std::string> picture = arguments.text(png_flag);
   if (!can_be_drawn && (picture || !format)) throw usage_error("a heat map takes one or two keys in --bins");
   if (picture == "-" && output.terminal()) throw usage_error("a picture cannot be printed on a terminal");
 
-  Question question(arguments, 1);
   const std::optional<std::string> value = arguments.text(value_flag);
   const Grid grid = value ? question.snapshot().grid_of(*value, question.box(), bins, question.read_options())
                           : question.snapshot().grid(question.box(), bins, question.read_options());

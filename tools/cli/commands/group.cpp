@@ -18,12 +18,11 @@ class GroupPrinter {
  public:
   GroupPrinter(std::vector<Column> columns, std::size_t keys, bool numbers_boxes, Zone zone, RowFormat format,
                Console& console)
-      : console_(&console), first_(numbers_boxes ? 1 : 0), zone_(std::move(zone)), times_(columns.size()) {
+      : console_(&console), first_(numbers_boxes ? 1 : 0), cells_(std::move(zone)) {
     if (numbers_boxes) {
       for (Column& column : columns) column.name += column.name == "_box" ? "_2" : "";
       columns.insert(columns.begin(), {"_box", Type::integer});
     }
-    cells_.resize(columns.size());
     Output& output = console.results();
     writer_ = format == RowFormat::table && output.terminal()
                   ? std::make_unique<TableWriter>(columns, output, first_ + keys)
@@ -31,11 +30,12 @@ class GroupPrinter {
   }
 
   void print(Rows groups) {
-    if (first_ > 0) cells_[0] = ++boxes_;
+    const Cell box = ++boxes_;
     while (const RowBatch* batch = groups.next_batch()) {
       if (interrupted()) throw Error(ErrorCode::cancelled, "interrupted");
       static_cast<void>(console_->results());
-      for (std::size_t row = 0; row < batch->size(); ++row) print({*batch, row});
+      for (std::size_t row = 0; row < batch->size(); ++row)
+        writer_->write(cells_.of({*batch, row}, {&box, first_}));
     }
   }
 
@@ -50,23 +50,9 @@ class GroupPrinter {
   }
 
  private:
-  void print(RowView group) {
-    for (std::size_t column = 0; column < group.size(); ++column) {
-      Cell& cell = cells_[first_ + column] = group[column];
-      if (const auto* time = std::get_if<Time>(&cell); time != nullptr && !zone_.is_utc()) {
-        times_[column].clear();
-        append_time(times_[column], *time, zone_);
-        cell = std::string_view(times_[column]);
-      }
-    }
-    writer_->write(cells_);
-  }
-
   Console* console_;
   std::size_t first_;
-  Zone zone_;
-  std::vector<std::string> times_;
-  std::vector<Cell> cells_;
+  RowCells cells_;
   std::unique_ptr<RowWriter> writer_;
   std::int64_t boxes_ = 0;
 };

@@ -100,6 +100,20 @@ std::vector<std::string> names_from(const Arguments& arguments, const Flag& flag
   return names;
 }
 
+std::vector<Bins> bins_from(const Arguments& arguments, const Flag& flag, const Schema& schema) {
+  arguments.require(flag);
+  std::vector<Bins> bins;
+  for (const std::string& item : names_from(arguments, flag, schema)) {
+    const std::size_t colon = item.rfind(':');
+    if (colon == std::string::npos) {
+      throw usage_error(fmt::format("{} takes KEY:N, as in x:40,y:20, not {}", flag.name, excerpt(item)));
+    }
+    bins.push_back({item.substr(0, colon),
+                    parse_whole_number(item.substr(colon + 1), "a number of bins", 1, max_grid_cells)});
+  }
+  return bins;
+}
+
 std::vector<Figure> figures_from(const Arguments& arguments) {
   std::vector<Figure> figures{Figure::count, Figure::sum, Figure::min, Figure::max, Figure::mean};
   if (!arguments.has(only_flag)) return figures;

@@ -32,6 +32,8 @@ void tell_hints(Console& console, const Snapshot& snapshot, const Box& box);
 /// The items of a flag, with the names of columns put together again that hold commas, and so were split.
 [[nodiscard]] std::vector<std::string> names_from(const Arguments& arguments, const Flag& flag,
                                                   const Schema& schema);
+/// `KEY:N` for each axis of a grid. The flag is required.
+[[nodiscard]] std::vector<Bins> bins_from(const Arguments& arguments, const Flag& flag, const Schema& schema);
 /// In the order of Figure; all of them without --only.
 [[nodiscard]] std::vector<Figure> figures_from(const Arguments& arguments);
 

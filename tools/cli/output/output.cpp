@@ -37,7 +37,12 @@ Error cannot_write(const std::string& name, int error_number) {
 }  // namespace
 
 Output::Output(int descriptor, std::string name, std::optional<Terminal> terminal)
-    : descriptor_(descriptor), name_(std::move(name)), terminal_(terminal) {}
+    : sink_([descriptor, name = std::move(name)](std::string_view bytes) {
+        const int failure = write_all(descriptor, bytes);
+        if (failure == EPIPE) throw ClosedPipe();
+        if (failure != 0) throw cannot_write(name, failure);
+      }),
+      terminal_(terminal) {}
 
 void Output::write(std::string_view text) {
   buffer_ += text;
@@ -50,10 +55,13 @@ void Output::line(std::string_view text) {
 }
 
 void Output::flush() {
-  const int failure = write_all(descriptor_, buffer_);
+  try {
+    sink_(buffer_);
+  } catch (...) {
+    buffer_.clear();
+    throw;
+  }
   buffer_.clear();
-  if (failure == EPIPE) throw ClosedPipe();
-  if (failure != 0) throw cannot_write(name_, failure);
 }
 
 void write_file(const std::filesystem::path& path, std::string_view content) {

@@ -3,9 +3,11 @@
 #include <cstddef>
 #include <exception>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "cli/output/terminal.hpp"
 
@@ -14,12 +16,15 @@ namespace rangefold::cli {
 /// Whoever read the output has stopped. Not a failure, and so not an Error.
 struct ClosedPipe : std::exception {};
 
-/// Buffered writing to a descriptor that it does not own. Nothing is flushed on destruction, where a failure
-/// could not be reported.
+/// Buffered writing to a descriptor that it does not own, or to a function. Nothing is flushed on
+/// destruction, where a failure could not be reported.
 class Output {
  public:
   /// `name` is for messages.
   Output(int descriptor, std::string name, std::optional<Terminal> terminal);
+  /// Takes what is flushed, or throws.
+  using Sink = std::function<void(std::string_view)>;
+  explicit Output(Sink sink) : sink_(std::move(sink)) {}
 
   [[nodiscard]] const std::optional<Terminal>& terminal() const { return terminal_; }
 
@@ -37,8 +42,7 @@ class Output {
   /// What a Linux pipe holds.
   static constexpr std::size_t flush_size_bytes = std::size_t{64} << 10;
 
-  int descriptor_;
-  std::string name_;
+  Sink sink_;
   std::optional<Terminal> terminal_;
   std::string buffer_;
 };

@@ -45,4 +45,18 @@ std::unique_ptr<RowWriter> make_row_writer(RowFormat format, const std::vector<C
   return std::make_unique<CsvWriter>(format, columns, output);
 }
 
+std::span<const Cell> RowCells::of(RowView row, std::span<const Cell> lead) {
+  cells_.assign(lead.begin(), lead.end());
+  times_.resize(row.size());
+  for (std::size_t column = 0; column < row.size(); ++column) {
+    Cell& cell = cells_.emplace_back(row[column]);
+    if (const auto* time = std::get_if<Time>(&cell); time != nullptr && !zone_.is_utc()) {
+      times_[column].clear();
+      append_time(times_[column], *time, zone_);
+      cell = std::string_view(times_[column]);
+    }
+  }
+  return cells_;
+}
+
 }  // namespace rangefold::cli

@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "cli/output/output.hpp"
+#include "rangefold/rows.hpp"
 #include "rangefold/schema.hpp"
+#include "rangefold/text.hpp"
 
 namespace rangefold::cli {
 
@@ -27,5 +29,20 @@ class RowWriter {
 
 [[nodiscard]] std::unique_ptr<RowWriter> make_row_writer(RowFormat format, const std::vector<Column>& columns,
                                                          Output& output);
+
+/// Turns the rows of an answer into what a RowWriter takes.
+class RowCells {
+ public:
+  /// Times are spelt as the clocks of `zone` show them.
+  explicit RowCells(Zone zone = {}) : zone_(std::move(zone)) {}
+
+  /// The row's cells, after those of `lead`. Valid until the next call, and while the row is.
+  [[nodiscard]] std::span<const Cell> of(RowView row, std::span<const Cell> lead = {});
+
+ private:
+  Zone zone_;
+  std::vector<Cell> cells_;
+  std::vector<std::string> times_;
+};
 
 }  // namespace rangefold::cli

@@ -1,0 +1,4 @@
+if(RANGEFOLD_TESTS AND RANGEFOLD_PYTHON AND RANGEFOLD_COMMAND)
+  add_test(NAME explorer COMMAND ${Python_EXECUTABLE} -m pytest -q tests/explorer WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(explorer PROPERTIES COST 90 ENVIRONMENT RANGEFOLD=$<TARGET_FILE:rangefold_cli>)
+endif()
