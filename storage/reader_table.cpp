@@ -1,6 +1,7 @@
 #include "storage/reader_table.hpp"
 
 #include <lmdb.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -16,7 +17,9 @@ namespace rangefold::storage {
 namespace {
 
 constexpr std::uint64_t slot_bytes = 64;
-constexpr std::uint64_t table_bytes = (2 + ReaderTable::slots) * slot_bytes;
+/// 20 bytes and a mutex, and then another mutex, each padded as a slot is: 2 on x86-64, and 3 on ARM64.
+constexpr std::uint64_t header_slots = (20 + sizeof(pthread_mutex_t) + slot_bytes - 1) / slot_bytes + 1;
+constexpr std::uint64_t table_bytes = (header_slots + ReaderTable::slots) * slot_bytes;
 
 struct SlotListing {
   CommitSet commits;
