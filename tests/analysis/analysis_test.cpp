@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tests/support/merges.hpp"
+#include "tests/support/effort.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
@@ -242,7 +243,7 @@ TEST(Nearest, GoesRoundACircleTheShorterWay) {
 TEST(Maxima, ReadAFewPagesARowWhereTheLayoutDoesNotHelp) {
   const Scratch folder(memory_folder());
   // Each row on the falling line has one just below it. They fill the contenders more than once.
-  const std::int64_t pairs = 110'000;
+  const std::int64_t pairs = is_sanitized ? 10'000 : 110'000;
   std::vector<std::int64_t> xs(2 * pairs);
   std::iota(xs.begin(), xs.end(), 0);
   std::ranges::shuffle(xs, Random(1));
