@@ -2,8 +2,8 @@
 #include <numeric>
 #include <set>
 
-#include "tests/support/merges.hpp"
 #include "tests/support/effort.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/oracle.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
