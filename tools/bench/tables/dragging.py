@@ -94,16 +94,18 @@ def drag_every_histogram(command: Path, index: Path) -> list[list[Redraw]]:
     """Twice, and the second time counts, as it does for DuckDB. The server has one thread for a question."""
     serve = [str(command), "serve", str(index), "--threads=1"]
     with (
-        subprocess.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server,
+        subprocess.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server,
         sync_playwright() as playwright,
     ):
         try:
             assert server.stdout
+            if not (address := server.stdout.readline()):
+                raise SystemExit(server.communicate()[1])
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.set_default_timeout(PATIENCE_MS)
             page.add_init_script(RECORD_BATCHES)
-            page.goto(server.stdout.readline())
+            page.goto(address)
             page.get_by_text("rows in view").wait_for()
             keys = page.locator(".histogram h2").all_inner_texts()
             drags = []

@@ -53,7 +53,8 @@ std::optional<Request> Conversation::next_request() {
     }
     const std::size_t size = socket_->receive(arrived, deadline);
     if (size == 0) return std::nullopt;
-    if ((taken += size) > max_request_bytes)
+    taken += size;
+    if (taken > max_request_bytes)
       return Request{fmt::format("the limit is {} MiB for a request", max_request_bytes >> 20)};
     unread_.append(arrived.data(), size);
   }

@@ -8,7 +8,9 @@
  * @param {Attributes} attributes
  */
 export function set(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  for (const [name, value] of Object.entries(attributes)) {
+    if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
+  }
   return element;
 }
 
@@ -51,6 +53,20 @@ export function byId(id) {
  */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
+}
+
+/**
+ * Leaves the children that are the same alone, so that they are not laid out and painted again.
+ * @param {Element} element
+ * @param {Element[]} children
+ */
+export function setChildren(element, children) {
+  for (const extra of [...element.children].slice(children.length)) extra.remove();
+  children.forEach((child, at) => {
+    const old = element.children[at];
+    if (!old) element.append(child);
+    else if (!old.isEqualNode(child)) old.replaceWith(child);
+  });
 }
 
 const ICONS = {

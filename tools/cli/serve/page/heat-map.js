@@ -2,7 +2,7 @@
 
 import { question } from "./api.js";
 import { bottomAxis, leftAxis, ticksOver, widestLabel } from "./axis.js";
-import { html, iconButton, pointIn, quietButton, set, setText, svg } from "./dom.js";
+import { html, iconButton, pointIn, quietButton, set, setChildren, setText, svg } from "./dom.js";
 import { rangeConditions } from "./filters.js";
 import * as format from "./format.js";
 import { Ruler, defaultAxes, isEarth, spansFor } from "./frame.js";
@@ -30,6 +30,8 @@ export class HeatMap {
   #height = 0;
   /** @type {{ keys: Key[], layer: Cells | Dots, answers: unknown[], look: string } | null} */
   #shown = null;
+  /** @type {{ frame?: string, layer?: Cells | Dots }} */
+  #drawn = {};
   #wantsDots = false;
   #darkness = matchMedia("(prefers-color-scheme: dark)");
 
@@ -125,7 +127,7 @@ export class HeatMap {
       const layer = this.#wantsDots ? new Dots(few.rows, measure) : new Cells(grid, measure);
       this.#shown = { keys, layer, answers, look };
       setText(this.#note, `${format.rows(rows)} in view`);
-      this.#legend.replaceChildren(...(rows > 0 ? layer.legend : []));
+      setChildren(this.#legend, rows > 0 ? layer.legend : []);
       this.element.classList.toggle("empty", rows === 0);
       this.#draw();
     };
@@ -141,26 +143,47 @@ export class HeatMap {
   #draw() {
     if (!this.#isLaidOut) return;
     const rulers = this.#rulers();
+    const frame = JSON.stringify([rulers, devicePixelRatio]);
+    if (frame !== this.#drawn.frame) this.#drawFrame(rulers);
+    if (frame !== this.#drawn.frame || this.#layer !== this.#drawn.layer) this.#paint(rulers);
+    this.#drawn = { frame, layer: this.#layer };
+    this.#drawSelection(rulers);
+  }
+
+  /** @param {Ruler[]} rulers */
+  #drawFrame(rulers) {
     const [x, y] = rulers;
-    const [[left, right], [bottom, top]] = [x.pixels, y.pixels];
+    const [[left, right], [bottom]] = [x.pixels, y.pixels];
     this.#choices.forEach((choice, axis) => (choice.value = rulers[axis].key.name));
     set(this.#plot, { "aria-label": `Heat map of ${y.key.name} against ${x.key.name}` });
-
-    const ratio = devicePixelRatio;
-    const size = { width: Math.round(this.#width * ratio), height: Math.round(this.#height * ratio) };
-    const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.#canvas, size).getContext("2d"));
-    context.scale(ratio, ratio);
-    context.rect(left, top, x.length, y.length);
-    context.clip();
-    this.#layer?.paint(context, rulers);
-
     const farthest = isEarth(this.#keys) ? 90 : Infinity;
     const levels = ticksOver(y.key, y.span, y.length / 36).filter(({ at }) => Math.abs(at) <= farthest);
-    this.#axes.replaceChildren(
+    setChildren(this.#axes, [
       ...leftAxis(levels, (at) => y.pixelOf(at), { left, right }),
       ...bottomAxis(x.key, x.span, (at) => x.pixelOf(at), { y: bottom, width: this.#width }),
-      svg("path", { class: "tick", d: `M${left} ${Math.round(bottom) + 0.5}H${right}` }));
+      svg("path", { class: "tick", d: `M${left} ${Math.round(bottom) + 0.5}H${right}` }),
+    ]);
+  }
 
+  /** @param {Ruler[]} rulers */
+  #paint(rulers) {
+    const [x, y] = rulers;
+    const ratio = devicePixelRatio;
+    set(this.#canvas, { width: Math.round(this.#width * ratio), height: Math.round(this.#height * ratio) });
+    const context = /** @type {CanvasRenderingContext2D} */ (this.#canvas.getContext("2d"));
+    context.clearRect(0, 0, this.#canvas.width, this.#canvas.height);
+    context.save();
+    context.scale(ratio, ratio);
+    context.beginPath();
+    context.rect(x.pixels[0], y.pixels[1], x.length, y.length);
+    context.clip();
+    this.#layer?.paint(context, rulers);
+    context.restore();
+  }
+
+  /** @param {Ruler[]} rulers */
+  #drawSelection(rulers) {
+    const [[left, right], [bottom, top]] = rulers.map((ruler) => ruler.pixels);
     const ranges = rulers.map(({ key }) => this.#view.selection(key)?.range);
     const [[x0, x1], [y0, y1]] = rulers.map((ruler, axis) => ranges[axis]?.map((end) =>
       clamp(ruler.pixelOfEdge(end), Math.min(...ruler.pixels), Math.max(...ruler.pixels))) ?? ruler.pixels);

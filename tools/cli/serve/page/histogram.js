@@ -2,7 +2,7 @@
 
 import { bottomAxis, leftAxis, ticksOver } from "./axis.js";
 import { Bins } from "./bins.js";
-import { html, pointIn, quietButton, set, setText, svg } from "./dom.js";
+import { html, pointIn, quietButton, set, setChildren, setText, svg } from "./dom.js";
 import { rangeConditions } from "./filters.js";
 import * as format from "./format.js";
 import { clamp } from "./steps.js";
@@ -137,12 +137,13 @@ export class Histogram {
     // A bin that holds one key is labelled at its middle.
     const shift = this.#key.type !== "time" && bins.step.size === this.#key.unit ? 0.5 : 0;
     const ticked = { type: this.#key.type, unit: bins.step.size };
-    this.#axes.replaceChildren(
-      ...leftAxis(levels.map(({ at }) => ({ at, label: format.brief(at) })), yOf,
-        { left: MARGIN.left, right: this.#width - MARGIN.right }),
+    const right = this.#width - MARGIN.right;
+    setChildren(this.#axes, [
       ...bottomAxis(ticked, [bins.span[0], bins.span[1] - shift * bins.step.size],
         (at) => this.#xOf(bins.positionOf(at) + shift) - gap / 2, { y: bottom, width: this.#width }),
-      svg("path", { class: "tick", d: `M${MARGIN.left} ${Math.round(yOf(0)) + 0.5}H${this.#width - MARGIN.right}` }));
+      ...leftAxis(levels.map(({ at }) => ({ at, label: format.brief(at) })), yOf, { left: MARGIN.left, right }),
+      svg("path", { class: "tick", d: `M${MARGIN.left} ${Math.round(yOf(0)) + 0.5}H${right}` }),
+    ]);
     this.element.classList.toggle("empty", tallies.every((tally) => tally.rows === 0));
     this.#drawSelection();
   }
