@@ -23,7 +23,8 @@ struct Ruler {
   double cells_per_unit = 0;
 
   Bin operator()(Word word) const {
-    const double guess = (approximate(word, is_float) - origin) * cells_per_unit;
+    // The word is often a cell's very first, which rounding must not put into the cell before.
+    const double guess = (approximate(word, is_float) - origin) * cells_per_unit + 1e-6;
     const std::size_t last = starts.size() - 1;
     auto cell = static_cast<std::size_t>(guess > 0 ? std::min(guess, static_cast<double>(last)) : 0.0);
     if (word < starts[cell] || (cell < last && starts[cell + 1] <= word))

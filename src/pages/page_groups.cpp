@@ -6,7 +6,7 @@ namespace rangefold {
 
 namespace {
 /// Up to here, counting the marks of each two slots with SIMD is faster than one pass without.
-constexpr unsigned few_slots = 9;
+constexpr unsigned few_slots = 16;
 /// Up to here, counting the rows before each edge is faster than marking them.
 constexpr unsigned few_bins = 3;
 }  // namespace
@@ -43,7 +43,7 @@ unsigned PageGroups::lay_out_axes(const WordRange* bounds, unsigned rows) {
     const Bin first = key.bin_of(bounds == nullptr ? page_->column(key.column).word_at(0) : bounds[at].low);
     const Word high = bounds == nullptr ? max_word : bounds[at].high;
     if (high <= first.last) {
-      bins_.push_back(first);
+      add_bin(first);
       continue;
     }
     const PackedColumn column = page_->column(key.column);
@@ -66,7 +66,7 @@ unsigned PageGroups::find_bins(const PackedColumn& column, const Binning& binnin
                                unsigned most) {
   const Word last_number = high == max_word ? column.last_word_below_max() : high;
   for (unsigned bins = 1; bins <= most; ++bins) {
-    bins_.push_back(bin);
+    add_bin(bin);
     if (high <= bin.last) return bins;
     bin = binning(bin.last < last_number ? bin.last + 1 : max_word);
   }

@@ -103,6 +103,12 @@ class PageGroups {
   [[nodiscard]] unsigned lay_out_axes(const WordRange* bounds, unsigned rows);
   [[nodiscard]] unsigned find_bins(const PackedColumn& column, const Binning& binning, Bin bin, Word high,
                                    unsigned most);
+  /// Word by word: copied whole, a bin that has just come back in two registers stalls the processor.
+  void add_bin(Bin bin) {
+    Bin& added = bins_.emplace_back();
+    added.label = bin.label;
+    added.last = bin.last;
+  }
   /// Unless they are marked already, or need not be.
   void mark_rows();
   /// These two fill in `rows_in_`. The first is for all rows, if they vary in one key and have few bins.

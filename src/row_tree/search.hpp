@@ -79,7 +79,7 @@ class Search {
     if (level_of(bytes) == 0)
       PackedPage(tree_.pages(), bytes).prefetch_columns(page.cut | page.columns);
     else
-      tree_.node(bytes).prefetch_bounds(page.cut);
+      tree_.node(bytes).prefetch_bounds(page.cut | (page.columns & low_bits(tree_.shape().keys)));
   }
 
   void read_ahead(std::span<const typename Wave::Page> pages) const {
