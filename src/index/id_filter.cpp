@@ -21,9 +21,10 @@ void IdFilter::fill(const Pages& pages, const RowTreeSpec& spec, IdMap map, RowC
 
 void IdFilter::remove(const Pages& pages, const RowTreeSpec& spec, IdMap map, RowCount count, const Word* ids,
                       Selection& selection) {
-  if (!is_filled_.load(std::memory_order_acquire) &&
-      (lookups_ += selection.count()) * ids_read_in_a_lookup > count && !is_taken_.test_and_set())
-    fill(pages, spec, map, count);
+  if (!is_taken_.test()) {
+    const RowCount lookups = lookups_ += selection.count();
+    if (lookups * ids_read_in_a_lookup > count && !is_taken_.test_and_set()) fill(pages, spec, map, count);
+  }
   const bool has_bits = is_filled_.load(std::memory_order_acquire);
   selection.for_each([&](unsigned row) {
     if (has_bits) {
