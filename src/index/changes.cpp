@@ -110,8 +110,9 @@ Rows Changes::fetch(std::optional<RowId> id) {
 }
 
 /// Refuses a known id unless its row may replace, deletes the rows that are replaced, and drops waiting rows
-/// that later ones replace.
+/// that later ones replace. `rows` are the waiting ones, in the order of their claims.
 void Changes::settle_claims(Spool& rows) {
+  // A text id has only just got its code.
   if (table_->id_dictionary()) {
     Spool::Reader next_row(rows);
     Spool coded = claims_.empty_like(claims_.format());
@@ -121,6 +122,7 @@ void Changes::settle_claims(Spool& rows) {
     });
     claims_ = std::move(coded);
   }
+  // Sorted by id and then by position, each claim supersedes the one before if that is for the same id.
   Editor::Doomed replaced = editor_.no_rows();
   Spool superseded(workspace_, {1});
   std::optional<std::array<Word, 2>> last;
@@ -140,6 +142,7 @@ void Changes::settle_claims(Spool& rows) {
   editor_.erase(std::move(replaced));
   if (superseded.empty()) return;
 
+  // One pass over the rows leaves out those positions.
   superseded = sorted(superseded, {0, 0});
   Spool::Reader next_dropped(superseded);
   Spool kept(workspace_, rows.format());

@@ -12,6 +12,10 @@
 namespace rangefold::detail {
 
 /// Collects a transaction's changes, so that the trees get them in batches, and lets later calls see them.
+///
+/// Between two flushes the trees do not change, and what the transaction sees is: their rows, less the
+/// doomed, plus the waiting. Only the first two can be searched. So a call that may concern a waiting row
+/// flushes first, and a duplicate id shows only at a flush.
 class Changes {
  public:
   Changes(std::shared_ptr<IndexState> index, const Resources& resources);

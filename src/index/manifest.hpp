@@ -7,6 +7,8 @@
 #include "index/run.hpp"
 #include "storage/page_set.hpp"
 
+// This folder makes an index of the trees below it. Start here, with what one commit consists of, and in
+// run.hpp. Reading goes on in forest.hpp and planner.hpp; writing in changes.hpp, editor.hpp and merger.hpp.
 namespace rangefold {
 
 /// A merge that is under way outside the write lock, or the pages that one has left behind.

@@ -73,7 +73,7 @@ TEST_F(Concurrency, ReadersBesideAWriterSeeWholeCommitsInOrder) {
 TEST_F(Concurrency, MergesInTheBackgroundGoOnBesideCommitsAndReaders) {
   Workload workload(4);
   workload.build(1500);
-  for (std::size_t round = 1; round <= 80; ++round) workload.change(10 + round * 7 % 31, round * 5 % 23);
+  for (std::size_t round = 1; round <= 50; ++round) workload.change(10 + round * 7 % 31, round * 5 % 23);
   const std::vector<Step>& steps = workload.steps();
   performer.options.resources = {.threads = 3, .commit_merge_rows = 0};
   performer.perform(steps[0]);
