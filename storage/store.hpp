@@ -1,5 +1,12 @@
 #pragma once
 
+/// The store keeps checksummed pages in a file, and commits changes to them atomically. It knows nothing of
+/// rows. Start here.
+///
+/// A Store gives out a ReadTransaction, whose Pages stay as they are, and a WriteTransaction, whose pages go
+/// through a PageSink. The Catalog records each commit and its FreeSpace. creation.hpp makes a new store, and
+/// wreck.hpp reads a damaged one.
+
 #include <filesystem>
 #include <functional>
 #include <memory>

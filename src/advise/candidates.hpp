@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder recommends a layout by measuring some on a sample. Start at advise.cpp, which takes the
+/// layouts from here, makes up boxes with workload.hpp if there are none, and times each layout with
+/// trial.hpp.
+
 #include <span>
 #include <vector>
 

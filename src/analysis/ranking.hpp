@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder answers the questions beyond counts, sums and groups, each in a file of its name. Quantiles
+/// and the ECDF are in order_statistics.cpp. Start here, at the best-first search that top.cpp and
+/// nearest.cpp share.
+
 #include <functional>
 #include <memory>
 #include <optional>

@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder speaks Arrow's C interface, without Arrow's library. Start here, at the types, which the
+/// importer uses too. export.cpp gives rows out as a stream, whose arrays come from batches.hpp.
+
 #include <cstdint>
 #include <optional>
 #include <string>

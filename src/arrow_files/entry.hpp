@@ -1,7 +1,7 @@
 #pragma once
 
 /// The one function of the module that reads Parquet and Arrow IPC files through Apache Arrow's library.
-/// Nothing but C's types crosses it.
+/// Nothing but C's types crosses it. Start here; module.cpp is the module, which is loaded on first use.
 
 #include <cstddef>
 

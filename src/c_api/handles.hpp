@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder implements rangefold.h on the C++ API. Start here, at what its handles hold. The functions are
+/// in opening.cpp, reading.cpp and writing.cpp, and failure.hpp turns their exceptions into codes.
+
 #include <optional>
 
 #include "arguments.hpp"

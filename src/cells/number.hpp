@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder reads and prints the text of one cell or argument, and knows nothing of files or indexes.
+/// Start here for numbers, at time.hpp for times, and at print.cpp for the way back to text.
+
 #include <cstdint>
 #include <optional>
 #include <string_view>

@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder gives texts the codes that stand for them in rows. Start here. text_tree.hpp has the B-tree of
+/// which a dictionary has two, and text_pages.hpp its pages.
+
 #include <span>
 #include <vector>
 

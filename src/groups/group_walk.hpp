@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder answers `group` over all runs and threads. Start here, at the walk that finds the groups.
+/// binning.hpp makes bins of a step, and group_stream.cpp sorts the groups and gives them out as rows.
+
 #include <functional>
 #include <vector>
 

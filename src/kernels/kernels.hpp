@@ -7,6 +7,7 @@
 #include "kernels/word.hpp"
 
 /// The SIMD loops. Each is compiled for several instruction sets, and the best is chosen at run time.
+/// Start here. The folder also has what they work on: word.hpp and wide_sum.hpp.
 namespace rangefold::kernels {
 
 /// Kernels load whole vectors, so this many bytes past the end of an array must be readable.

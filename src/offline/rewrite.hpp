@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder has the work that copies a whole index. Start here for a rebuild, at backup.cpp for dump and
+/// restore, and at salvage.cpp for a damaged index.
+
 #include <functional>
 #include <memory>
 #include <span>

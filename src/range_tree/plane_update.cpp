@@ -6,13 +6,27 @@ namespace rangefold {
 
 namespace {
 
-/// Applies a batch to the tree on x. An edit is an inner row followed by its position in the node's y order,
-/// which cascades down as a query's does.
+/// Applies a batch to the tree on x, by partial rebuilding (Lueker 1978).
+///
+/// An *edit* is an inner row followed by a position in the y order of the old node: that of the row to
+/// delete, or of the one to insert before. Edits ascend by position. Rows are never compared on y here, as
+/// the positions cascade down like a query's.
+///
+/// At each node:
+/// 1. Share the edits out among the children, with their positions there.
+/// 2. Find the children that would leave their bounds, and group them with enough neighbours.
+/// 3. With no such group, splice the edits into the strips, and go on in each child.
+/// 4. Otherwise BUILD new children for each group, go on in the others, and write the strips anew.
+/// 5. If a group is the whole node, or the new children do not fit, BUILD the whole subtree instead.
+///
+/// In the result, the n-th label c of a strip again stands for the n-th row of child c in y order. Old pages
+/// are only read, and each is either linked from the new tree or freed once.
 class PlaneUpdate {
  public:
   PlaneUpdate(PageWriter& writer, const PlaneSpec& spec, Change change)
       : writer_(writer), pages_(writer.pages()), spec_(spec), builder_(writer, spec), change_(change) {}
 
+  /// Returns the subtree that takes the place of `old`.
   [[nodiscard]] PlaneChild apply(const PlaneChild& old, const Spool& edits) const {
     if (edits.empty()) return old;
     const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
@@ -39,6 +53,7 @@ class PlaneUpdate {
   }
 
  private:
+  /// An old node, with its edits and each child's part of them.
   struct Step {
     PlaneNode node;
     const Spool& edits;
@@ -56,6 +71,7 @@ class PlaneUpdate {
             }};
   }
 
+  /// Each child's edits. A position in a child is the number of its labels before the position here.
   [[nodiscard]] std::vector<Spool> cascade(const PlaneNode& node, const Spool& edits) const {
     const unsigned width = spec_.shape().width();
     const StripLayout& layout = spec_.strip_layout(0, node.children.size());
@@ -72,6 +88,7 @@ class PlaneUpdate {
     return parts;
   }
 
+  /// The children to rebuild, from left to right. A leaf is bounded by its page, and a node by its share.
   [[nodiscard]] std::vector<ChildGroup> strained_groups(const Step& step) const {
     const PlaneNode& node = step.node;
     std::vector<RowCount> weights(node.children.size());
@@ -87,6 +104,7 @@ class PlaneUpdate {
                              node.has_leaves() ? spec_.least_leaf_rows() : node.share.least_rebuilt());
   }
 
+  /// How many rows fit in a page depends on their words, so an insert has to try packing them.
   [[nodiscard]] bool stays_a_leaf(const PlaneChild& leaf, const Spool& edits, RowCount weight) const {
     if (weight < spec_.least_leaf_rows() || weight > max_packed_rows) return false;
     if (change_ == Change::erase) return true;
@@ -95,7 +113,7 @@ class PlaneUpdate {
     return builder_.fits_in_leaf(loaded.records(), Packing({rows.format().width}, loaded.records()));
   }
 
-  /// A subtree's rows after the edits, in y order.
+  /// A subtree's rows after the edits, in y order. It frees nothing.
   [[nodiscard]] Spool edited_rows(const PlaneChild& old, const Spool& edits) const {
     const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
     if (level_of(page) > 0) {
@@ -121,7 +139,8 @@ class PlaneUpdate {
     return rows;
   }
 
-  /// The same for each group of a node's children: the strip says how their rows interleave.
+  /// The same for each group of a node's children. Each child's rows are in y order, and the edited strip
+  /// says which child has the next, so they merge without their y, which leaves do not store.
   [[nodiscard]] std::vector<Spool> edited_rows(const Step& step,
                                                const std::vector<ChildGroup>& groups) const {
     const std::size_t children = step.node.children.size();
@@ -159,6 +178,7 @@ class PlaneUpdate {
     return builder_.build(rows);
   }
 
+  /// Step 3. Each strip and each child is a task of its own, and untouched pages are linked.
   [[nodiscard]] PlaneNode with_same_children(Step& step) const {
     PlaneNode node = step.node;
     const std::size_t strips = spec_.strips();
@@ -185,7 +205,8 @@ class PlaneUpdate {
     std::vector<Spool> group_labels;
   };
 
-  /// Nothing if the node has no room for the new children.
+  /// Step 4. Nothing if the node would have too many children or only one. That is known before any page is
+  /// written or freed, so that the caller can still rebuild the subtree.
   [[nodiscard]] std::optional<PlaneNode> with_groups_rebuilt(Step& step,
                                                              const std::vector<ChildGroup>& groups) const {
     const PlaneNode& old = step.node;
@@ -228,6 +249,7 @@ class PlaneUpdate {
     return node;
   }
 
+  /// Appends a child for each of `firsts`, built from a group's rows, and notes each row's new label.
   void add_children(PlaneNode& node, const std::vector<SortKey>& firsts, Spool& rows, Spool& labels) const {
     writer_.note_rebuild(rows.size());
     std::vector<Spool> parts = rows.parts(firsts.size(), rows.format());
@@ -240,6 +262,8 @@ class PlaneUpdate {
     for (const PlaneChild& child : builder_.build_each(parts)) node.children.push_back(child);
   }
 
+  /// The edited strip with its new labels, which keep their missing_flag. A group's rows come in the same
+  /// order here as in add_children(), so each takes the next of its group's labels.
   [[nodiscard]] StripRef relabelled(const Step& step, unsigned strip, const Relabelling& relabelling,
                                     std::size_t children) const {
     const StripRef& old = step.node.strips[strip];
@@ -269,6 +293,7 @@ class PlaneUpdate {
 
 }  // namespace
 
+// Updates the table of y first, which gives each row of the batch its position in the root.
 PlaneRoot update_plane(PageWriter& writer, const PlaneSpec& spec, PlaneRoot root, Change change,
                        const Spool& batch) {
   const unsigned width = spec.shape().width();

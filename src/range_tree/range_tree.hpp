@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder counts and sums a box at a cost that does not grow with its matches. docs/architecture.md
+/// works a count by hand. Start here, and go on to plane.hpp, strip.hpp and plane_search.cpp. BUILD and
+/// updates begin in range_tree_writer.cpp.
+
 #include <vector>
 
 #include "range_tree/plane_search.hpp"

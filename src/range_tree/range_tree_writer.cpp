@@ -9,6 +9,18 @@ namespace {
 
 /// BUILD and updates on the outer keys. Rows and batches are sorted by the last key once, and every node
 /// shares them out in that order, so that no plane sorts again.
+///
+/// `depth` is the position of the key that a tree orders by. A node's children are subtrees at the same
+/// depth, and its AUXs are range trees at the next. An AUX covers one child or, with overlap, a group of
+/// neighbours, and holds exactly their rows. A spool that is `disposable` may be emptied once it is read.
+///
+/// BUILD and updates both describe a node's children as Parts, and end in write_node(). An update:
+/// 1. Shares the batch out among the old children.
+/// 2. Keeps the children that stay within their share, and cuts the rows of the others into new ones.
+/// 3. Updates each AUX that still covers the same range of the key, and builds the rest.
+/// 4. Updates the kept children, and builds the new ones.
+/// If step 2 would cut all children as one group, or leave too many or only one, the whole subtree is rebuilt
+/// (Lueker 1978).
 class OuterWriter {
  public:
   OuterWriter(PageWriter& writer, const RangeTreeSpec& spec)
@@ -58,6 +70,7 @@ class OuterWriter {
     }
   }
 
+  /// A bucket if the rows are few, and otherwise a node whose children have equal shares.
   [[nodiscard]] Written build_subtree(Spool& rows, bool disposable, unsigned depth) const {
     const RowCount weight = rows.size();
     if (spec_.is_sorted_copy() || weight <= spec_.bucket_rows()) {
@@ -85,10 +98,13 @@ class OuterWriter {
     return all;
   }
 
+  /// `old` is null in BUILD, where every part is new. The AUXs come before the children, whose building uses
+  /// up the parts' rows.
   [[nodiscard]] Written write_node(Share share, std::vector<Part>& parts, const Old* old,
                                    unsigned depth) const {
     const std::vector<ChildGroup> groups = OuterNode::groups(parts.size(), overlap_);
-    // A group that begins and ends where an old one did keeps its AUX.
+    // A group that begins and ends where an old one did keeps its AUX, if that had one: without overlap, only
+    // single children do. Any other AUX is built, and needs the rows of all its parts.
     std::vector<std::optional<ChildGroup>> kept(groups.size());
     RowCount work = 0;
     for (std::size_t group = 0; group < groups.size(); ++group) {
@@ -145,6 +161,7 @@ class OuterWriter {
     return update(old.node.aux(group), old.change, merged(spools), depth + 1);
   }
 
+  /// Frees the old AUXs and children that the new node does not take over.
   void free_replaced(const Old& old, const std::vector<Part>& parts,
                      const std::vector<std::optional<ChildGroup>>& kept, unsigned depth) const {
     for (const ChildGroup group : OuterNode::groups(old.node.size(), overlap_)) {
@@ -157,6 +174,7 @@ class OuterWriter {
     }
   }
 
+  /// Appends the rows of a subtree's buckets, which are not in the order of the last key.
   void copy_subtree(PageRef ref, unsigned parent_level, unsigned depth, Spool& into) const {
     if (const std::byte* page = read_outer_page(pages_, ref, parent_level)) {
       const OuterNode node(pages_, page, overlap_);
@@ -168,7 +186,8 @@ class OuterWriter {
     copy_rows(bucket, bucket.read(ref), {}, into);
   }
 
-  /// The rows in the order of the last key, after batches that are in that order too.
+  /// The rows in the order of the last key, after batches that are in that order too. Each row to delete is
+  /// among them.
   [[nodiscard]] Spool edited(Spool rows, Change change, const std::vector<const Spool*>& batches) const {
     const SortOrder order = spec_.plane().y_order();
     rows = sorted(rows, order);
@@ -203,6 +222,7 @@ class OuterWriter {
     return build_subtree(rows, true, depth);
   }
 
+  /// A bucket may grow to twice the size at which BUILD would cut it, so that rebuilds stay rare.
   [[nodiscard]] Written update_subtree(Written subtree, Change change, const Spool& batch,
                                        unsigned depth) const {
     if (batch.empty()) return subtree;

@@ -10,6 +10,12 @@ namespace rangefold {
 /// The way down a strip to one position, a page at a time. Each step starts loading what the next will read,
 /// so stepping several cursors in turn overlaps their cache misses. Those are most of the cost, so a step
 /// asks for no line that it may not need.
+///
+/// Between steps, ref() is the page to read next, and the position counts from that page's first row. All
+/// rows before that page are accounted for. Until is_done(), a derived cursor's step() does one of these:
+/// - In a directory, find the entry with the position, add the entries before it, and enter that entry.
+/// - In a page of level 0, add the rows before the position.
+/// Nothing lies before position 0, so such a cursor is done from the start.
 class StripCursor {
  public:
   [[nodiscard]] bool is_done() const { return is_done_; }
@@ -21,7 +27,7 @@ class StripCursor {
   [[nodiscard]] PageRef ref() const { return ref_; }
   [[nodiscard]] unsigned guess() const { return guess_; }
 
-  /// Returns where the page lies, to prefetch from.
+  /// Makes `strip` the next page, without reading it. Returns where it lies, to prefetch from.
   const std::byte* enter(const Pages& pages, const StripRef& strip) {
     const std::byte* page = pages.expect(strip.ref);
     require(position_ <= strip.rows && (strip.level == 0 ? strip.rows <= layout_->leaf_rows()
@@ -39,6 +45,7 @@ class StripCursor {
     return page;
   }
 
+  /// The last entry that starts at or before the position.
   [[nodiscard]] unsigned find_entry(const std::byte* directory) const {
     // The guess is often out by one, so that much is mended without a branch.
     unsigned entry = guess_;
@@ -74,7 +81,10 @@ class StripCursor {
   unsigned guess_ = 0;
 };
 
-/// Counts the labels before a position that are below one label, and equal to it.
+/// Counts the labels before a position that are below one label, and equal to it. The first are the rows to
+/// the left of that child, and the second is the position within it: one step of fractional cascading.
+///
+/// Stored counts are of the labels up to each child, so both come from two neighbouring numbers.
 class LabelCursor : public StripCursor {
  public:
   LabelCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
@@ -126,7 +136,7 @@ class LabelCursor : public StripCursor {
     prefetch(half.labels + std::min(half.within, kernels::label_span - 1));
   }
 
-  /// What lies before the first label's count is not a count.
+  /// `counts` points at the label's own. What lies before the first label's is not a count, and is masked.
   template <class Count>
   void add_counts(const std::byte* counts) {
     less_ += load<Count>(counts - sizeof(Count)) & (0 - static_cast<RowCount>(label_ > 0));
@@ -154,6 +164,9 @@ class LabelCursor : public StripCursor {
 };
 
 /// Adds up the values before a position whose label is below one label, which is above 0.
+///
+/// A directory has running counts, but a sum for each entry alone, so those are added one by one. If the
+/// position lies in the second half of the last page, that page is added whole and its rest subtracted.
 class SumCursor : public StripCursor {
  public:
   SumCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
@@ -208,7 +221,7 @@ class SumCursor : public StripCursor {
     is_done_ = true;
   }
 
-  /// The rows to add up in the last page.
+  /// The rows of the last page to add or, if they do not begin at 0, to subtract.
   unsigned begin_ = 0;
   unsigned end_;
   Tally tally_;

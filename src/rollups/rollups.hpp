@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder keeps totals for each distinct tuple of some keys, so that a question on those reads no rows.
+/// Start at rollup_list.hpp, which defines a rollup. choice.hpp picks them, and rollup_search.hpp answers
+/// from them.
+
 #include "rollups/choice.hpp"
 
 // Writing and checking one run's rollups. They are named by the page of their list, which is null if the run

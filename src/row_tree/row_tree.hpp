@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder has the partition tree that holds every row, with bounds and summaries for each subtree. Start
+/// here. row_node.hpp and row_leaf.hpp are its pages, split_rule.hpp decides its shape, and search.hpp is the
+/// walk behind counts, sums and groups.
+
 #include <array>
 #include <limits>
 #include <memory>

@@ -1,5 +1,8 @@
 #pragma once
 
+/// This folder keeps long work within its memory budget. Start here, at the Spool, which holds records in
+/// memory or on disk. workspace.hpp has the budget and the threads, and sorter.hpp the external sort.
+
 #include <algorithm>
 #include <cstddef>
 #include <functional>

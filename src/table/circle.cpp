@@ -1,3 +1,13 @@
+// Conditions on a circular side, as boxes on a row's two ends and its hidden key that says whether it wraps.
+//
+// A row and a query may each have several pieces, which makes many cases for each relation. So the boxes are
+// found by trying the definition, relates(), and not worked out case by case:
+// 1. Reduce the conditions to pieces of the circle.
+// 2. Cut the words into *stretches* at the pieces' ends. relates() compares a row's ends with those alone,
+//    so rows whose ends lie in the same two stretches all match or all fail.
+// 3. For rows that wrap, and for those that do not, try one row from each pair of stretches.
+// 4. Join the pairs that match into boxes. A row lies in one pair, and so in at most one box.
+
 #include "table/circle.hpp"
 
 #include <algorithm>
@@ -33,6 +43,7 @@ Pieces asked_pieces(const std::vector<detail::Condition>& conditions, CutRange c
   return common;
 }
 
+/// Whether a row with the pieces `own` matches. Cuts are whole numbers, so a margin of 1 makes ≤ strict.
 bool relates(std::span<const CutRange> own, std::span<const CutRange> asked, Relation relation) {
   if (relation == Relation::intersects || relation == Relation::overlaps) {
     const Cut margin = relation == Relation::overlaps ? 1 : 0;
@@ -54,6 +65,7 @@ std::vector<Word> stretch_starts(const Pieces& asked) {
   std::vector<Word> starts{0};
   for (const CutRange piece : asked) {
     for (const Cut end : {piece.low, piece.high}) {
+      // The first word at or above the end, and the first above it. They differ if the end is a word.
       for (const Cut start : {(end + 1) >> 1, (end >> 1) + 1}) {
         if (start > 0 && start <= Cut{max_word}) starts.push_back(static_cast<Word>(start));
       }
@@ -65,6 +77,8 @@ std::vector<Word> stretch_starts(const Pieces& asked) {
 }
 
 /// Tries one row from each pair of stretches, and joins neighbouring pairs that match into boxes.
+/// A low stretch's *pattern* says which high stretches match with it. Neighbours with one pattern make a
+/// band, and each unbroken series of matches in a band makes a box.
 template <class Matches>
 void add_matching(const std::vector<Word>& starts, Matches&& matches, const KeyBox& base, unsigned low_key,
                   unsigned high_key, std::vector<KeyBox>& boxes) {

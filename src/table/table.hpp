@@ -1,5 +1,9 @@
 #pragma once
 
+/// This folder translates between a user's terms and the words that trees hold. Start here, at the Table,
+/// which lays a schema out as records. row_codec.hpp turns cells into a record, and region.hpp turns
+/// conditions into boxes of words.
+
 #include <memory>
 #include <optional>
 #include <span>

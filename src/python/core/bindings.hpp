@@ -1,7 +1,8 @@
 #pragma once
 
 /// The module rangefold._core: the C++ API as it is, for the Python files of the package to wrap.
-/// Whatever may take long runs without the GIL.
+/// Whatever may take long runs without the GIL. Start at module.cpp, or for what users call at
+/// ../rangefold/__init__.py.
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
