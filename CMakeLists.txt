@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(rangefold VERSION 0.1.0 LANGUAGES CXX
+project(rangefold VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Exact box counts, sums and listings over tables larger than RAM")
 
 option(RANGEFOLD_COMMAND "Build the rangefold command" ${PROJECT_IS_TOP_LEVEL})

@@ -74,7 +74,7 @@ typedef struct rangefold_report {
 
 // NOLINTEND(modernize-use-using, readability-identifier-naming)
 
-/// Such as "0.1.0".
+/// Such as "0.2.0".
 const char* rangefold_version(void);
 /// The message of this thread's last failure, or "". Valid until its next failure.
 const char* rangefold_error(void);

@@ -28,7 +28,7 @@ if(TARGET rangefold_arrow_files)
 endif()
 
 install(EXPORT rangefold NAMESPACE rangefold:: FILE rangefold-targets.cmake DESTINATION ${package_folder})
-write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(rangefold-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/rangefold-config.cmake ${CMAKE_CURRENT_LIST_DIR}/lmdb_version.cmake
               ${PROJECT_BINARY_DIR}/rangefold-config-version.cmake
         DESTINATION ${package_folder})

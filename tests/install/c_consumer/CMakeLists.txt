@@ -2,6 +2,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(c_consumer LANGUAGES C)
 
-find_package(rangefold 0.1 REQUIRED COMPONENTS c)
+find_package(rangefold 0.2 REQUIRED COMPONENTS c)
 add_executable(c_consumer main.c)
 target_link_libraries(c_consumer PRIVATE rangefold::c)
