@@ -128,14 +128,13 @@ class ExactNumber {
     return other < half ? -static_cast<double>(half - other) : static_cast<double>(other - half);
   }
 
-  template <class Float>
-  static constexpr ExactNumber from_wider(Float number) {
+  static constexpr ExactNumber from_wider(long double number) {
     constexpr double largest = std::numeric_limits<double>::max();
     if (!is_within(number, infinity)) return static_cast<double>(number);
     if (number < -largest || number > largest) return beyond_doubles(number < 0);
     if (!is_within(number, 0x1p53) && is_within(number, 0x1p65)) {
       const auto whole = static_cast<Int128>(number);
-      return mixed(whole, static_cast<double>(number - static_cast<Float>(whole)));
+      return mixed(whole, static_cast<double>(number - static_cast<long double>(whole)));
     }
     const auto nearest = static_cast<double>(number);
     const auto rest = static_cast<double>(number - nearest);
