@@ -13,6 +13,21 @@ __extension__ using Int128 = __int128;
 /// A number that compares with every double and every 64-bit integer as its source does, on any platform.
 /// It is kept as the nearest double and the rest.
 class ExactNumber {
+  // These come first, since clang evaluates a template at compile time only if its body precedes its uses.
+  template <class Float>
+  static constexpr bool is_within(Float number, double limit) {
+    return number > -limit && number < limit;
+  }
+
+  template <class Integer>
+  static constexpr double rest_of(Integer integer, double nearest) {
+    if (is_within(nearest, 0x1p53)) return 0;
+    // The nearest double may be too large for the type, but half of it is not.
+    const auto half = static_cast<Integer>(nearest / 2);
+    const Integer other = integer - half;
+    return other < half ? -static_cast<double>(half - other) : static_cast<double>(other - half);
+  }
+
  public:
   constexpr ExactNumber() = default;
 
@@ -109,23 +124,9 @@ class ExactNumber {
 
   constexpr ExactNumber(double nearest, double rest) : nearest_(nearest), rest_(rest) {}
 
-  template <class Float>
-  static constexpr bool is_within(Float number, double limit) {
-    return number > -limit && number < limit;
-  }
-
   static constexpr Int128 floor_of(double number) {
     const auto whole = static_cast<Int128>(number);
     return static_cast<double>(whole) > number ? whole - 1 : whole;
-  }
-
-  template <class Integer>
-  static constexpr double rest_of(Integer integer, double nearest) {
-    if (is_within(nearest, 0x1p53)) return 0;
-    // The nearest double may be too large for the type, but half of it is not.
-    const auto half = static_cast<Integer>(nearest / 2);
-    const Integer other = integer - half;
-    return other < half ? -static_cast<double>(half - other) : static_cast<double>(other - half);
   }
 
   static constexpr ExactNumber from_wider(long double number) {

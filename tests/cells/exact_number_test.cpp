@@ -12,6 +12,7 @@ namespace rangefold::testing {
 namespace {
 
 static_assert(Bound(INT64_MAX).exact() < Bound(0x1p63).exact() && Bound(2.5L).number() == 2.5);
+static_assert(Bound(0x1p62L).exact() == Bound(std::int64_t{1} << 62).exact());
 
 TEST(ExactNumber, OrdersIntegersAndWhatLiesBetweenThemAtEverySize) {
   std::mt19937_64 random(1);
