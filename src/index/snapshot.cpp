@@ -75,6 +75,10 @@ std::uint64_t Snapshot::size() const {
   return held(state_, "snapshot").contents->rows;
 }
 
+std::uint64_t Snapshot::commit() const {
+  return held(state_, "snapshot").transaction.commit();
+}
+
 Box Snapshot::box() const {
   return Box(held(state_, "snapshot").contents->table->shared_schema());
 }

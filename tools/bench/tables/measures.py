@@ -75,7 +75,7 @@ def steady(contest: Contest) -> Iterator[Row]:
     commits = index.stream(contest.source)
     yield commit_row("One", commits, time.perf_counter() - start, index, index.runs())
 
-    calls, most_runs = [], 0
+    calls, most_runs = list[float](), 0
     with contest.source.open() as lines:
         header, part = next(lines), index.folder / "part.csv"
         while len(calls) < 300 and (rows := "".join(itertools.islice(lines, 1000))):
