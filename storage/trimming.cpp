@@ -8,8 +8,8 @@ namespace rangefold::storage {
 namespace {
 
 constexpr std::uint64_t always_kept_pages = 512;
-constexpr std::uint64_t trim_above_percent = 15;
-constexpr std::uint64_t trim_down_to_percent = 10;
+constexpr std::uint64_t trim_above_percent = 11;
+constexpr std::uint64_t trim_down_to_percent = 7;
 /// Punching takes time too, so a commit does this much, and twice what it freed.
 constexpr std::uint64_t usual_punch_pages = 1024;
 constexpr std::array<std::uint64_t, 3> min_hole_pages = {64, 8, 1};

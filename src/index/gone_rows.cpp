@@ -42,11 +42,14 @@ Subtraction subtract_gone(const Run& run, unsigned value, bool is_float, const V
   if (!is_float) return left;
   // Each of the two sums is good to 2^-52 of its rows' magnitudes, and the result must be to 2^-41 of its
   // own.
-  double largest = 0;
-  for (const Run& part : run.gone) largest = std::max(largest, part.rows.summary(value).largest_float());
+  ValueSummary all;
+  for (const Run& part : run.gone) all.add(part.rows.summary(value), true);
+  // The gone rows' magnitudes pass that of their sum by twice those of the rarer sign, if there are both.
+  const double rarer = std::max(std::min(-decode_float(all.min), decode_float(all.max)), 0.0);
+  const double magnitudes =
+      std::abs(gone.tally.sum.rounded()) + 2 * rarer * static_cast<double>(gone.tally.present);
   const double sum = from.tally.sum.rounded();
-  left.has_sum = std::isfinite(sum) &&
-                 std::abs(sum) >= std::ldexp(largest, -10) * static_cast<double>(gone.tally.present);
+  left.has_sum = std::isfinite(sum) && std::abs(sum) >= std::ldexp(magnitudes, -10);
   return left;
 }
 

@@ -45,7 +45,9 @@ class Explorer:
 
     @property
     def conditions(self) -> list[str]:
-        return parse_qs(urlsplit(self.page.url).query).get("where", [])
+        # `page.url` learns of a change later.
+        self.settle()
+        return parse_qs(urlsplit(self.page.evaluate("location.href")).query).get("where", [])
 
     def chart(self, key: str) -> Locator:
         return self.page.get_by_role("region", name=key, exact=True)

@@ -194,6 +194,16 @@ TEST_F(RolledUp, AreChosenAnewForFloatsThatTheirUnitCannotCount) {
   }
 }
 
+TEST_F(RolledUp, SubtractFromAGroupWhoseValuesAreAllZero) {
+  for (auto& [id, row] : oracle_.rows) row.f = row.keys[3] == 1 ? 0 : static_cast<double>(id) / 4;
+  const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
+  change(index, 60, 0, 0);
+  ASSERT_GT(bytes_of(index.read(), "deleted rows"), 0U);
+  // Only the gone rows may be scanned.
+  EXPECT_LE(expect_groups(index.read(), oracle_, {}, false, false).row_tree_searches, 1U);
+  index.read().check();
+}
+
 TEST_F(RolledUp, KeepGivingExtremesUntilOneIsDeleted) {
   for (auto& [id, row] : oracle_.rows) row.f = static_cast<double>(row.w = id);
   const Index index = oracle_.build(folder_ / "t.rf", {{.node_size = 4}});
