@@ -96,9 +96,9 @@ def test_the_map_zooms_and_pans_down_to_single_rows(explorer: Explorer, server: 
     explorer.page.mouse.wheel(0, -1000)
     expect(explorer.map).to_contain_text("Each dot is a row")
     expect(explorer.page).to_have_url(re.compile("x.span"))
-    before = explorer.page.url
+    before = explorer.page.evaluate("location.href")
     explorer.drag(explorer.map, 0.4, 0.6)
-    assert explorer.page.url != before
+    assert explorer.page.evaluate("location.href") != before
     in_view = explorer.rows_in_view()
     explorer.map.get_by_role("button", name="Filter to view").click()
     assert 0 < explorer.check_totals()["count"] == in_view <= 500
