@@ -72,6 +72,7 @@ def test_merge_finishes_what_a_closed_index_gave_up(path: Path) -> None:
     index = rangefold.build(path, {"k": range(40_000)}, keys="k")
     with index.write() as transaction:
         transaction.delete(k=(0, 5_999))
+    del transaction  # It keeps the handle.
     index.close()
     index = rangefold.open(path)
     index.merge()
