@@ -220,7 +220,8 @@ TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
         static_cast<void>(performer.index->write());
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
       } catch (const Error& error) {
-        told = error;
+        // The merge's own commit has failed, so a call that comes just before the news is told to reopen.
+        if (error.code() != ErrorCode::misuse) told = error;
       }
     }
     EXPECT_TRUE(disk.has_struck);

@@ -128,7 +128,7 @@ void inserts(Workbench& bench) {
 }
 
 void deletes(Workbench& bench) {
-  compare_commits(bench, {"Deletes by id", true, false}, {{1'000, 5}, {100'000, 5}});
+  compare_commits(bench, {"Deletes by id", true, false}, {{1'000, 5}, {100'000, 2}});
 }
 
 void replacements(Workbench& bench) {
