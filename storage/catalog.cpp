@@ -72,7 +72,7 @@ Error opening_failure(const std::filesystem::path& file, int status) {
 
 std::shared_ptr<Catalog> Catalog::open(const std::filesystem::path& directory, OpenMode mode) {
   if (mode == OpenMode::frozen) return std::make_shared<Catalog>(open_catalog_file(directory, mode), mode);
-  [[maybe_unused]] static const int watching = ::pthread_atfork(nullptr, nullptr, close_tables_in_child);
+  [[maybe_unused]] static const int watching = ::pthread_atfork(nullptr, nullptr, close_slots_in_child);
   std::unique_lock lock(opening_mutex());
   File file = open_catalog_file(directory, mode);
   const FileId id = file.status().id;
@@ -93,7 +93,7 @@ std::shared_ptr<Catalog> Catalog::open(const std::filesystem::path& directory, O
           }};
 }
 
-void Catalog::close_tables_in_child() {
+void Catalog::close_slots_in_child() {
   for (const OpenCatalog& open : open_catalogs()) open.catalog->readers_->close_in_child();
 }
 
@@ -117,7 +117,7 @@ void Catalog::open_environment(std::uint64_t min_map_bytes) {
     int descriptor = -1;
     MDB_dbi database = 0;
     if (status == 0) status = mdb_env_set_mapsize(created, map_bytes);
-    if (status == 0) status = mdb_env_set_maxreaders(created, ReaderTable::slots);
+    if (status == 0) status = mdb_env_set_maxreaders(created, ReaderSlots::slots);
     if (status == 0) status = mdb_env_open(created, directory_.c_str(), flags, 0666);
     if (status == 0) status = mdb_env_get_fd(created, &descriptor);
     if (status == 0 && status_of(descriptor, file_.path()).id != id_) {
@@ -166,13 +166,13 @@ void Catalog::grow() {
 
 void Catalog::trim(std::uint64_t newest) {
   constexpr std::uint64_t min_catalog_hole_pages = 16;
-  const std::optional<CommitSet> read = ReaderTable::commits_in_slots(environment_);
+  const std::optional<CommitSet> read = ReaderSlots::commits_in_slots(environment_);
   if (!read) return;
   const IdleCatalogPages idle =
       walk(CatalogUse::writing, read->empty() ? newest : std::min(newest, *read->begin()));
-  idle.pages.for_each_run([&](PageRun run) {
-    if (run.count >= min_catalog_hole_pages)
-      file_.punch(run.first * idle.page_size, run.count * idle.page_size);
+  idle.pages.for_each_stretch([&](PageStretch stretch) {
+    if (stretch.count >= min_catalog_hole_pages)
+      file_.punch(stretch.first * idle.page_size, stretch.count * idle.page_size);
   });
 }
 
@@ -233,7 +233,7 @@ void Catalog::forget_dead_readers() {
 
 std::optional<CommitSet> Catalog::commits_to_keep(std::uint64_t newest) {
   // In this order: a reader has its pin before it gives up its slot, so one or the other is seen.
-  std::optional<CommitSet> commits = ReaderTable::commits_in_slots(environment_);
+  std::optional<CommitSet> commits = ReaderSlots::commits_in_slots(environment_);
   if (!commits) return std::nullopt;
   readers_->pins().collect(newest, *commits);
   commits->erase(commits->lower_bound(newest), commits->end());

@@ -11,7 +11,7 @@
 #include "storage/catalog_guard.hpp"
 #include "storage/catalog_transaction.hpp"
 #include "storage/file.hpp"
-#include "storage/reader_table.hpp"
+#include "storage/reader_slots.hpp"
 
 struct MDB_env;
 
@@ -23,10 +23,10 @@ enum class OpenMode : std::uint8_t {
   create,  ///< In a folder that has no catalog yet.
 };
 
-/// An index's LMDB environment: the commit point and the table of readers. Safe from many threads.
+/// An index's LMDB environment: the commit point and the readers' slots. Safe from many threads.
 class Catalog {
  public:
-  /// A process has one environment for each directory: opening a second would wipe the table of readers, and
+  /// A process has one environment for each directory: opening a second would wipe the readers' slots, and
   /// closing either would drop the locks of both. Call guard() before reading any record.
   [[nodiscard]] static std::shared_ptr<Catalog> open(const std::filesystem::path& directory, OpenMode mode);
   /// Use open().
@@ -34,8 +34,8 @@ class Catalog {
 
   /// Throws ErrorCode::damaged unless LMDB can safely use the newest commit in that way.
   void guard(CatalogUse use) { walk(use, 0); }
-  /// Punches out the long runs of pages that LMDB no longer needs: it never shrinks its file, which grows
-  /// with every commit while a read transaction stays open. The caller holds the writer lock.
+  /// Punches out the long stretches of pages that LMDB no longer needs: it never shrinks its file, which
+  /// grows with every commit while a read transaction stays open. The caller holds the writer lock.
   void trim(std::uint64_t newest);
 
   [[nodiscard]] CatalogTransaction begin_read();
@@ -61,7 +61,7 @@ class Catalog {
 
   IdleCatalogPages walk(CatalogUse use, std::uint64_t horizon);
   void grow();
-  static void close_tables_in_child();
+  static void close_slots_in_child();
   void open_environment(std::uint64_t min_map_bytes);
   void replace_environment(const MDB_env* failed, std::uint64_t min_map_bytes);
   [[nodiscard]] CatalogTransaction begin(unsigned flags);
@@ -70,7 +70,7 @@ class Catalog {
   const FileId id_;
   const OpenMode mode_;
   std::filesystem::path directory_;  ///< Where it was last opened. Guarded by opening_mutex().
-  std::optional<ReaderTable> readers_;
+  std::optional<ReaderSlots> readers_;
   /// The last is in use. Any others have failed or were outgrown, and stay for the sake of their readers and
   /// locks.
   std::vector<Environment> environments_;

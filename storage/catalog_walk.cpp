@@ -24,7 +24,7 @@ class CatalogWalk {
         horizon_(horizon),
         file_pages_(file.status().size_bytes / meta.page_bytes()) {}
 
-  PageSet run() && {
+  PageSet walk_all() && {
     walk_tree(meta_.main_tree);
     if (use_ == CatalogUse::reading) return {};
     in_free_tree_ = true;
@@ -49,16 +49,17 @@ class CatalogWalk {
     require_in_catalog(file_, page, holds, fault);
   }
 
-  void claim(PageRun run) {
-    require(run.first,
-            run.first >= lmdb::meta_pages && run.first <= meta_.last_page && run.end() <= meta_.last_page + 1,
+  void claim(PageStretch stretch) {
+    require(stretch.first,
+            stretch.first >= lmdb::meta_pages && stretch.first <= meta_.last_page &&
+                stretch.end() <= meta_.last_page + 1,
             "is referred to, but was never allocated");
-    require(run.first, claimed_.insert_run(run), "is in two places at once");
+    require(stretch.first, claimed_.insert_stretch(stretch), "is in two places at once");
   }
 
-  void claim_written(PageRun run) {
-    claim(run);
-    require(run.end() - 1, run.end() <= file_pages_, "lies past the end of the file");
+  void claim_written(PageStretch stretch) {
+    claim(stretch);
+    require(stretch.end() - 1, stretch.end() <= file_pages_, "lies past the end of the file");
   }
 
   std::vector<std::byte> read(std::uint64_t page, std::size_t size_bytes) const {
@@ -198,7 +199,7 @@ class CatalogWalk {
 }  // namespace
 
 PageSet walk_catalog(const File& file, const lmdb::Meta& meta, CatalogUse use, std::uint64_t horizon) {
-  return CatalogWalk(file, meta, use, horizon).run();
+  return CatalogWalk(file, meta, use, horizon).walk_all();
 }
 
 void require_in_catalog(const File& file, std::uint64_t page, bool holds, std::string_view fault) {

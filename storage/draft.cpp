@@ -23,15 +23,15 @@ Draft::Draft(std::shared_ptr<const PageFile> file, std::uint64_t commit, const A
 void Draft::add(const Allotment& allotment) {
   const std::scoped_lock lock(mutex_);
   page_count_ = std::max(page_count_, allotment.page_count);
-  for (const PageRun run : allotment.runs) {
-    own_.insert_run(run);
-    unused_.push_back(run);
+  for (const PageStretch stretch : allotment.stretches) {
+    own_.insert_stretch(stretch);
+    unused_.push_back(stretch);
   }
 }
 
-PageRun Draft::reserve(std::uint64_t wanted) {
+PageStretch Draft::reserve(std::uint64_t wanted) {
   for (;;) {
-    if (const PageRun run = take(wanted)) return run;
+    if (const PageStretch stretch = take(wanted)) return stretch;
     const std::unique_lock turn(refill_mutex_, std::try_to_lock);
     if (!turn) {
       refill_.waiting();
@@ -42,18 +42,18 @@ PageRun Draft::reserve(std::uint64_t wanted) {
   }
 }
 
-PageRun Draft::take(std::uint64_t wanted) {
+PageStretch Draft::take(std::uint64_t wanted) {
   const std::scoped_lock lock(mutex_);
   if (unused_.empty()) return {};
-  PageRun& rest = unused_.front();
+  PageStretch& rest = unused_.front();
   // A long stretch is cut at multiples of `wanted`, so that bulk writes are aligned.
-  const PageRun run{rest.first, rest.count <= wanted ? rest.count : wanted - rest.first % wanted};
-  rest = {run.end(), rest.count - run.count};
+  const PageStretch stretch{rest.first, rest.count <= wanted ? rest.count : wanted - rest.first % wanted};
+  rest = {stretch.end(), rest.count - stretch.count};
   if (!rest) unused_.pop_front();
-  return run;
+  return stretch;
 }
 
-void Draft::write(PageRun reserved, std::span<const PageBuffer> pages) {
+void Draft::write(PageStretch reserved, std::span<const PageBuffer> pages) {
   output_.write(reserved.first * page_bytes, std::as_bytes(pages));
   // Otherwise the next commit's sync would have to write all of it.
   output_.start_writeback(reserved.first * page_bytes, pages.size_bytes());
@@ -78,16 +78,16 @@ void Draft::free(PageRef ref) {
 
 void Draft::recycle() {
   const std::scoped_lock lock(mutex_);
-  recyclable_.for_each_run([&](PageRun run) { unused_.push_back(run); });
+  recyclable_.for_each_stretch([&](PageStretch stretch) { unused_.push_back(stretch); });
   recyclable_ = {};
 }
 
-std::vector<PageRun> Draft::finish() {
+std::vector<PageStretch> Draft::finish() {
   output_.sync();
   recycle();
-  for (const PageRun run : unused_) replaced_.insert_run(run);
-  std::vector<PageRun> left;
-  replaced_.for_each_run([&](PageRun run) { left.push_back(run); });
+  for (const PageStretch stretch : unused_) replaced_.insert_stretch(stretch);
+  std::vector<PageStretch> left;
+  replaced_.for_each_stretch([&](PageStretch stretch) { left.push_back(stretch); });
   return left;
 }
 

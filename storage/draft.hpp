@@ -15,7 +15,7 @@ class PageFile;
 
 /// Pages that commits have set aside.
 struct Allotment {
-  std::vector<PageRun> runs;
+  std::vector<PageStretch> stretches;
   std::uint64_t page_count = 0;  ///< Of the file, with them.
 };
 
@@ -35,8 +35,8 @@ class Draft final : public PageSupply {
   /// See WriteTransaction::begin_draft.
   Draft(std::shared_ptr<const PageFile> file, std::uint64_t commit, const Allotment& first, Refill refill);
 
-  [[nodiscard]] PageRun reserve(std::uint64_t wanted) override;
-  void write(PageRun reserved, std::span<const PageBuffer> pages) override;
+  [[nodiscard]] PageStretch reserve(std::uint64_t wanted) override;
+  void write(PageStretch reserved, std::span<const PageBuffer> pages) override;
   [[nodiscard]] std::uint64_t commit_number() const override { return commit_; }
   [[nodiscard]] Pages pages() override;
   void free(PageRef ref) override;
@@ -44,13 +44,13 @@ class Draft final : public PageSupply {
 
   /// Makes what was written durable. Returns the pages that the commit which takes it up leaves unused: those
   /// set aside in vain, and the committed ones that were freed. All sinks must be flushed.
-  [[nodiscard]] std::vector<PageRun> finish();
+  [[nodiscard]] std::vector<PageStretch> finish();
   [[nodiscard]] std::uint64_t pages_written() const { return pages_written_; }
 
  private:
   void add(const Allotment& allotment);
   /// Nothing if all are used.
-  [[nodiscard]] PageRun take(std::uint64_t wanted);
+  [[nodiscard]] PageStretch take(std::uint64_t wanted);
 
   const std::shared_ptr<const PageFile> file_;
   /// Opened apart, because a failure to write back is reported once for each opening: a shared one could hide
@@ -62,7 +62,7 @@ class Draft final : public PageSupply {
   std::mutex refill_mutex_;  ///< Held by the thread that is getting more pages.
   std::mutex mutex_;
   std::uint64_t page_count_ = 0;
-  std::deque<PageRun> unused_;
+  std::deque<PageStretch> unused_;
   PageSet own_;         ///< All that was set aside.
   PageSet recyclable_;  ///< Of those, the freed ones.
   PageSet replaced_;    ///< Committed pages that were freed.

@@ -25,58 +25,59 @@ std::string free_key(std::string_view prefix, std::uint64_t number) {
   return fmt::format("{}{:016x}", prefix, number);
 }
 
-std::vector<PageRun> runs_within(const PageSet& pages, std::uint64_t begin, std::uint64_t end) {
-  std::vector<PageRun> runs;
-  for (PageRun run = pages.next_run(begin, end); run; run = pages.next_run(run.end(), end))
-    runs.push_back(run);
-  return runs;
+std::vector<PageStretch> stretches_within(const PageSet& pages, std::uint64_t begin, std::uint64_t end) {
+  std::vector<PageStretch> stretches;
+  for (PageStretch stretch = pages.next_stretch(begin, end); stretch;
+       stretch = pages.next_stretch(stretch.end(), end))
+    stretches.push_back(stretch);
+  return stretches;
 }
 
-std::vector<std::byte> encode_runs(const std::vector<PageRun>& runs) {
+std::vector<std::byte> encode_stretches(const std::vector<PageStretch>& stretches) {
   ByteWriter writer;
   std::uint64_t position = 0;
-  for (const PageRun run : runs) {
-    writer.put_varint(run.first - position);
-    writer.put_varint(run.count);
-    position = run.end();
+  for (const PageStretch stretch : stretches) {
+    writer.put_varint(stretch.first - position);
+    writer.put_varint(stretch.count);
+    position = stretch.end();
   }
   return std::move(writer.bytes());
 }
 
-std::vector<PageRun> decode_runs(ByteReader reader, std::uint64_t page_count) {
-  std::vector<PageRun> runs;
-  for (std::uint64_t position = 0; !reader.at_end(); position = runs.back().end()) {
+std::vector<PageStretch> decode_stretches(ByteReader reader, std::uint64_t page_count) {
+  std::vector<PageStretch> stretches;
+  for (std::uint64_t position = 0; !reader.at_end(); position = stretches.back().end()) {
     const std::uint64_t gap = reader.get_varint();
     const std::uint64_t count = reader.get_varint();
     const std::uint64_t room = page_count - position;
     if (gap > room || count > room - gap || count == 0 || position + gap == 0) {
       reader.fail("it lists free pages that the page file does not have");
     }
-    runs.push_back({position + gap, count});
+    stretches.push_back({position + gap, count});
   }
-  return runs;
+  return stretches;
 }
 
-/// Puts a run after the others, as part of the last if they touch.
-void append_run(std::vector<PageRun>& runs, PageRun run) {
-  if (!runs.empty() && runs.back().end() == run.first) {
-    runs.back().count += run.count;
+/// Puts a stretch after the others, as part of the last if they touch.
+void append_stretch(std::vector<PageStretch>& stretches, PageStretch stretch) {
+  if (!stretches.empty() && stretches.back().end() == stretch.first) {
+    stretches.back().count += stretch.count;
   } else {
-    runs.push_back(run);
+    stretches.push_back(stretch);
   }
 }
 
 /// Both are ascending, and share no page.
-void add_runs(std::vector<PageRun>& runs, const std::vector<PageRun>& more) {
-  std::vector<PageRun> all;
-  all.reserve(runs.size() + more.size());
+void add_stretches(std::vector<PageStretch>& stretches, const std::vector<PageStretch>& more) {
+  std::vector<PageStretch> all;
+  all.reserve(stretches.size() + more.size());
   auto next = more.begin();
-  for (const PageRun run : runs) {
-    for (; next != more.end() && next->first < run.first; ++next) append_run(all, *next);
-    append_run(all, run);
+  for (const PageStretch stretch : stretches) {
+    for (; next != more.end() && next->first < stretch.first; ++next) append_stretch(all, *next);
+    append_stretch(all, stretch);
   }
-  for (; next != more.end(); ++next) append_run(all, *next);
-  runs = std::move(all);
+  for (; next != more.end(); ++next) append_stretch(all, *next);
+  stretches = std::move(all);
 }
 
 }  // namespace
@@ -87,17 +88,17 @@ FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& comm
   PageSet listed;
   for (const CatalogRecord& record : catalog.records(free_prefix)) {
     digest += record.checksum;
-    const std::vector<PageRun> runs = decode_runs({record.value, place}, commit.page_count);
-    for (const PageRun run : runs) {
-      if (!listed.insert_run(run)) throw_damaged(place, "it lists a page as free twice");
+    const std::vector<PageStretch> stretches = decode_stretches({record.value, place}, commit.page_count);
+    for (const PageStretch stretch : stretches) {
+      if (!listed.insert_stretch(stretch)) throw_damaged(place, "it lists a page as free twice");
     }
     if (record.key.starts_with(waiting_prefix)) {
       const std::string_view digits = record.key.substr(waiting_prefix.size());
       std::uint64_t commit_after = 0;
       std::from_chars(digits.data(), digits.data() + digits.size(), commit_after, 16);
-      add_runs(waiting_[commit_after], runs);
+      add_stretches(waiting_[commit_after], stretches);
     } else {
-      for (const PageRun run : runs) reusable_.insert_run(run);
+      for (const PageStretch stretch : stretches) reusable_.insert_stretch(stretch);
     }
   }
   if (!checksums_agree(digest, commit.free_space_digest)) {
@@ -107,22 +108,22 @@ FreeSpace::FreeSpace(const CatalogTransaction& catalog, const CommitHeader& comm
 
 std::uint64_t FreeSpace::waiting_pages() const {
   std::uint64_t pages = 0;
-  for (const auto& [commit, runs] : waiting_) {
-    for (const PageRun run : runs) pages += run.count;
+  for (const auto& [commit, stretches] : waiting_) {
+    for (const PageStretch stretch : stretches) pages += stretch.count;
   }
   return pages;
 }
 
 PageSet FreeSpace::all() const {
   PageSet pages = reusable_;
-  for (const auto& [commit, runs] : waiting_) {
-    for (const PageRun run : runs) pages.insert_run(run);
+  for (const auto& [commit, stretches] : waiting_) {
+    for (const PageStretch stretch : stretches) pages.insert_stretch(stretch);
   }
   return pages;
 }
 
 void FreeSpace::add_waiting(std::uint64_t commit, const PageSet& freed) {
-  if (freed.size() != 0) waiting_[commit] = runs_within(freed, 0, PageSet::no_limit);
+  if (freed.size() != 0) waiting_[commit] = stretches_within(freed, 0, PageSet::no_limit);
 }
 
 void FreeSpace::release(const CommitSet& kept, const File& pages) {
@@ -134,22 +135,22 @@ void FreeSpace::release(const CommitSet& kept, const File& pages) {
       continue;
     }
     // A page that was written after the heir is in no commit that is kept.
-    std::vector<PageRun> inherited;
-    for (const PageRun run : list->second) {
+    std::vector<PageStretch> inherited;
+    for (const PageStretch stretch : list->second) {
       if (heir == 0) {
-        reusable_.insert_run(run);
+        reusable_.insert_stretch(stretch);
         continue;
       }
-      visit_writing_commits(pages, run, [&](PageNumber number, std::uint64_t written_by) {
+      visit_writing_commits(pages, stretch, [&](PageNumber number, std::uint64_t written_by) {
         // A hole reads as 0: an earlier writer released the page and punched it out, and did not record that.
         if (written_by == 0 || written_by > heir) {
           reusable_.insert(number);
         } else {
-          append_run(inherited, {number, 1});
+          append_stretch(inherited, {number, 1});
         }
       });
     }
-    if (!inherited.empty()) add_runs(waiting_[heir + 1], inherited);
+    if (!inherited.empty()) add_stretches(waiting_[heir + 1], inherited);
     list = waiting_.erase(list);
   }
 }
@@ -160,19 +161,19 @@ std::uint64_t FreeSpace::save(CatalogTransaction& catalog) const {
     stored.emplace(record.key, record.checksum);
 
   std::uint64_t digest = 0;
-  const auto keep = [&](const std::string& key, const std::vector<PageRun>& runs) {
-    const std::vector<std::byte> value = encode_runs(runs);
+  const auto keep = [&](const std::string& key, const std::vector<PageStretch>& stretches) {
+    const std::vector<std::byte> value = encode_stretches(stretches);
     const std::uint64_t sum = record_checksum(key, value);
     digest += sum;
     const auto old = stored.extract(key);
     if (!old || old.mapped() != sum) catalog.put(key, value);
   };
-  for (const auto& [commit, runs] : waiting_) keep(free_key(waiting_prefix, commit), runs);
-  for (PageRun next = reusable_.next_run(0); next;) {
+  for (const auto& [commit, stretches] : waiting_) keep(free_key(waiting_prefix, commit), stretches);
+  for (PageStretch next = reusable_.next_stretch(0); next;) {
     const std::uint64_t slice = next.first / slice_pages;
     const std::uint64_t slice_end = (slice + 1) * slice_pages;
-    keep(free_key(reusable_prefix, slice), runs_within(reusable_, next.first, slice_end));
-    next = reusable_.next_run(slice_end);
+    keep(free_key(reusable_prefix, slice), stretches_within(reusable_, next.first, slice_end));
+    next = reusable_.next_stretch(slice_end);
   }
   for (const auto& unwanted : stored) catalog.erase(unwanted.first);
   return digest;

@@ -38,8 +38,8 @@ class FreeSpace {
 
  private:
   PageSet reusable_;
-  /// Under F, ascending runs of pages that no commit from F on uses. They wait for commit F - 1.
-  std::map<std::uint64_t, std::vector<PageRun>> waiting_;
+  /// Under F, ascending stretches of pages that no commit from F on uses. They wait for commit F - 1.
+  std::map<std::uint64_t, std::vector<PageStretch>> waiting_;
 };
 
 }  // namespace rangefold::storage

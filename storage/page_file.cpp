@@ -8,7 +8,7 @@
 
 #include "storage/checksum.hpp"
 #include "storage/failure.hpp"
-#include "storage/verified_table.hpp"
+#include "storage/verified_pages.hpp"
 
 namespace rangefold::storage {
 namespace {
@@ -62,12 +62,12 @@ PageRef seal_page(PageBuffer& page, PageNumber number, std::uint64_t commit) {
 }
 
 // Not through the map, where a hole is a signal on a full disk.
-void visit_writing_commits(const File& file, PageRun run,
+void visit_writing_commits(const File& file, PageStretch stretch,
                            const std::function<void(PageNumber, std::uint64_t)>& visit) {
   constexpr std::uint64_t read_ahead_pages = 256;
-  for (std::uint64_t page = run.first; page < run.end(); ++page) {
-    if (run.count >= 4 && (page - run.first) % read_ahead_pages == 0) {
-      file.start_reading(page * page_bytes, std::min(read_ahead_pages, run.end() - page) * page_bytes);
+  for (std::uint64_t page = stretch.first; page < stretch.end(); ++page) {
+    if (stretch.count >= 4 && (page - stretch.first) % read_ahead_pages == 0) {
+      file.start_reading(page * page_bytes, std::min(read_ahead_pages, stretch.end() - page) * page_bytes);
     }
     PageHeader header{};
     if (!file.read(page * page_bytes, std::as_writable_bytes(std::span(&header, 1)))) {
@@ -101,7 +101,7 @@ void write_file_header(const File& file, const FileHeader& header, std::uint64_t
 
 struct PageFile::Mapping {
   interprocess::mapped_region region;
-  VerifiedTable verified;
+  VerifiedPages verified;
 };
 
 PageFile::PageFile(File file, Description description)

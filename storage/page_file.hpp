@@ -21,8 +21,8 @@ namespace rangefold::storage {
 /// Fills in the page's commit and checksum.
 PageRef seal_page(PageBuffer& page, PageNumber number, std::uint64_t commit);
 
-/// Calls `visit` with each page of the run and the commit that its header names, unverified.
-void visit_writing_commits(const File& file, PageRun run,
+/// Calls `visit` with each page of the stretch and the commit that its header names, unverified.
+void visit_writing_commits(const File& file, PageStretch stretch,
                            const std::function<void(PageNumber, std::uint64_t)>& visit);
 
 /// Page 0.

@@ -26,23 +26,23 @@ PageAllocator& PageLedger::allocator() {
   return *allocator_;
 }
 
-PageRun PageLedger::reserve(std::uint64_t wanted) {
+PageStretch PageLedger::reserve(std::uint64_t wanted) {
   const std::scoped_lock lock(mutex_);
   PageAllocator& pages = allocator();
   ++open_reservations_;  // First, so that a failure below cannot leak pages into a commit.
-  const PageRun run = pages.take(wanted);
-  own_.insert_run(run);
-  may_have_grown_ = may_have_grown_ || run.end() > committed_pages_;
-  return run;
+  const PageStretch stretch = pages.take(wanted);
+  own_.insert_stretch(stretch);
+  may_have_grown_ = may_have_grown_ || stretch.end() > committed_pages_;
+  return stretch;
 }
 
-void PageLedger::write(PageRun reserved, std::span<const PageBuffer> pages) {
-  const PageRun used{reserved.first, pages.size()};
-  const PageRun unused{used.end(), reserved.count - used.count};
+void PageLedger::write(PageStretch reserved, std::span<const PageBuffer> pages) {
+  const PageStretch used{reserved.first, pages.size()};
+  const PageStretch unused{used.end(), reserved.count - used.count};
   file_->file().write(used.first * page_bytes, std::as_bytes(pages));
 
   std::unique_lock lock(mutex_);
-  own_.erase_run(unused);
+  own_.erase_stretch(unused);
   allocator().give_back(unused);
   --open_reservations_;
   file_pages_ = std::max(file_pages_, used.end());
@@ -50,7 +50,7 @@ void PageLedger::write(PageRun reserved, std::span<const PageBuffer> pages) {
   if (used.first < committed_pages_)
     counts_.pages_reused += std::min(used.end(), committed_pages_) - used.first;
   const bool is_bulk =
-      counts_.pages_written >= early_writeback_pages && used.count >= PageAllocator::long_run_pages;
+      counts_.pages_written >= early_writeback_pages && used.count >= PageAllocator::long_stretch_pages;
   lock.unlock();
 
   if (is_bulk) file_->file().start_writeback(used.first * page_bytes, used.count * page_bytes);
@@ -58,19 +58,21 @@ void PageLedger::write(PageRun reserved, std::span<const PageBuffer> pages) {
 
 Allotment PageLedger::set_aside(std::uint64_t pages) {
   const std::scoped_lock lock(mutex_);
-  std::vector<PageRun> runs;
+  std::vector<PageStretch> stretches;
   for (std::uint64_t taken = 0; taken < pages;) {
-    const PageRun run = allocator().take(std::min(std::bit_ceil(pages - taken), longest_set_aside_pages));
-    taken += run.count;
-    !runs.empty() && runs.back().end() == run.first ? void(runs.back().count += run.count)
-                                                    : runs.push_back(run);
+    const PageStretch stretch =
+        allocator().take(std::min(std::bit_ceil(pages - taken), longest_set_aside_pages));
+    taken += stretch.count;
+    !stretches.empty() && stretches.back().end() == stretch.first
+        ? void(stretches.back().count += stretch.count)
+        : stretches.push_back(stretch);
   }
   if (page_count() > file_pages_) {
     may_have_grown_ = true;
     file_->file().truncate(page_count() * page_bytes);
     file_pages_ = page_count();
   }
-  return {std::move(runs), page_count()};
+  return {std::move(stretches), page_count()};
 }
 
 void PageLedger::free(PageNumber number) {
@@ -88,9 +90,9 @@ void PageLedger::recycle() {
   if (open_reservations_ != 0) {
     throw Error(ErrorCode::misuse, "a transaction cannot go on while some of its pages are unwritten");
   }
-  recyclable_.for_each_run([&](PageRun run) {
-    own_.erase_run(run);
-    allocator().give_back(run);
+  recyclable_.for_each_stretch([&](PageStretch stretch) {
+    own_.erase_stretch(stretch);
+    allocator().give_back(stretch);
   });
   recyclable_ = {};
 }

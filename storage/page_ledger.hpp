@@ -26,9 +26,9 @@ class PageLedger {
   // These are safe from many threads.
 
   /// From 1 to `wanted` pages, a power of two, to be handed to write().
-  [[nodiscard]] PageRun reserve(std::uint64_t wanted);
-  /// Writes the first pages of a reserved run, and takes back the rest.
-  void write(PageRun reserved, std::span<const PageBuffer> pages);
+  [[nodiscard]] PageStretch reserve(std::uint64_t wanted);
+  /// Writes the first pages of a reserved stretch, and takes back the rest.
+  void write(PageStretch reserved, std::span<const PageBuffer> pages);
   [[nodiscard]] Allotment set_aside(std::uint64_t pages);
   void free(PageNumber number);
   void recycle();

@@ -5,28 +5,28 @@
 
 namespace rangefold::storage {
 
-bool PageSet::insert_run(PageRun run) {
-  const std::uint64_t words_needed = (run.end() + word_bits - 1) / word_bits;
+bool PageSet::insert_stretch(PageStretch stretch) {
+  const std::uint64_t words_needed = (stretch.end() + word_bits - 1) / word_bits;
   if (words_.size() < words_needed) words_.resize(words_needed);
-  const std::uint64_t added = assign(run, true);
+  const std::uint64_t added = assign(stretch, true);
   size_ += added;
-  return added == run.count;
+  return added == stretch.count;
 }
 
-void PageSet::erase_run(PageRun run) {
-  size_ -= assign(run, false);
+void PageSet::erase_stretch(PageStretch stretch) {
+  size_ -= assign(stretch, false);
 }
 
-PageRun PageSet::next_run(std::uint64_t from, std::uint64_t limit) const {
+PageStretch PageSet::next_stretch(std::uint64_t from, std::uint64_t limit) const {
   limit = std::min(limit, words_.size() * word_bits);
   const std::uint64_t first = find(true, from, limit);
   return {first, find(false, first, limit) - first};
 }
 
-std::uint64_t PageSet::assign(PageRun run, bool member) {
-  const std::uint64_t end = std::min(run.end(), words_.size() * word_bits);
+std::uint64_t PageSet::assign(PageStretch stretch, bool member) {
+  const std::uint64_t end = std::min(stretch.end(), words_.size() * word_bits);
   std::uint64_t changed = 0;
-  for (std::uint64_t page = run.first; page < end;) {
+  for (std::uint64_t page = stretch.first; page < end;) {
     const std::uint64_t length = std::min(word_bits - page % word_bits, end - page);
     const std::uint64_t mask = ~std::uint64_t{0} >> (word_bits - length) << page % word_bits;
     std::uint64_t& word = words_[page / word_bits];

@@ -9,13 +9,13 @@
 namespace rangefold::storage {
 
 /// The pages [first, first + count).
-struct PageRun {
+struct PageStretch {
   std::uint64_t first = 0;
   std::uint64_t count = 0;
 
   [[nodiscard]] std::uint64_t end() const { return first + count; }
   explicit operator bool() const { return count != 0; }
-  bool operator==(const PageRun&) const = default;
+  bool operator==(const PageStretch&) const = default;
 };
 
 /// A set of page numbers, at one bit for each page up to the highest that it has held.
@@ -24,29 +24,30 @@ class PageSet {
   static constexpr std::uint64_t no_limit = std::numeric_limits<std::uint64_t>::max();
 
   /// False if it was there.
-  bool insert(PageNumber number) { return insert_run({number, 1}); }
+  bool insert(PageNumber number) { return insert_stretch({number, 1}); }
   /// False if any of them was there.
-  bool insert_run(PageRun run);
-  void erase_run(PageRun run);
+  bool insert_stretch(PageStretch stretch);
+  void erase_stretch(PageStretch stretch);
 
   [[nodiscard]] bool contains(PageNumber number) const {
     return number / word_bits < words_.size() && (words_[number / word_bits] >> number % word_bits & 1) != 0;
   }
   [[nodiscard]] std::uint64_t size() const { return size_; }
-  /// The first run of members within [from, limit), or an empty one.
-  [[nodiscard]] PageRun next_run(std::uint64_t from, std::uint64_t limit = no_limit) const;
+  /// The first stretch of members within [from, limit), or an empty one.
+  [[nodiscard]] PageStretch next_stretch(std::uint64_t from, std::uint64_t limit = no_limit) const;
 
-  /// Calls `visit` with each run of members, lowest first.
+  /// Calls `visit` with each stretch of members, lowest first.
   template <class Visit>
-  void for_each_run(const Visit& visit) const {
-    for (PageRun run = next_run(0); run; run = next_run(run.end())) visit(run);
+  void for_each_stretch(const Visit& visit) const {
+    for (PageStretch stretch = next_stretch(0); stretch; stretch = next_stretch(stretch.end()))
+      visit(stretch);
   }
 
  private:
   static constexpr std::uint64_t word_bits = 64;
 
-  /// Sets or clears the run's bits, and returns how many that changed.
-  std::uint64_t assign(PageRun run, bool member);
+  /// Sets or clears the stretch's bits, and returns how many that changed.
+  std::uint64_t assign(PageStretch stretch, bool member);
   /// The first page in [from, limit) that is, or is not, a member; else `limit`.
   [[nodiscard]] std::uint64_t find(bool member, std::uint64_t from, std::uint64_t limit) const;
 

@@ -17,15 +17,16 @@ constexpr std::uint64_t max_sink_pages = 512;
 PageSink::PageSink(PageSupply& supply, std::size_t buffer_bytes)
     : supply_(&supply),
       commit_(supply.commit_number()),
-      max_run_pages_(std::bit_floor(std::clamp<std::uint64_t>(
-          buffer_bytes / page_bytes, PageAllocator::long_run_pages, max_sink_pages))) {}
+      max_stretch_pages_(std::bit_floor(std::clamp<std::uint64_t>(
+          buffer_bytes / page_bytes, PageAllocator::long_stretch_pages, max_sink_pages))) {}
 
 PageRef PageSink::write(const PageBuffer& page) {
   if (buffer_.size() == reserved_.count) {
     flush();
-    // What is reserved and not used leaves a gap, so runs grow with what this sink has shown that it writes.
+    // What is reserved and not used leaves a gap, so stretches grow with what this sink has shown that it
+    // writes.
     const std::uint64_t wanted =
-        std::clamp(std::bit_floor(pages_written_ / 2), PageAllocator::long_run_pages, max_run_pages_);
+        std::clamp(std::bit_floor(pages_written_ / 2), PageAllocator::long_stretch_pages, max_stretch_pages_);
     buffer_.reserve(wanted);
     reserved_ = supply_->reserve(wanted);
   }

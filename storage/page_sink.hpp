@@ -28,9 +28,9 @@ class PageSink {
  private:
   PageSupply* supply_;
   std::uint64_t commit_;
-  std::uint64_t max_run_pages_;
+  std::uint64_t max_stretch_pages_;
   std::uint64_t pages_written_ = 0;
-  PageRun reserved_;
+  PageStretch reserved_;
   std::vector<PageBuffer> buffer_;  ///< The first pages of `reserved_`.
 };
 

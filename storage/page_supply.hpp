@@ -14,9 +14,9 @@ class PageSupply {
   virtual ~PageSupply() = default;
 
   /// From 1 to `wanted` pages, a power of two, to be handed to write().
-  [[nodiscard]] virtual PageRun reserve(std::uint64_t wanted) = 0;
-  /// Writes the first pages of a reserved run, and takes back the rest.
-  virtual void write(PageRun reserved, std::span<const PageBuffer> pages) = 0;
+  [[nodiscard]] virtual PageStretch reserve(std::uint64_t wanted) = 0;
+  /// Writes the first pages of a reserved stretch, and takes back the rest.
+  virtual void write(PageStretch reserved, std::span<const PageBuffer> pages) = 0;
   /// What the pages' headers are to say. No commit before it has them.
   [[nodiscard]] virtual std::uint64_t commit_number() const = 0;
 

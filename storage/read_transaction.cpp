@@ -87,11 +87,11 @@ std::uint64_t ReadTransaction::file_identity() const {
   return state_->header.identity;
 }
 
-void ReadTransaction::check(const PageSet& used, std::span<const PageRun> set_aside) const {
+void ReadTransaction::check(const PageSet& used, std::span<const PageStretch> set_aside) const {
   require_same_process();
   state_->attachment->catalog().guard(CatalogUse::writing);
   const PageSet own = check_own_pages(*state_->file, pages_);
-  if (const PageRun beyond = used.next_run(pages_.count())) {
+  if (const PageStretch beyond = used.next_stretch(pages_.count())) {
     pages_.report_damage(beyond.first, "it is in use, but was never committed");
   }
 
@@ -104,9 +104,9 @@ void ReadTransaction::check(const PageSet& used, std::span<const PageRun> set_as
   const bool is_newest = newest.record.header.commit == commit();
   const bool has_lists = newest.record.header.identity == file_identity();
   PageSet aside;
-  for (const PageRun run : set_aside) {
-    if (run.end() > pages_.count() || !aside.insert_run(run))
-      pages_.report_damage(run.first, "it is set aside twice, or was never committed");
+  for (const PageStretch stretch : set_aside) {
+    if (stretch.end() > pages_.count() || !aside.insert_stretch(stretch))
+      pages_.report_damage(stretch.first, "it is set aside twice, or was never committed");
   }
   for (PageNumber number = 0; number < pages_.count(); ++number) {
     if (used.contains(number) && own.contains(number)) pages_.report_damage(number, "it is used twice");

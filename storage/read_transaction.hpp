@@ -40,7 +40,7 @@ class ReadTransaction {
   /// all that the engine reached; the store's own; set aside; free. Only the newest commit's snapshot can
   /// tell that a page is none of them. Free pages are unknown once the page file is
   /// replaced.
-  void check(const PageSet& used, std::span<const PageRun> set_aside = {}) const;
+  void check(const PageSet& used, std::span<const PageStretch> set_aside = {}) const;
 
   /// Blocks on disk, of the catalog and of all files.
   [[nodiscard]] std::uint64_t catalog_bytes() const;

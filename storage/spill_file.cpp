@@ -69,16 +69,16 @@ void SpillFile::read(SpillBlock block, std::span<std::byte> into) const {
 
 void SpillFile::release(SpillBlock block) noexcept {
   if (block.stored_bytes == 0) return;
-  const PageRun run{block.offset / page_bytes, round_up(block.stored_bytes, page_bytes) / page_bytes};
+  const PageStretch stretch{block.offset / page_bytes, round_up(block.stored_bytes, page_bytes) / page_bytes};
   const std::scoped_lock lock(mutex_);
   try {
-    free_.insert_run(run);
+    free_.insert_stretch(stretch);
   } catch (const std::bad_alloc&) {
     return;  // The space stays unused.
   }
-  for (std::uint64_t piece = round_down(run.first, spill_punch_pages); piece < run.end();
+  for (std::uint64_t piece = round_down(stretch.first, spill_punch_pages); piece < stretch.end();
        piece += spill_punch_pages) {
-    if (free_.next_run(piece, piece + spill_punch_pages).count == spill_punch_pages)
+    if (free_.next_stretch(piece, piece + spill_punch_pages).count == spill_punch_pages)
       file_.punch(piece * page_bytes, spill_punch_pages * page_bytes);
   }
 }
@@ -87,9 +87,10 @@ std::uint64_t SpillFile::allocate(std::uint64_t pages) {
   const std::scoped_lock lock(mutex_);
   if (search_from_ + pages > end_) search_from_ = 0;
   const std::uint64_t limit = search_from_ + spill_search_pages + pages;
-  for (PageRun gap = free_.next_run(search_from_, limit); gap; gap = free_.next_run(gap.end(), limit)) {
+  for (PageStretch gap = free_.next_stretch(search_from_, limit); gap;
+       gap = free_.next_stretch(gap.end(), limit)) {
     if (gap.count < pages) continue;
-    free_.erase_run({gap.first, pages});
+    free_.erase_stretch({gap.first, pages});
     search_from_ = gap.first + pages;
     return gap.first;
   }

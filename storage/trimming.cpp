@@ -28,17 +28,17 @@ void trim_page_file(const File& file, std::uint64_t page_count, const FreeSpace&
   };
   if (free_space.reusable().size() <= always_kept_pages || excess_over(trim_above_percent) == 0) return;
 
-  std::vector<PageRun> runs;
-  free_space.reusable().for_each_run([&](PageRun run) { runs.push_back(run); });
+  std::vector<PageStretch> stretches;
+  free_space.reusable().for_each_stretch([&](PageStretch stretch) { stretches.push_back(stretch); });
   std::uint64_t allowance = usual_punch_pages + 2 * freed_pages;
   std::uint64_t file_excess = excess_over(trim_down_to_percent);
   std::uint64_t excess = std::min(file_excess, allowance);
   for (const std::uint64_t min_pages : min_hole_pages) {
-    for (auto run = runs.rbegin(); run != runs.rend() && excess > 0; ++run) {
-      while (run->count >= min_pages && excess > 0) {
-        const std::uint64_t pages = std::min(run->count, std::max(excess, min_hole_pages.front()));
-        run->count -= pages;
-        if (!file.punch(run->end() * page_bytes, pages * page_bytes)) return;
+    for (auto stretch = stretches.rbegin(); stretch != stretches.rend() && excess > 0; ++stretch) {
+      while (stretch->count >= min_pages && excess > 0) {
+        const std::uint64_t pages = std::min(stretch->count, std::max(excess, min_hole_pages.front()));
+        stretch->count -= pages;
+        if (!file.punch(stretch->end() * page_bytes, pages * page_bytes)) return;
         const std::uint64_t before = file_excess;
         file_excess = excess_over(trim_down_to_percent);
         allowance -= std::min(allowance, before - std::min(before, file_excess));

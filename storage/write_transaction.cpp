@@ -55,8 +55,8 @@ class WriteTransaction::State final : public PageSupply {
     static_cast<void>(attachment());
     return *ledger_;
   }
-  [[nodiscard]] PageRun reserve(std::uint64_t wanted) override { return ledger().reserve(wanted); }
-  void write(PageRun reserved, std::span<const PageBuffer> pages) override {
+  [[nodiscard]] PageStretch reserve(std::uint64_t wanted) override { return ledger().reserve(wanted); }
+  void write(PageStretch reserved, std::span<const PageBuffer> pages) override {
     ledger().write(reserved, pages);
   }
   [[nodiscard]] std::uint64_t commit_number() const override { return base_.commit + 1; }

@@ -137,9 +137,9 @@ void fill_cells(const Forest& forest, const Region& region, const std::vector<Ru
   Grouping grouping(forest, std::move(keys), value ? std::span(&*value, 1) : std::span<unsigned>());
   grouping.bound_labels(std::move(sizes));
   Workspace workspace({.threads = cells > most_cells_with_threads ? 1 : options.threads}, {});
-  std::optional<GroupTable> all;
+  std::optional<GroupMap> all;
   walk_groups(forest, region, grouping, workspace, options,
-              [&](GroupTable& table) { grouping.take(table, all); });
+              [&](GroupMap& found) { grouping.take(found, all); });
   if (!all) all.emplace(grouping.labels(), grouping.measures().size(), grouping.label_sizes());
   if (value) {
     grid.value = forest.table().schema().columns()[forest.table().schema().values()[*value]];

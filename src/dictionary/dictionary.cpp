@@ -13,7 +13,7 @@ void Dictionary::add(PageWriter& writer, unsigned number, NodeSize node_size, co
   std::string last;
   Word code = 0;
   RowCount seen = 0;
-  visit_sorted_by_text(texts, [&](const Word* record) {
+  visit_sorted_by_payload(texts, [&](const Word* record) {
     if (const std::string_view text = coded_text_format.string_of(record); text != last) {
       last = text;
       code = known.code_of(text).value_or(next_code);
@@ -35,7 +35,7 @@ void Dictionary::keep_only(PageWriter& writer, unsigned number, NodeSize node_si
   size = kept.size();
   by_code = extend_text_tree(writer, {}, TextOrder::by_code, number, node_size, kept);
   Spool in_order = kept.empty_like(coded_text_format);
-  visit_sorted_by_text(kept, [&](const Word* record) { in_order.append(record); });
+  visit_sorted_by_payload(kept, [&](const Word* record) { in_order.append(record); });
   by_text = extend_text_tree(writer, {}, TextOrder::by_text, number, node_size, in_order);
 }
 

@@ -96,18 +96,18 @@ class GroupStream final : public detail::RowStream {
     workspace.begin_stage("grouping", 0);
     Spool parts(workspace, records_.format());
     std::string order;
-    walk_groups(forest_, region_, columns_.grouping(), workspace, options_.read, [&](GroupTable& table) {
-      for (std::size_t group = 0; group < table.size(); ++group) {
+    walk_groups(forest_, region_, columns_.grouping(), workspace, options_.read, [&](GroupMap& found) {
+      for (std::size_t group = 0; group < found.size(); ++group) {
         order.clear();
-        columns_.append_order(table.labels(group), order);
-        records_.append(table.labels(group), table.rows(group), table.summaries(group), order, parts);
+        columns_.append_order(found.labels(group), order);
+        records_.append(found.labels(group), found.rows(group), found.summaries(group), order, parts);
       }
     });
     workspace.begin_stage("sorting groups", parts.size());
     Spool groups = merged(parts);
     if (!rank_column_) return groups;
     parts.clear();
-    visit_sorted_by_text(groups, [&](const Word* record) {
+    visit_sorted_by_payload(groups, [&](const Word* record) {
       if (parts.size() < options_.limit) parts.append(record, std::string_view());
     });
     return parts;
@@ -130,7 +130,7 @@ class GroupStream final : public detail::RowStream {
       records_.append(whole.labels, whole.rows, whole.summaries, rank, groups);
     };
     RowCount seen = 0;
-    visit_sorted_by_text(parts, [&](const Word* record) {
+    visit_sorted_by_payload(parts, [&](const Word* record) {
       if (++seen % 4096 == 0) parts.workspace().advance(4096);
       records_.read(record, part);
       if (part.labels == whole.labels) {

@@ -26,7 +26,7 @@ GroupKey sparing_missing(const RowShape& shape, GroupKey key) {
 /// One thread's groups: the Tally of its searches.
 class Tallier {
  public:
-  using Take = std::function<void(GroupTable&)>;
+  using Take = std::function<void(GroupMap&)>;
 
   Tallier(const Forest& forest, RunKind kind, const Grouping& grouping, Workspace& workspace,
           const Take& take)
@@ -112,7 +112,7 @@ class Tallier {
   }
 
   RowTree tree;
-  GroupTable groups;
+  GroupMap groups;
 
  private:
   /// For a leaf's groups.
@@ -161,7 +161,7 @@ class Walk {
         workspace_(workspace),
         plan_(plan),
         cost_(cost),
-        take_([this, take = std::move(take)](GroupTable& groups) {
+        take_([this, take = std::move(take)](GroupMap& groups) {
           const std::scoped_lock lock(taking_);
           take(groups);
         }),
@@ -181,7 +181,7 @@ class Walk {
   void search(const std::byte* root, const KeyBox& box) {
     const std::vector<const std::byte*> shares = tallier().tree.share_out(root, box, workspace_.threads());
     workspace_.parallel(shares.size(), shares.size() > 1 ? forest_.contents.rows : 0, [&](std::size_t share) {
-      Search(tallier().tree, box, tallier()).run(shares[share]);
+      Search(tallier().tree, box, tallier()).walk(shares[share]);
     });
   }
 
@@ -215,12 +215,12 @@ class Walk {
 
 struct TooManyGroups {};
 
-/// The groups of some runs of one kind in one table. Nothing if they do not fit in memory.
-std::optional<GroupTable> gather(const Forest& forest, std::span<const Run> runs, const KeyBox& box,
-                                 const Grouping& grouping, Workspace& workspace, Plan plan,
-                                 ReadCost& cost) try {
-  std::optional<GroupTable> all;
-  Walk walk(forest, runs[0].kind, grouping, workspace, plan, cost, [&](GroupTable& part) {
+/// The groups of some runs of one kind in one map. Nothing if they do not fit in memory.
+std::optional<GroupMap> gather(const Forest& forest, std::span<const Run> runs, const KeyBox& box,
+                               const Grouping& grouping, Workspace& workspace, Plan plan,
+                               ReadCost& cost) try {
+  std::optional<GroupMap> all;
+  Walk walk(forest, runs[0].kind, grouping, workspace, plan, cost, [&](GroupMap& part) {
     const std::size_t groups = part.size() + (all ? all->size() : 0);
     if (grouping.label_sizes().empty() && groups * part.bytes_per_group() > workspace.work_bytes() / 2)
       throw TooManyGroups();
@@ -236,13 +236,13 @@ std::optional<GroupTable> gather(const Forest& forest, std::span<const Run> runs
 }
 
 /// A run's groups, less its gone rows. Nothing if they must be found among the live rows instead.
-std::optional<GroupTable> subtract_groups(const Forest& forest, const Run& run, const KeyBox& box,
-                                          const Grouping& grouping, Workspace& workspace, Plan plan,
-                                          ReadCost& cost) {
+std::optional<GroupMap> subtract_groups(const Forest& forest, const Run& run, const KeyBox& box,
+                                        const Grouping& grouping, Workspace& workspace, Plan plan,
+                                        ReadCost& cost) {
   if (grouping.has_scaled()) return std::nullopt;
-  std::optional<GroupTable> gone = gather(forest, run.gone, box, grouping, workspace, plan, cost);
+  std::optional<GroupMap> gone = gather(forest, run.gone, box, grouping, workspace, plan, cost);
   if (!gone) return std::nullopt;
-  std::optional<GroupTable> live = gather(forest, {&run, 1}, box, grouping, workspace, plan, cost);
+  std::optional<GroupMap> live = gather(forest, {&run, 1}, box, grouping, workspace, plan, cost);
   if (!live) return std::nullopt;
   for (std::size_t part = 0; part < gone->size(); ++part) {
     const std::uint32_t group = live->find(*gone, part);
@@ -280,7 +280,7 @@ void Grouping::add(std::span<const ValueSummary> part, std::span<ValueSummary> t
   for (std::size_t at = 0; at < measures_.size(); ++at) to[at].add(part[at], measures_[at].is_float);
 }
 
-void Grouping::take(GroupTable& part, std::optional<GroupTable>& all) const {
+void Grouping::take(GroupMap& part, std::optional<GroupMap>& all) const {
   if (!all) return std::swap(all.emplace(labels(), measures_.size()), part);
   for (std::size_t own = 0; own < part.size(); ++own) {
     const std::uint32_t group = all->find(part, own);
@@ -300,7 +300,7 @@ Summary Grouping::summary(std::span<const ValueSummary> group, std::size_t posit
 }
 
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
-                 const ReadOptions& options, const std::function<void(GroupTable&)>& take) {
+                 const ReadOptions& options, const std::function<void(GroupMap&)>& take) {
   ReadCost unasked;
   ReadCost& cost = options.cost == nullptr ? unasked : *options.cost;
   Walk walk(forest, RunKind::rows, grouping, workspace, options.plan, cost, take);

@@ -9,7 +9,7 @@
 #include "groups/binning.hpp"
 #include "index/forest.hpp"
 #include "rangefold/snapshot.hpp"
-#include "rollups/group_table.hpp"
+#include "rollups/group_map.hpp"
 
 namespace rangefold {
 
@@ -45,7 +45,7 @@ class Grouping {
   /// Adds one part of a group to another.
   void add(std::span<const ValueSummary> part, std::span<ValueSummary> to) const;
   /// Adds some groups to all so far. It may empty `part`.
-  void take(GroupTable& part, std::optional<GroupTable>& all) const;
+  void take(GroupMap& part, std::optional<GroupMap>& all) const;
   /// Of the value that is so far into those that were given.
   [[nodiscard]] Summary summary(std::span<const ValueSummary> group, std::size_t position) const;
 
@@ -59,9 +59,9 @@ class Grouping {
 
 /// Takes from each run's rollups what they can answer, and for the rest walks the row trees on the
 /// workspace's threads. A subtree that lies in the region and in one group adds its stored summaries, and
-/// other leaves are read column by column. `take` gets tables of groups, one at a time, whenever a thread's
+/// other leaves are read column by column. `take` gets maps of groups, one at a time, whenever a thread's
 /// memory is full and at the end; so a group may come in several parts, and some may have no rows.
 void walk_groups(const Forest& forest, const Region& region, const Grouping& grouping, Workspace& workspace,
-                 const ReadOptions& options, const std::function<void(GroupTable&)>& take);
+                 const ReadOptions& options, const std::function<void(GroupMap&)>& take);
 
 }  // namespace rangefold

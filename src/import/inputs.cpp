@@ -9,7 +9,7 @@
 #include "import/arrow/arrow_input.hpp"
 #include "import/bytes/decompress.hpp"
 #include "import/bytes/signatures.hpp"
-#include "import/text/text_input.hpp"
+#include "import/lines/line_input.hpp"
 #include "import/workbook/workbook_input.hpp"
 #include "rangefold/error.hpp"
 
@@ -83,7 +83,7 @@ void Inputs::look_into(Entry entry) {
   const Container container =
       container_of(decompressed(Buffer(file.read()), max_window_bytes(context_)).head());
   if (container == Container::zip) return open_zip(entry);
-  if (container == Container::text) return add(text_input(file, context_), std::move(entry.constants));
+  if (container == Container::text) return add(line_input(file, context_), std::move(entry.constants));
 
   // Partitions of Parquet are often named by a pattern, and not by their folder.
   if (container == Container::parquet) add_constants(entry.given, true, entry.constants);

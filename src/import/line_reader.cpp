@@ -2,9 +2,9 @@
 
 #include "cells/characters.hpp"
 #include "cells/number.hpp"
+#include "import/lines/line_file.hpp"
+#include "import/lines/line_scanner.hpp"
 #include "import/survey.hpp"
-#include "import/text/line_scanner.hpp"
-#include "import/text/text_file.hpp"
 #include "rangefold/error.hpp"
 #include "rangefold/line_reader.hpp"
 
@@ -38,7 +38,7 @@ class LineReader::State {
   }
 
   const import::FileSource* source;
-  import::TextFile file;
+  import::LineFile file;
   import::LineScanner lines{file.buffer()};
   std::uint64_t lines_returned = 0;
 

@@ -1,7 +1,7 @@
 #include "index/batch_builder.hpp"
 
 #include "cells/names.hpp"
-#include "table/text_fields.hpp"
+#include "table/payload.hpp"
 
 namespace rangefold {
 
@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t batch_rows = 1024;
 constexpr std::size_t batch_cells = 1 << 16;
-constexpr std::size_t batch_text_bytes = 1 << 20;
+constexpr std::size_t batch_payload_bytes = 1 << 20;
 
 /// `rows` ascend, so if there are as many as the leaf has, they are all of them.
 template <class Number>
@@ -42,19 +42,21 @@ BatchBuilder::BatchBuilder(const Table& table, Texts texts,
     const std::size_t column = names ? schema.column_index((*names)[at]) : at;
     columns_.push_back(schema.columns()[column]);
     outputs_.push_back({table.slots()[column]});
-    if (const std::optional<unsigned> field = table.slots()[column].text_field) {
-      text_outputs_.push_back(at);
+    if (const std::optional<unsigned> field = table.slots()[column].payload_field) {
+      payload_outputs_.push_back(at);
       fields = std::max<std::size_t>(fields, *field + 1);
     }
   }
   for (const ColumnSlot& slot : table.slots()) {
-    if (slot.text_field && *slot.text_field < fields) field_is_number_.push_back(slot.type != Type::text);
+    if (slot.payload_field && *slot.payload_field < fields)
+      field_is_number_.push_back(slot.type != Type::text);
   }
   batch_.columns.resize(count);
 }
 
 bool BatchBuilder::is_full() const {
-  return size() >= batch_rows || size() * outputs_.size() >= batch_cells || text_bytes_ >= batch_text_bytes;
+  return size() >= batch_rows || size() * outputs_.size() >= batch_cells ||
+         payload_bytes_ >= batch_payload_bytes;
 }
 
 void BatchBuilder::clear() {
@@ -67,9 +69,9 @@ void BatchBuilder::clear() {
     output.blank.clear();
   }
   // Blocks are reused, but one that a huge row made huge is not kept.
-  if (text_bytes_ > 2 * batch_text_bytes) texts_.clear();
-  texts_used_ = text_bytes_ = 0;
-  last_text_leaf_ = nullptr;
+  if (payload_bytes_ > 2 * batch_payload_bytes) payloads_.clear();
+  payloads_used_ = payload_bytes_ = 0;
+  last_payload_leaf_ = nullptr;
 }
 
 void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
@@ -77,11 +79,11 @@ void BatchBuilder::add(const RowLeaf& leaf, std::span<const std::uint16_t> rows)
   for (Output& output : outputs_) {
     if (output.slot.dictionary) {
       add_coded_texts(leaf, rows, output);
-    } else if (!output.slot.text_field && !output.slot.is_id) {
+    } else if (!output.slot.payload_field && !output.slot.is_id) {
       add_words(leaf, rows, output);
     }
   }
-  if (needs_text()) add_text(leaf, rows);
+  if (needs_payloads()) add_payloads(leaf, rows);
 }
 
 void BatchBuilder::add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const {
@@ -121,21 +123,21 @@ void BatchBuilder::add_coded_texts(const RowLeaf& leaf, std::span<const std::uin
     *blank++ = output.texts.emplace_back(coded_texts_.of(dictionary, codes[row])).empty() ? 1 : 0;
 }
 
-void BatchBuilder::add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
-  if (leaf.packed().bytes() != last_text_leaf_) {
-    if (texts_used_ == texts_.size()) texts_.push_back(std::make_unique<LeafText>());
-    leaf.read_text(*texts_[texts_used_]);
-    text_bytes_ += texts_[texts_used_++]->bytes();
-    last_text_leaf_ = leaf.packed().bytes();
+void BatchBuilder::add_payloads(const RowLeaf& leaf, std::span<const std::uint16_t> rows) {
+  if (leaf.packed().bytes() != last_payload_leaf_) {
+    if (payloads_used_ == payloads_.size()) payloads_.push_back(std::make_unique<LeafPayloads>());
+    leaf.read_payload(*payloads_[payloads_used_]);
+    payload_bytes_ += payloads_[payloads_used_++]->bytes();
+    last_payload_leaf_ = leaf.packed().bytes();
   }
-  std::vector<TextField> fields(field_is_number_.size());
+  std::vector<PayloadField> fields(field_is_number_.size());
   for (const unsigned row : rows) {
-    std::span<const std::byte> text = (*texts_[texts_used_ - 1])[row];
+    std::span<const std::byte> payload = (*payloads_[payloads_used_ - 1])[row];
     for (std::size_t field = 0; field < fields.size(); ++field)
-      fields[field] = take_field(text, field_is_number_[field]);
-    for (const std::size_t at : text_outputs_) {
+      fields[field] = take_field(payload, field_is_number_[field]);
+    for (const std::size_t at : payload_outputs_) {
       Output& output = outputs_[at];
-      const TextField field = fields[*output.slot.text_field];
+      const PayloadField field = fields[*output.slot.payload_field];
       *output.blank.extend(1) = field ? 0 : 1;
       if (output.slot.type == Type::text) {
         output.texts.emplace_back(field ? reinterpret_cast<const char*>(field->data()) : "",

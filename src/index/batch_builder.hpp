@@ -49,7 +49,7 @@ class BatchBuilder {
   BatchBuilder(const Table& table, Texts texts, const std::optional<std::vector<std::string>>& names);
 
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
-  [[nodiscard]] bool needs_text() const { return !text_outputs_.empty(); }
+  [[nodiscard]] bool needs_payloads() const { return !payload_outputs_.empty(); }
   [[nodiscard]] std::size_t size() const { return ids_.all().size(); }
   [[nodiscard]] bool is_full() const;
 
@@ -70,22 +70,22 @@ class BatchBuilder {
 
   void add_words(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output) const;
   void add_coded_texts(const RowLeaf& leaf, std::span<const std::uint16_t> rows, Output& output);
-  void add_text(const RowLeaf& leaf, std::span<const std::uint16_t> rows);
+  void add_payloads(const RowLeaf& leaf, std::span<const std::uint16_t> rows);
 
   const Table& table_;
   Texts coded_texts_;
   std::vector<Column> columns_;
   std::vector<Output> outputs_;
-  std::vector<std::size_t> text_outputs_;
-  /// For each text field up to the last that is wanted.
+  std::vector<std::size_t> payload_outputs_;
+  /// For each payload field up to the last that is wanted.
   std::vector<bool> field_is_number_;
   Numbers<RowId> ids_;
   std::vector<double> distances_;
-  /// The blocks that the batch's text points into; the first `texts_used_` are in use.
-  std::vector<std::unique_ptr<LeafText>> texts_;
-  std::size_t texts_used_ = 0;
-  std::size_t text_bytes_ = 0;
-  const std::byte* last_text_leaf_ = nullptr;
+  /// The blocks that the batch's texts point into; the first `payloads_used_` are in use.
+  std::vector<std::unique_ptr<LeafPayloads>> payloads_;
+  std::size_t payloads_used_ = 0;
+  std::size_t payload_bytes_ = 0;
+  const std::byte* last_payload_leaf_ = nullptr;
   RowBatch batch_;
 };
 

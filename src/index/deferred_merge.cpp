@@ -28,7 +28,7 @@ DeferredMerge::DeferredMerge(IndexState& index, Revision& revision, MergeJob job
   const storage::Allotment first = revision.transaction.set_aside(first_pages(*table_, job_));
   draft_ = revision.transaction.begin_draft(
       first, {[this](std::uint64_t pages) { return set_aside(pages); }, [this] { workspace_.advance(); }});
-  revision.manifest.merges.push_back({presence_->ticket(), job_.names(), first.runs});
+  revision.manifest.merges.push_back({presence_->ticket(), job_.names(), first.stretches});
   revision.commit();
 }
 
@@ -45,7 +45,7 @@ storage::Allotment DeferredMerge::set_aside(std::uint64_t pages) {
   std::optional<Revision> revision;
   Merge& own = reopen(revision);
   storage::Allotment more = revision->transaction.set_aside(pages);
-  own.pages.insert(own.pages.end(), more.runs.begin(), more.runs.end());
+  own.pages.insert(own.pages.end(), more.stretches.begin(), more.stretches.end());
   revision->commit();
   return more;
 }
@@ -54,7 +54,7 @@ WriteCost DeferredMerge::finish() try {
   PageWriter writer(*draft_, workspace_);
   std::optional<Run> merged = merge_runs(writer, *table_, manifest_, job_);
   workspace_.begin_stage("committing", 0);
-  std::vector<storage::PageRun> unused = draft_->finish();
+  std::vector<storage::PageStretch> unused = draft_->finish();
 
   std::optional<Revision> revision;
   reopen(revision) = {.pages = std::move(unused)};

@@ -14,7 +14,7 @@ class Editor {
   Editor(PageWriter& writer, const Table& table, Manifest& manifest, RowCount merge_rows)
       : writer_(writer), table_(table), manifest_(manifest), merge_rows_(merge_rows) {}
 
-  /// Rows to delete: for each run, and then for the newest rows, their records without text.
+  /// Rows to delete: for each run, and then for the newest rows, their records without payloads.
   using Doomed = std::vector<Spool>;
   [[nodiscard]] Doomed no_rows() const;
   /// Returns false if there is no such row.

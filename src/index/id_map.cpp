@@ -12,12 +12,12 @@ namespace {
 
 constexpr SortOrder id_order{0, 1};
 
-TableShape corners_shape(const RowTreeSpec& spec) {
+RosterShape corners_shape(const RowTreeSpec& spec) {
   return {spec.shape.keys + 1, spec.node_size};
 }
 
-TableShape ids_shape(const RowTreeSpec& spec) {
-  return spec.is_compact ? TableShape{2, spec.node_size} : corners_shape(spec);
+RosterShape ids_shape(const RowTreeSpec& spec) {
+  return spec.is_compact ? RosterShape{2, spec.node_size} : corners_shape(spec);
 }
 
 /// Appends a record for each of a leaf's rows: its id, and as many of its keys as there is room for.
@@ -34,8 +34,8 @@ void read_bounds(const Pages& pages, const RowTreeSpec& spec, IdMap map, const W
   std::array<Word, max_row_words> corner;
   for (const unsigned side : {0, 1}) {
     if (spec.is_compact &&
-        !SortedTable(pages, corners_shape(spec)).find(map.corners, 2 * record[1] + side, corner.data()))
-      pages.report_damage(map.corners.number, "the table below it lacks a leaf that the id map names");
+        !Roster(pages, corners_shape(spec)).find(map.corners, 2 * record[1] + side, corner.data()))
+      pages.report_damage(map.corners.number, "the roster below it lacks a leaf that the id map names");
     std::copy_n((spec.is_compact ? corner.data() : record) + 1, spec.shape.keys,
                 (side == 0 ? clue.low : clue.high).begin());
   }
@@ -57,7 +57,7 @@ void IdMap::require_unique(const RowTreeSpec& spec, const Spool& rows) {
 IdMap IdMap::build(PageWriter& writer, const RowTreeSpec& spec, const Subtree& rows) {
   const RowShape& shape = spec.shape;
   Spool records(writer.workspace(), {ids_shape(spec).width});
-  TableWriter corners(writer, corners_shape(spec));
+  RosterWriter corners(writer, corners_shape(spec));
   Word leaves = 0;
   RowTree(writer.pages(), spec).visit_leaves(rows, [&](const Subtree& bounds, const RowLeaf& leaf) {
     writer.workspace().advance();
@@ -79,7 +79,7 @@ IdMap IdMap::build(PageWriter& writer, const RowTreeSpec& spec, const Subtree& r
     ++leaves;
   });
   const PageRef corners_root = spec.is_compact ? corners.finish().ref : PageRef{};
-  TableWriter ids(writer, ids_shape(spec));
+  RosterWriter ids(writer, ids_shape(spec));
   visit_sorted(records, id_order, [&](const Word* record) { ids.append(record); });
   return {ids.finish().ref, corners_root};
 }
@@ -88,16 +88,16 @@ IdMap IdMap::without(PageWriter& writer, const RowTreeSpec& spec, const Spool& d
   const unsigned id_word = spec.shape.id_word();
   Spool unsorted = doomed.empty_like({1});
   doomed.for_each([&](const Word* row) { unsorted.append(row + id_word); });
-  // A table's edits name both of the words that it is sorted by.
+  // A roster's edits name both of the words that it is sorted by.
   Spool edits = doomed.empty_like({2});
-  const SortedTable old(writer.pages(), ids_shape(spec));
+  const Roster old(writer.pages(), ids_shape(spec));
   visit_sorted(unsorted, {0, 0}, [&](const Word* id) {
     std::array<Word, max_row_words> record;
     if (!old.find(ids, *id, record.data()))
       writer.pages().report_damage(ids.number, "the id map below it lacks a row");
     edits.append(record.data());
   });
-  TableWriter copy(writer, ids_shape(spec));
+  RosterWriter copy(writer, ids_shape(spec));
   copy.copy(ids, {Change::erase, edits, id_order, {}});
   return {copy.finish().ref, corners};
 }
@@ -106,7 +106,7 @@ std::optional<RowPlace> IdMap::find(const RowTreeSpec& spec, RowTree& tree, Page
   RowClue clue;
   clue.id = encode_integer(id);
   std::array<Word, max_row_words> record;
-  if (!SortedTable(tree.pages(), ids_shape(spec)).find(ids, clue.id, record.data())) return std::nullopt;
+  if (!Roster(tree.pages(), ids_shape(spec)).find(ids, clue.id, record.data())) return std::nullopt;
   read_bounds(tree.pages(), spec, *this, record.data(), clue);
   const std::optional<RowPlace> place = tree.find(tree.read(rows), clue);
   if (!place) tree.pages().report_damage(rows.number, "the rows below it lack one that the id map has");
@@ -115,27 +115,27 @@ std::optional<RowPlace> IdMap::find(const RowTreeSpec& spec, RowTree& tree, Page
 
 bool IdMap::has(const Pages& pages, const RowTreeSpec& spec, Word id) const {
   std::array<Word, max_row_words> record;
-  return SortedTable(pages, ids_shape(spec)).find(ids, id, record.data());
+  return Roster(pages, ids_shape(spec)).find(ids, id, record.data());
 }
 
 WordRange IdMap::id_range(const Pages& pages, const RowTreeSpec& spec) const {
-  const SortedTable table(pages, ids_shape(spec));
-  const TableEntry root = table.root(ids);
-  TableEntry last = root;
-  while (last.level > 0) last = table.children(last).back();
+  const Roster roster(pages, ids_shape(spec));
+  const RosterEntry root = roster.root(ids);
+  RosterEntry last = root;
+  while (last.level > 0) last = roster.children(last).back();
   std::vector<Word> records;
-  table.unpack(last, records);
+  roster.unpack(last, records);
   return {root.first.key, records[records.size() - ids_shape(spec).width]};
 }
 
 void IdMap::visit_ids(const Pages& pages, const RowTreeSpec& spec,
                       const std::function<void(Word)>& visit) const {
-  SortedTable(pages, ids_shape(spec)).check(ids, [&](const Word* record) { visit(record[0]); });
+  Roster(pages, ids_shape(spec)).check(ids, [&](const Word* record) { visit(record[0]); });
 }
 
 void IdMap::visit_pages(const Pages& pages, const RowTreeSpec& spec, const PageVisitor& visit) const {
-  SortedTable(pages, ids_shape(spec)).visit_pages(ids, visit);
-  if (spec.is_compact) SortedTable(pages, corners_shape(spec)).visit_pages(corners, visit);
+  Roster(pages, ids_shape(spec)).visit_pages(ids, visit);
+  if (spec.is_compact) Roster(pages, corners_shape(spec)).visit_pages(corners, visit);
 }
 
 void IdMap::check(const Pages& pages, Workspace& workspace, const RowTreeSpec& spec,
@@ -152,7 +152,7 @@ void IdMap::check(const Pages& pages, Workspace& workspace, const RowTreeSpec& s
   // Each row's keys, after the second word of its record in the map. Sorted by that, a leaf's are neighbours.
   Spool mapped = stored.empty_like({keys + 1});
   Spool::Reader next(stored);
-  SortedTable(pages, ids_shape(spec)).check(ids, [&](const Word* record) {
+  Roster(pages, ids_shape(spec)).check(ids, [&](const Word* record) {
     const Word* row = next.front();
     require_of_map(row != nullptr && std::equal(row, row + (spec.is_compact ? 1 : keys + 1), record));
     if (spec.is_compact) {
@@ -165,7 +165,7 @@ void IdMap::check(const Pages& pages, Workspace& workspace, const RowTreeSpec& s
   require_of_map(next.front() == nullptr);
   if (!spec.is_compact) return;
 
-  SortedTable(pages, corners_shape(spec)).check(corners, [](const Word*) {});
+  Roster(pages, corners_shape(spec)).check(corners, [](const Word*) {});
   RowClue bounds;
   std::optional<Word> leaf;
   visit_sorted(mapped, {0, 0}, [&](const Word* row) {

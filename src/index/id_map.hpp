@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pages/sorted_table.hpp"
+#include "pages/roster.hpp"
 #include "row_tree/row_tree.hpp"
 
 namespace rangefold {
@@ -8,7 +8,7 @@ namespace rangefold {
 /// Leads from a run's ids to bounds on their rows' keys, which lead down the row tree. A row's keys never
 /// change, so the bounds hold however that tree is rebuilt.
 ///
-/// `ids` is a sorted table from each id to the number of the leaf that its row lay in when the map was made.
+/// `ids` is a roster from each id to the number of the leaf that its row lay in when the map was made.
 /// `corners` is one from twice that number to the leaf's least keys, and from the next number to its
 /// greatest. `spec` is always that of the run's row tree. In format version 1 there are no corners, and `ids`
 /// has the row's own keys.
@@ -31,7 +31,7 @@ struct IdMap {
   /// In order.
   void visit_ids(const Pages& pages, const RowTreeSpec& spec, const std::function<void(Word)>& visit) const;
   void visit_pages(const Pages& pages, const RowTreeSpec& spec, const PageVisitor& visit) const;
-  /// Verifies both tables, and that they lead to each row of the tree and to no other.
+  /// Verifies both rosters, and that they lead to each row of the tree and to no other.
   void check(const Pages& pages, Workspace& workspace, const RowTreeSpec& spec, const Subtree& rows) const;
 };
 

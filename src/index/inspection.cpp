@@ -131,7 +131,7 @@ void verify_rows(const Forest& forest, Workspace& workspace) {
   }
   RowCount seen = 0;
   const auto take = [&](const Word* row) {
-    if (spelled_format(table).has_text) decode_row(table, row, texts, cells);
+    if (spelled_format(table).has_payload) decode_row(table, row, texts, cells);
     if (!agrees_with_itself(table, row))
       storage::throw_damaged("a row of the index", "its words contradict each other");
     if (++seen % 4096 == 0) workspace.advance(4096);
@@ -194,7 +194,8 @@ Info Snapshot::info() const {
     }
     info.parts.push_back({"merging"});
     for (const Merge& merge : forest.contents.manifest.merges) {
-      for (const storage::PageRun pages : merge.pages) info.parts.back().bytes += pages.count * page_bytes;
+      for (const storage::PageStretch pages : merge.pages)
+        info.parts.back().bytes += pages.count * page_bytes;
     }
     // These three are listed only if there are any.
     const auto unused = std::ranges::remove(info.parts.end() - 3, info.parts.end(), 0U, &Info::Part::bytes);
@@ -216,7 +217,7 @@ void Snapshot::check(const Resources& resources) const {
   guarded([&] {
     const Forest forest = held(state_, "snapshot").forest();
     Workspace workspace(resources, state_->store->path());
-    std::vector<storage::PageRun> set_aside;
+    std::vector<storage::PageStretch> set_aside;
     for (const Merge& merge : forest.contents.manifest.merges)
       set_aside.insert(set_aside.end(), merge.pages.begin(), merge.pages.end());
     state_->transaction.check(verify_pages(forest, workspace), set_aside);

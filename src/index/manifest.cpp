@@ -46,7 +46,7 @@ void put_merges(storage::ByteWriter& out, const std::vector<Merge>& merges) {
     out.put<std::uint32_t>(merge.sources.size());
     for (const PageRef source : merge.sources) out.put(source);
     out.put<std::uint32_t>(merge.pages.size());
-    for (const storage::PageRun pages : merge.pages) {
+    for (const storage::PageStretch pages : merge.pages) {
       out.put<std::uint32_t>(pages.first);
       out.put<std::uint32_t>(pages.count);
     }

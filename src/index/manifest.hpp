@@ -17,7 +17,7 @@ struct Merge {
   std::uint64_t ticket = 0;
   /// The names of the runs that it reads, which no other merge takes. Empty if one of them was dropped.
   std::vector<PageRef> sources = {};
-  std::vector<storage::PageRun> pages = {};  ///< Set aside for it. No run uses them.
+  std::vector<storage::PageStretch> pages = {};  ///< Set aside for it. No run uses them.
 };
 
 /// What one commit consists of. It is the catalog's root record.

@@ -26,7 +26,7 @@ storage::WriteCounts Revision::commit() {
       table->rows().node_size.limit == 0 ? most_pages_freed : 16 * table->rows().node_size.limit;
   for (Merge& merge : manifest.merges) {
     for (; merge.ticket == 0 && !merge.pages.empty() && left > 0; --left) {
-      storage::PageRun& last = merge.pages.back();
+      storage::PageStretch& last = merge.pages.back();
       transaction.free({static_cast<storage::PageNumber>(last.first + --last.count)});
       if (!last) merge.pages.pop_back();
     }

@@ -24,7 +24,7 @@ class BoxStream final : public StoredRows {
     if (!searches_) searches_ = forest().roots(tree(), region_.boxes());
     if (next_search_ == searches_->size()) return false;
     const RootSearch& search = (*searches_)[next_search_++];
-    cursor_.emplace(tree(), search.root, search.box, needs_text());
+    cursor_.emplace(tree(), search.root, search.box, needs_payloads());
     return true;
   }
 

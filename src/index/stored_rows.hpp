@@ -27,7 +27,7 @@ class StoredRows : public detail::RowStream {
 
   [[nodiscard]] const Forest& forest() const { return forest_; }
   [[nodiscard]] RowTree& tree() { return tree_; }
-  [[nodiscard]] bool needs_text() const { return builder_.needs_text(); }
+  [[nodiscard]] bool needs_payloads() const { return builder_.needs_payloads(); }
 
  private:
   std::shared_ptr<const detail::SnapshotState> snapshot_;

@@ -43,7 +43,7 @@ void Snapshot::dump(const std::filesystem::path& file, const Resources& resource
     Texts texts = forest.texts();
     std::vector<Word> chunk;
     for (const auto& [root, box] : forest.roots(tree)) {
-      LeafCursor cursor(tree, root, box, format.has_text);
+      LeafCursor cursor(tree, root, box, format.has_payload);
       while (const std::optional<LeafRows> leaf = cursor.next()) {
         Spool rows(workspace, format);
         tree.leaf(leaf->leaf).copy_rows(leaf->selection, rows);

@@ -26,7 +26,7 @@ struct ChunkHeader {
 };
 static_assert(sizeof(ChunkHeader) == 24);
 
-constexpr std::size_t max_chunk_bytes = max_text_bytes + (std::size_t{4} << 20);
+constexpr std::size_t max_chunk_bytes = max_payload_bytes + (std::size_t{4} << 20);
 constexpr int backup_zstd_level = 1;
 
 /// The seed ties a chunk to its size and its place in the file.

@@ -1,7 +1,7 @@
 #include "offline/found_texts.hpp"
 
+#include "table/payload.hpp"
 #include "table/row_codec.hpp"
-#include "table/text_fields.hpp"
 
 namespace rangefold {
 
@@ -43,7 +43,7 @@ Spool FoundTexts::settled(unsigned dictionary) {
   Spool latest = texts.empty_like(coded_text_format);
   text.clear();
   Word code = 0;
-  visit_sorted_by_text(texts, [&](const Word* record) {
+  visit_sorted_by_payload(texts, [&](const Word* record) {
     if (const std::string_view next = coded_text_format.string_of(record); next != text) {
       if (!text.empty()) latest.append(&code, text);
       text = next;
@@ -62,15 +62,16 @@ Spool FoundTexts::spell(Spool rows) {
     Spool::Reader next(texts);
     const unsigned word = table_.coded_columns()[dictionary].word;
     Spool longer = rows.empty_like(spelled_format(table_));
-    std::vector<std::byte> text;
+    std::vector<std::byte> payload;
     visit_sorted(rows, {word, table_.shape().id_word()}, [&](const Word* row) {
       while (next.front() != nullptr && *next.front() < row[word]) next.pop();
       const bool is_found = next.front() != nullptr && *next.front() == row[word];
       if (!is_found && row[word] != missing_value) return;
-      text.clear();
-      put_field(text, is_found ? TextField(coded_text_format.text_of(next.front())) : std::nullopt);
-      text.insert(text.end(), rows.format().text_of(row).begin(), rows.format().text_of(row).end());
-      longer.append(row, text);
+      payload.clear();
+      put_field(payload, is_found ? PayloadField(coded_text_format.payload_of(next.front())) : std::nullopt);
+      payload.insert(payload.end(), rows.format().payload_of(row).begin(),
+                     rows.format().payload_of(row).end());
+      longer.append(row, payload);
     });
     rows = std::move(longer);
   }

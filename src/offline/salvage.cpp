@@ -28,7 +28,7 @@ class Salvager {
         table_(index.table()),
         tree_(wreck.pages(), table_.rows()),
         gone_tree_(wreck.pages(), table_.rows(RunKind::gone)),
-        found_(index.workspace(), {table_.shape().width() + 2, table_.shape().has_text}),
+        found_(index.workspace(), {table_.shape().width() + 2, table_.shape().has_payload}),
         texts_(index.workspace(), table_),
         report_{.faults = wreck.faults()} {}
 
@@ -49,8 +49,8 @@ class Salvager {
         unfound_gone_rows_ += run.gone_rows();
       }
       for (const Merge& merge : manifest->merges) {
-        for (const storage::PageRun pages : merge.pages) {
-          if (pages.end() <= wreck_.pages().count()) reached_.insert_run(pages);
+        for (const storage::PageStretch pages : merge.pages) {
+          if (pages.end() <= wreck_.pages().count()) reached_.insert_stretch(pages);
         }
       }
       for (const Word* row : manifest->newest_rows(table_)) {
@@ -185,7 +185,7 @@ class Salvager {
         --left;
       }
       live_copies_ += copies.size();
-      if (!copies.empty()) into.append(copies[0].data(), found_.format().text_of(copies[0].data()));
+      if (!copies.empty()) into.append(copies[0].data(), found_.format().payload_of(copies[0].data()));
       gone_from.clear();
       copies.clear();
     };

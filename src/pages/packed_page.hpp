@@ -2,7 +2,7 @@
 
 /// This folder has what all trees are made of. Start here, at their leaves, which packing.hpp writes and
 /// page_groups.hpp adds up. Trees write through page_writer.hpp, and sequence_writer.hpp is the copy-on-write
-/// B-tree behind strips and sorted tables.
+/// B-tree behind strips and rosters.
 
 #include "pages/key_box.hpp"
 #include "pages/packed_column.hpp"

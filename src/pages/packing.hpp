@@ -8,7 +8,7 @@
 namespace rangefold {
 
 /// How tightly a kind of page is packed. A *compact* one may have units, narrow heads and an offset for
-/// max_word. The pages of planes and sorted tables are not, nor is any page of format version 1.
+/// max_word. The pages of planes and rosters are not, nor is any page of format version 1.
 struct PackingStyle {
   unsigned width;
   bool is_compact = false;

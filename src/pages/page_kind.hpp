@@ -24,8 +24,8 @@ enum class PageKind : std::uint8_t {
   row_leaf = storage::first_user_kind,
   row_node,
   copy_leaf,  ///< Like a row leaf, but of a range tree's copies or of gone rows: salvage passes it over.
-  table_leaf,
-  table_node,
+  roster_leaf,
+  roster_node,
   label_page,
   value_page,
   strip_node,

@@ -28,7 +28,7 @@ struct RowShape {
   unsigned values = 0;
   std::uint32_t float_keys = 0;    ///< A bit a key.
   std::uint32_t float_values = 0;  ///< A bit a value.
-  bool has_text = false;
+  bool has_payload = false;
   std::uint32_t optional_numbers = 0;  ///< A bit for each number or time key that may be missing.
   /// The last hidden key, if an integer or time key may be missing. Nearly always it is 0 in every row.
   std::optional<unsigned> greatest_key = {};
@@ -41,7 +41,7 @@ struct RowShape {
   /// Exists only if there are values.
   [[nodiscard]] unsigned missing_word() const { return keys + 1 + values; }
   [[nodiscard]] unsigned width() const { return keys + 1 + values + (values > 0 ? 1 : 0); }
-  [[nodiscard]] RecordFormat format() const { return {width(), has_text}; }
+  [[nodiscard]] RecordFormat format() const { return {width(), has_payload}; }
 
   [[nodiscard]] bool key_is_float(unsigned key) const { return (float_keys >> key & 1) != 0; }
   [[nodiscard]] bool is_optional_number(unsigned key) const { return (optional_numbers >> key & 1) != 0; }

@@ -11,7 +11,7 @@
 namespace rangefold {
 
 /// Writes a B-tree from left to right, out of new leaves and the untouched subtrees of an old one. It is the
-/// one copy-on-write mechanism behind sorted tables and strips. An Entry has `ref`, `level` and `rows`.
+/// one copy-on-write mechanism behind rosters and strips. An Entry has `ref`, `level` and `rows`.
 ///
 /// Neighbouring touched pages are repacked together, and a page that would be less than a quarter full takes
 /// in the next one. Only pages on the right edge may stay emptier.

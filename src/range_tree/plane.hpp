@@ -2,14 +2,14 @@
 
 #include <vector>
 
-#include "pages/sorted_table.hpp"
+#include "pages/roster.hpp"
 #include "range_tree/balance.hpp"
 #include "range_tree/strip.hpp"
 
 namespace rangefold {
 
 /// A plane is a range tree on two keys, x and y: a wide weight-balanced tree on x whose nodes hold strips,
-/// and one sorted table of y, which a query searches once. A leaf holds its rows in y order.
+/// and one roster of y, which a query searches once. A leaf holds its rows in y order.
 struct PlaneRoot {
   PageRef tree;
   PageRef y_order;
@@ -24,7 +24,7 @@ struct PlaneSpec {
   [[nodiscard]] RowShape shape() const { return {1, source.values, 0, source.float_values}; }
   [[nodiscard]] static SortOrder x_order() { return {0, 1}; }
   [[nodiscard]] SortOrder y_order() const { return {source.keys - 1, source.id_word()}; }
-  [[nodiscard]] TableShape y_table() const { return {2, node_size}; }
+  [[nodiscard]] RosterShape y_roster() const { return {2, node_size}; }
   /// Turns a source row into an inner one.
   void narrow(const Word* source_row, Word* row) const {
     row[0] = source_row[source.keys - 2];

@@ -114,7 +114,7 @@ PlaneRoot build_plane(PageWriter& writer, const PlaneSpec& spec, Spool& rows, bo
   Spool inner = rows.empty_like(spec.shape().format());
   PlaneRoot root;
   {
-    TableWriter y_order(writer, spec.y_table());
+    RosterWriter y_order(writer, spec.y_roster());
     const auto take = [&, order = spec.y_order(), width = inner.format().width](const Word* row) {
       const std::array<Word, 2> y{row[order.key], row[order.id]};
       y_order.append(y.data());

@@ -59,7 +59,7 @@ void check_plane(const Pages& pages, Workspace& workspace, const PlaneSpec& spec
   const RowShape& source = spec.source;
   std::array<Word, max_row_words> whole{};
   Spool::Reader reader(rows);
-  SortedTable(pages, spec.y_table()).check(root.y_order, [&](const Word* y) {
+  Roster(pages, spec.y_roster()).check(root.y_order, [&](const Word* y) {
     const Word* row = reader.front();
     require(row != nullptr && row[1] == y[1], pages, page, "its rows are not in the order of their last key");
     whole[source.keys - 2] = row[0];

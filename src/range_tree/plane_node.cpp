@@ -49,7 +49,7 @@ void visit_plane_subtree(const Pages& pages, const PlaneSpec& spec, PageRef ref,
 }
 
 void visit_plane_pages(const Pages& pages, const PlaneSpec& spec, PlaneRoot root, const PageVisitor& visit) {
-  SortedTable(pages, spec.y_table()).visit_pages(root.y_order, visit);
+  Roster(pages, spec.y_roster()).visit_pages(root.y_order, visit);
   visit_plane_subtree(pages, spec, root.tree, visit);
 }
 

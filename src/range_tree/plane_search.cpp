@@ -13,7 +13,7 @@ void PlaneSearch::add(const PlaneSpec& spec, PlaneRoot root, const KeyBox& box, 
       root.tree,
       box.low(x),
       box.high(x),
-      {TableCursor(root.y_order, 2, box.low(y) - 1), TableCursor(root.y_order, 2, box.high(y))},
+      {RosterCursor(root.y_order, 2, box.low(y) - 1), RosterCursor(root.y_order, 2, box.high(y))},
       {box.low(y) > 0, true},
       answer};
   if (questions_.size == group_size) finish();

@@ -38,7 +38,7 @@ class PlaneSearch {
     Word x_low;
     Word x_high;
     /// Count the rows below the range of y, and up to its end.
-    std::array<TableCursor, 2> y_ends;
+    std::array<RosterCursor, 2> y_ends;
     std::array<bool, 2> is_searching;
     PlaneAnswer answer;
   };

@@ -293,7 +293,7 @@ class PlaneUpdate {
 
 }  // namespace
 
-// Updates the table of y first, which gives each row of the batch its position in the root.
+// Updates the roster of y first, which gives each row of the batch its position in the root.
 PlaneRoot update_plane(PageWriter& writer, const PlaneSpec& spec, PlaneRoot root, Change change,
                        const Spool& batch) {
   const unsigned width = spec.shape().width();
@@ -310,7 +310,7 @@ PlaneRoot update_plane(PageWriter& writer, const PlaneSpec& spec, PlaneRoot root
   };
   PlaneRoot updated;
   {
-    TableWriter y_order(writer, spec.y_table());
+    RosterWriter y_order(writer, spec.y_roster());
     y_order.copy(root.y_order, {change, batch, order, extract, locate});
     updated.y_order = y_order.finish().ref;
   }

@@ -46,7 +46,7 @@ class RangeTreeSpec {
 
   /// Roughly, for so many rows.
   [[nodiscard]] double estimate_bytes(RowCount rows) const;
-  /// How often BUILD places each row in a table or a leaf.
+  /// How often BUILD places each row in a roster or a leaf.
   [[nodiscard]] double estimate_copies(RowCount rows) const;
   [[nodiscard]] double estimate_searches(RowCount rows) const;
 

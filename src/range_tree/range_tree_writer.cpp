@@ -290,7 +290,7 @@ class OuterWriter {
 /// The tree's own rows, in the order of its last key if it has planes.
 Spool presorted(const RangeTreeSpec& spec, const Spool& table_rows) {
   const RecordFormat format = spec.shape().format();
-  const bool is_same = !table_rows.format().has_text && table_rows.format().width == format.width &&
+  const bool is_same = !table_rows.format().has_payload && table_rows.format().width == format.width &&
                        std::ranges::is_sorted(spec.options().keys) &&
                        std::ranges::is_sorted(spec.options().values) && !spec.is_sorted_copy();
   if (is_same) return sorted(table_rows, spec.plane().y_order());

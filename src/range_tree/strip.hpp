@@ -81,7 +81,7 @@ class StripLayout {
           std::min<std::size_t>(64, (page_bytes - header_bytes - row_bytes) / (row_bytes + sum_bytes));
     }
   }
-  /// From a table, since queries ask at every node.
+  /// Looked up, since queries ask at every node.
   [[nodiscard]] static const StripLayout& of(unsigned children, StripKind kind);
 
   [[nodiscard]] unsigned children() const { return children_; }

@@ -1,6 +1,6 @@
 #include "rollups/rollup_search.hpp"
 
-#include "rollups/group_table.hpp"
+#include "rollups/group_map.hpp"
 #include "rollups/shares.hpp"
 #include "rollups/tuple_tree.hpp"
 
@@ -168,7 +168,7 @@ class TupleTallier {
   const RunRollups& run_;
   const RollupQuestion& question_;
   ReadCost& cost_;
-  GroupTable groups_;
+  GroupMap groups_;
   std::size_t most_groups_;
   /// Of the search in hand. The keys are the question's, on the columns of the tuples.
   TupleShape shape_{};

@@ -47,17 +47,17 @@ TupleCounter::TupleCounter(Workspace& workspace, const RunRollups& run, const Ro
       rollup_(rollup),
       shape_(run, rollup),
       most_tuples_(most_tuples),
-      table_(shape_.keys, shape_.values),
-      table_room_(workspace.work_bytes() / table_.bytes_per_group()),
+      groups_(shape_.keys, shape_.values),
+      group_room_(workspace.work_bytes() / groups_.bytes_per_group()),
       labels_(std::size_t{max_packed_rows} * shape_.keys) {
   // Estimates err low.
-  table_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, table_room_));
+  groups_.expect(std::min<std::size_t>(std::size_t{2} * rollup.tuples, group_room_));
   if (rollup.slab_span != 0) slabs_ = run.slabs(rollup.keys[0]);
 }
 
 void TupleCounter::find_tuples(std::size_t count) {
-  if (table_.size() + count > table_room_) empty_table(false);
-  table_.find_all(labels_.data(), std::span(tuples_).first(count));
+  if (groups_.size() + count > group_room_) empty_roster(false);
+  groups_.find_all(labels_.data(), std::span(tuples_).first(count));
 }
 
 Word TupleCounter::slab_of(Word word) {
@@ -76,7 +76,7 @@ void TupleCounter::add_leaf(const RowLeaf& leaf) {
   for (std::size_t row = 0; rollup_.slab_span != 0 && row < page.rows(); ++row)
     labels_[row * shape_.keys] = slab_of(labels_[row * shape_.keys]);
   find_tuples(page.rows());
-  for (unsigned row = 0; row < page.rows(); ++row) ++table_.rows(tuples_[row]);
+  for (unsigned row = 0; row < page.rows(); ++row) ++groups_.rows(tuples_[row]);
   std::array<Word, max_packed_rows> words;
   for (unsigned value = 0; value < shape_.values; ++value) {
     Selection present(0, page.rows());
@@ -84,7 +84,7 @@ void TupleCounter::add_leaf(const RowLeaf& leaf) {
     page.column(run_.shape().value_word(value)).unpack(words.data());
     run_.for_each_units(page, value, inexact_values_, [&](unsigned row, Int128 units) {
       if (!has_all && !present.has(row)) return;
-      ValueSummary& summary = table_.summaries(tuples_[row])[value];
+      ValueSummary& summary = groups_.summaries(tuples_[row])[value];
       summary.tally.add({1, WideSum::of_integer(units)}, false);
       summary.add_extremes(words[row], words[row]);
     });
@@ -118,26 +118,26 @@ void TupleCounter::add_tuples(const Rollup& finer, const Spool& tuples) {
       }
       find_tuples(count);
       for (std::size_t row = 0; row < count; ++row)
-        from.add(&block[row * from.width()], table_.rows(tuples_[row]), table_.summaries(tuples_[row]));
+        from.add(&block[row * from.width()], groups_.rows(tuples_[row]), groups_.summaries(tuples_[row]));
       block = block.subspan(count * from.width());
     }
   });
 }
 
-void TupleCounter::empty_table(bool is_last) {
-  std::vector<const Word*> order(table_.size());
-  for (std::size_t tuple = 0; tuple < order.size(); ++tuple) order[tuple] = table_.labels(tuple).data();
+void TupleCounter::empty_roster(bool is_last) {
+  std::vector<const Word*> order(groups_.size());
+  for (std::size_t tuple = 0; tuple < order.size(); ++tuple) order[tuple] = groups_.labels(tuple).data();
   sort_records_by_first(order, shape_.keys);
   Spool fresh(workspace_, {shape_.width()});
   for (std::size_t at = 0; at < order.size(); ++at) {
     if (at + 8 < order.size())
       prefetch(reinterpret_cast<const std::byte*>(order[at + 8]), 2 * cache_line_bytes);
-    const std::size_t tuple = table_.group_at(order[at]);
+    const std::size_t tuple = groups_.group_at(order[at]);
     Word* record = fresh.extend(shape_.width());
-    std::ranges::copy(table_.labels(tuple), record);
-    shape_.set(record, table_.rows(tuple), table_.summaries(tuple));
+    std::ranges::copy(groups_.labels(tuple), record);
+    shape_.set(record, groups_.rows(tuple), groups_.summaries(tuple));
   }
-  table_.clear();
+  groups_.clear();
   for (; !sorted_.empty() && (is_last || sorted_.back().size() < 2 * fresh.size()); sorted_.pop_back())
     fresh = merge_tuples(shape_, sorted_.back(), fresh);
   fresh.close();
@@ -145,7 +145,7 @@ void TupleCounter::empty_table(bool is_last) {
 }
 
 std::optional<Spool> TupleCounter::finish() {
-  if (!has_too_many()) empty_table(true);
+  if (!has_too_many()) empty_roster(true);
   if (has_too_many()) return std::nullopt;
   return std::move(sorted_.front());
 }

@@ -3,12 +3,12 @@
 #include <optional>
 #include <vector>
 
-#include "rollups/group_table.hpp"
+#include "rollups/group_map.hpp"
 #include "rollups/tuple_tree.hpp"
 
 namespace rangefold {
 
-/// Adds rows up into one rollup's tuples, within a thread's working memory: a full hash table is sorted, and
+/// Adds rows up into one rollup's tuples, within a thread's working memory: a full hash map is sorted, and
 /// merged with the tuples before it.
 class TupleCounter {
  public:
@@ -26,13 +26,13 @@ class TupleCounter {
 
  private:
   [[nodiscard]] bool has_too_many() const {
-    return std::max<RowCount>(table_.size(), sorted_.empty() ? 0 : sorted_.front().size()) > most_tuples_;
+    return std::max<RowCount>(groups_.size(), sorted_.empty() ? 0 : sorted_.front().size()) > most_tuples_;
   }
   void add_leaf(const RowLeaf& leaf);
   /// For the first of `labels_`.
   void find_tuples(std::size_t count);
   [[nodiscard]] Word slab_of(Word word);
-  void empty_table(bool is_last);
+  void empty_roster(bool is_last);
 
   Workspace& workspace_;
   const RunRollups& run_;
@@ -43,8 +43,8 @@ class TupleCounter {
   /// The words of the slab that was met last, and its number.
   WordRange last_words_{1, 0};
   Word last_slab_ = 0;
-  GroupTable table_;
-  std::size_t table_room_;
+  GroupMap groups_;
+  std::size_t group_room_;
   std::vector<Spool> sorted_;  ///< Each at least twice as long as the next.
   std::uint32_t inexact_values_ = 0;
   /// Of the records in hand: their keys one after another, and their tuples.

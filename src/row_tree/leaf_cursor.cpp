@@ -6,12 +6,12 @@ namespace rangefold {
 
 namespace {
 constexpr std::size_t widest_window = 2048;
-/// A leaf's blob is written just before it, so a gap up to this many pages between two leaves is text.
+/// A leaf's blob is written just before it, so a gap up to this many pages between two leaves is payload.
 constexpr storage::PageNumber longest_blob_pages = 32;
 }  // namespace
 
-LeafCursor::LeafCursor(RowTree& tree, const std::byte* root, const KeyBox& box, bool wants_text)
-    : tree_(tree), box_(box), wants_text_(wants_text) {
+LeafCursor::LeafCursor(RowTree& tree, const std::byte* root, const KeyBox& box, bool wants_payload)
+    : tree_(tree), box_(box), wants_payload_(wants_payload) {
   if (level_of(root) == 0) {
     root_leaf_ = root;
     return;
@@ -58,7 +58,7 @@ void LeafCursor::read_ahead(std::span<const Pending> pages) {
   std::vector<PageRef> refs;
   for (const Pending& page : pages) {
     if (tree_.pages().is_verified(page.ref)) continue;
-    if (wants_text_ && !refs.empty() && page.ref.number - refs.back().number <= longest_blob_pages) {
+    if (wants_payload_ && !refs.empty() && page.ref.number - refs.back().number <= longest_blob_pages) {
       while (refs.back().number + 1 < page.ref.number) refs.push_back({refs.back().number + 1, 0});
     }
     refs.push_back(page.ref);
@@ -88,7 +88,7 @@ std::optional<LeafRows> LeafCursor::next() {
 }
 
 void copy_rows(RowTree& tree, const std::byte* root, const KeyBox& box, Spool& into) {
-  LeafCursor cursor(tree, root, box, into.format().has_text);
+  LeafCursor cursor(tree, root, box, into.format().has_payload);
   while (const std::optional<LeafRows> rows = cursor.next()) {
     tree.leaf(rows->leaf).copy_rows(rows->selection, into);
     into.workspace().advance(rows->selection.count());

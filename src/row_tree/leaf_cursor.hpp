@@ -17,8 +17,8 @@ struct LeafRows {
 /// the kernel for leaves before it needs them, further ahead the longer the stream has run.
 class LeafCursor {
  public:
-  /// With `wants_text`, the blobs between the leaves are read ahead too.
-  LeafCursor(RowTree& tree, const std::byte* root, const KeyBox& box, bool wants_text);
+  /// With `wants_payload`, the blobs between the leaves are read ahead too.
+  LeafCursor(RowTree& tree, const std::byte* root, const KeyBox& box, bool wants_payload);
 
   /// Never an empty selection.
   [[nodiscard]] std::optional<LeafRows> next();
@@ -38,7 +38,7 @@ class LeafCursor {
 
   RowTree& tree_;
   KeyBox box_;
-  bool wants_text_;
+  bool wants_payload_;
   const std::byte* root_leaf_ = nullptr;
   std::vector<Pending> unopened_;  ///< The next one is last.
   std::vector<Pending> leaves_;

@@ -8,27 +8,27 @@ namespace rangefold {
 
 namespace {
 
-/// The last bytes of a leaf. Text that is not in a blob lies just before them.
-struct TextLocator {
+/// The last bytes of a leaf. Payload that is not in a blob lies just before them.
+struct PayloadLocator {
   PageRef blob;
   std::uint32_t stored_bytes;
   std::uint32_t plain_bytes;
 };
-static_assert(sizeof(TextLocator) == packed_trailer_bytes);
+static_assert(sizeof(PayloadLocator) == packed_trailer_bytes);
 
-constexpr std::size_t locator_at = page_bytes - sizeof(TextLocator);
-/// Short text gets room in the leaf, since a blob would waste most of a page on it.
+constexpr std::size_t locator_at = page_bytes - sizeof(PayloadLocator);
+/// Short payload gets room in the leaf, since a blob would waste most of a page on it.
 constexpr std::size_t longest_inline_bytes = 40;
 /// Fetching one row decompresses its whole block.
 constexpr std::size_t block_target_bytes = std::size_t{128} << 10;
-constexpr int text_zstd_level = 1;
+constexpr int payload_zstd_level = 1;
 
-std::vector<std::byte> text_block(RecordFormat format, RecordSpan rows) {
+std::vector<std::byte> payload_block(RecordFormat format, RecordSpan rows) {
   std::vector<std::byte> block;
   for (const Word* row : rows) {
-    const std::span<const std::byte> text = format.text_of(row);
-    storage::put_varint(block, text.size());
-    block.insert(block.end(), text.begin(), text.end());
+    const std::span<const std::byte> payload = format.payload_of(row);
+    storage::put_varint(block, payload.size());
+    block.insert(block.end(), payload.begin(), payload.end());
   }
   return block;
 }
@@ -40,25 +40,25 @@ std::size_t divide_up(std::size_t count, std::size_t by) {
 }  // namespace
 
 std::size_t RowLeaf::leaves_for(const RowTreeSpec& spec, RecordSpan rows, const Packing& packing) {
-  std::size_t text_bytes = 0;
-  if (spec.shape.has_text) {
-    for (const Word* row : rows) text_bytes += 1 + spec.shape.format().text_of(row).size();
+  std::size_t payload_bytes = 0;
+  if (spec.shape.has_payload) {
+    for (const Word* row : rows) payload_bytes += 1 + spec.shape.format().payload_of(row).size();
   }
-  const std::size_t mean_bytes = divide_up(text_bytes, rows.size());
+  const std::size_t mean_bytes = divide_up(payload_bytes, rows.size());
   const std::size_t capacity = packing.capacity(mean_bytes <= longest_inline_bytes ? mean_bytes : 0);
   const std::size_t leaves = std::max(divide_up(rows.size(), spec.node_size.cap(capacity)),
-                                      divide_up(text_bytes, block_target_bytes));
+                                      divide_up(payload_bytes, block_target_bytes));
   return std::min(leaves, rows.size());
 }
 
 Subtree RowLeaf::write(PageWriter& writer, const RowTreeSpec& spec, RecordSpan rows, const Packing& packing) {
   PageBuffer page;
   const std::size_t used = packing.write(rows, spec.leaf_kind, page);
-  if (spec.shape.has_text) {
-    const std::vector<std::byte> block = text_block(spec.shape.format(), rows);
+  if (spec.shape.has_payload) {
+    const std::vector<std::byte> block = payload_block(spec.shape.format(), rows);
     std::vector<std::byte> stored;
-    storage::compress(block, text_zstd_level, stored);
-    TextLocator locator{
+    storage::compress(block, payload_zstd_level, stored);
+    PayloadLocator locator{
         {}, static_cast<std::uint32_t>(stored.size()), static_cast<std::uint32_t>(block.size())};
     if (used + stored.size() <= locator_at) {
       std::copy(stored.begin(), stored.end(), page.bytes.data() + locator_at - stored.size());
@@ -74,40 +74,41 @@ Subtree RowLeaf::write(PageWriter& writer, const RowTreeSpec& spec, RecordSpan r
 
 std::vector<PageBuffer> RowLeaf::loose(const RowShape& shape, RecordSpan rows) {
   const std::vector<std::byte> block =
-      shape.has_text ? text_block(shape.format(), rows) : std::vector<std::byte>();
+      shape.has_payload ? payload_block(shape.format(), rows) : std::vector<std::byte>();
   std::vector<PageBuffer> memory(1 + divide_up(block.size(), page_bytes));
   Packing({shape.width()}, rows).write(rows, PageKind::loose_leaf, memory[0]);
   auto* bytes = reinterpret_cast<std::byte*>(memory.data());
-  store(bytes + locator_at, TextLocator{{}, 0, static_cast<std::uint32_t>(block.size())});
+  store(bytes + locator_at, PayloadLocator{{}, 0, static_cast<std::uint32_t>(block.size())});
   std::copy(block.begin(), block.end(), bytes + page_bytes);
   return memory;
 }
 
 PageRef RowLeaf::blob() const {
-  return shape_.has_text ? load<TextLocator>(packed_.bytes() + locator_at).blob : PageRef{};
+  return shape_.has_payload ? load<PayloadLocator>(packed_.bytes() + locator_at).blob : PageRef{};
 }
 
-void RowLeaf::read_text(LeafText& into) const {
+void RowLeaf::read_payload(LeafPayloads& into) const {
   const std::byte* page = packed_.bytes();
-  const auto locator = load<TextLocator>(page + locator_at);
+  const auto locator = load<PayloadLocator>(page + locator_at);
   std::span<const std::byte> block(page + page_bytes, locator.plain_bytes);
   if (kind_of(page) != PageKind::loose_leaf) {
-    const std::size_t most_stored = locator.blob ? 2 * max_text_bytes : locator_at;
-    require(locator.plain_bytes <= max_text_bytes + block_target_bytes && locator.stored_bytes <= most_stored,
-            pages_, page, "its text is impossibly long");
+    const std::size_t most_stored = locator.blob ? 2 * max_payload_bytes : locator_at;
+    require(
+        locator.plain_bytes <= max_payload_bytes + block_target_bytes && locator.stored_bytes <= most_stored,
+        pages_, page, "its payload is impossibly long");
     if (locator.blob) storage::read_blob(pages_, locator.blob, locator.stored_bytes, into.compressed_);
     const std::span<const std::byte> stored(
         locator.blob ? into.compressed_.data() : page + locator_at - locator.stored_bytes,
         locator.stored_bytes);
     into.block_.resize(locator.plain_bytes);
-    require(storage::decompress(stored, into.block_), pages_, page, "its text does not decompress");
+    require(storage::decompress(stored, into.block_), pages_, page, "its payload does not decompress");
     block = into.block_;
   }
   into.rows_.resize(rows());
-  for (std::span<const std::byte>& text : into.rows_) {
+  for (std::span<const std::byte>& payload : into.rows_) {
     const std::optional<Word> bytes = storage::take_varint(block);
-    require(bytes && *bytes <= block.size(), pages_, page, "its text ends too soon");
-    text = block.first(*bytes);
+    require(bytes && *bytes <= block.size(), pages_, page, "its payload ends too soon");
+    payload = block.first(*bytes);
     block = block.subspan(*bytes);
   }
 }
@@ -138,18 +139,18 @@ Subtree RowLeaf::describe() const {
 void RowLeaf::copy_rows(const Selection& selection, Spool& into) const {
   if (selection.empty()) return;
   const RecordFormat format = into.format();
-  LeafText text;
-  if (format.has_text) read_text(text);
+  LeafPayloads payload;
+  if (format.has_payload) read_payload(payload);
   // A few rows are read one by one.
   const bool unpacks = selection.count() > rows() / 16;
   const WordArray words(unpacks ? std::size_t{rows()} * format.width : 1);
   if (unpacks) packed_.unpack(format.width, words.data(), format.width);
   selection.for_each([&](unsigned row) {
-    const std::span<const std::byte> bytes = format.has_text ? text[row] : std::span<const std::byte>();
+    const std::span<const std::byte> bytes = format.has_payload ? payload[row] : std::span<const std::byte>();
     Word* record = into.extend(format.words_for(bytes.size()));
     for (unsigned word = 0; word < format.width; ++word)
       record[word] = unpacks ? words.data()[row * format.width + word] : packed_.column(word)[row];
-    format.set_text(record, bytes);
+    format.set_payload(record, bytes);
   });
 }
 

@@ -10,10 +10,10 @@
 namespace rangefold {
 
 /// Bytes of one row's other columns.
-inline constexpr std::size_t max_text_bytes = std::size_t{64} << 20;
+inline constexpr std::size_t max_payload_bytes = std::size_t{64} << 20;
 
-/// The text of a leaf's rows.
-class LeafText {
+/// The payload of a leaf's rows.
+class LeafPayloads {
  public:
   [[nodiscard]] std::span<const std::byte> operator[](unsigned row) const { return rows_[row]; }
   [[nodiscard]] std::size_t bytes() const { return block_.size(); }
@@ -25,7 +25,7 @@ class LeafText {
   std::vector<std::span<const std::byte>> rows_;
 };
 
-/// A packed page of rows. Their text is one zstd block: in the same page if there is room, else in a blob.
+/// A packed page of rows. Their payload is one zstd block: in the same page if there is room, else in a blob.
 class RowLeaf {
  public:
   RowLeaf(const Pages& pages, const RowShape& shape, const std::byte* page)
@@ -36,15 +36,15 @@ class RowLeaf {
                                               const Packing& packing);
   [[nodiscard]] static Subtree write(PageWriter& writer, const RowTreeSpec& spec, RecordSpan rows,
                                      const Packing& packing);
-  /// A leaf for memory alone, so that the newest rows are read as all others are. Plain text follows its
+  /// A leaf for memory alone, so that the newest rows are read as all others are. Plain payload follows its
   /// page.
   [[nodiscard]] static std::vector<PageBuffer> loose(const RowShape& shape, RecordSpan rows);
 
   [[nodiscard]] const PackedPage& packed() const { return packed_; }
   [[nodiscard]] unsigned rows() const { return packed_.rows(); }
-  /// Null unless the text lies in a blob.
+  /// Null unless the payload lies in a blob.
   [[nodiscard]] PageRef blob() const;
-  void read_text(LeafText& into) const;
+  void read_payload(LeafPayloads& into) const;
 
   /// Removes the rows that lack the value. False only if there were none.
   bool keep_present(unsigned value, Selection& selection) const;
@@ -75,7 +75,7 @@ class RowLeaf {
   }
   /// Worked out from the rows, but for its page reference.
   [[nodiscard]] Subtree describe() const;
-  /// Appends whole records, with their text if `into` takes text.
+  /// Appends whole records, with their payload if `into` takes payload.
   void copy_rows(const Selection& selection, Spool& into) const;
 
  private:

@@ -30,13 +30,14 @@ void RowTree::visit_leaves(const Subtree& root,
   walk(walk, root, any_level);
 }
 
-void RowTree::visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& text) {
+void RowTree::visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& payload) {
   const auto walk = [&](const auto& self, PageRef ref, unsigned parent_level) -> void {
     visit(ref);
-    if (parent_level == 1 && !shape().has_text) return;
+    if (parent_level == 1 && !shape().has_payload) return;
     const std::byte* page = read(ref, parent_level);
     if (level_of(page) == 0) {
-      if (const PageRef blob = leaf(page).blob()) storage::visit_blob(pages_, blob, text ? text : visit);
+      if (const PageRef blob = leaf(page).blob())
+        storage::visit_blob(pages_, blob, payload ? payload : visit);
       return;
     }
     const RowNode parent = node(page);

@@ -92,8 +92,8 @@ class RowTree {
   [[nodiscard]] std::optional<RowPlace> find(const std::byte* root, const RowClue& clue);
 
   [[nodiscard]] Subtree describe(PageRef root);
-  /// Visits blobs' pages with `text` instead, if it is given.
-  void visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& text = {});
+  /// Visits blobs' pages with `payload` instead, if it is given.
+  void visit_pages(PageRef root, const PageVisitor& visit, const PageVisitor& payload = {});
   /// Visits the leaves from left to right, each with what its parent stores of it.
   void visit_leaves(const Subtree& root, const std::function<void(const Subtree&, const RowLeaf&)>& visit);
   /// Visits every row, and verifies stored summaries, splits and balance bounds.

@@ -39,14 +39,15 @@ class RowTreeCheck {
   void check_leaf(const RowLeaf& leaf) {
     const RowShape& shape = tree_.shape();
     const RecordFormat format = shape.format();
-    if (shape.has_text) leaf.read_text(text_);
+    if (shape.has_payload) leaf.read_payload(payload_);
     words_.resize(std::size_t{leaf.rows()} * format.width);
     leaf.packed().unpack(format.width, words_.data(), format.width);
     for (unsigned row = 0; row < leaf.rows(); ++row) {
-      const std::span<const std::byte> text = shape.has_text ? text_[row] : std::span<const std::byte>();
-      record_.resize(format.words_for(text.size()));
+      const std::span<const std::byte> payload =
+          shape.has_payload ? payload_[row] : std::span<const std::byte>();
+      record_.resize(format.words_for(payload.size()));
       std::copy_n(&words_[std::size_t{row} * format.width], format.width, record_.begin());
-      format.set_text(record_.data(), text);
+      format.set_payload(record_.data(), payload);
       bool belongs = true;
       for (const Turn& turn : turns_)
         belongs &= turn.split.sends_right(record_.data(), shape.id_word()) == turn.right;
@@ -58,7 +59,7 @@ class RowTreeCheck {
   RowTree& tree_;
   const RecordVisitor& visit_;
   std::vector<Turn> turns_;
-  LeafText text_;
+  LeafPayloads payload_;
   std::vector<Word> words_;
   std::vector<Word> record_;
 };

@@ -45,7 +45,7 @@ void Totals::add(const Totals& other, const RowShape& shape) {
 bool RowTree::add_totals(const std::byte* root, const KeyBox& box, Totals& totals, double pages) {
   Totals added(totals.wanted, totals.wants_extremes);
   OneGroup tally(shape(), added);
-  if (!Search(*this, box, tally, pages).run(root)) return false;
+  if (!Search(*this, box, tally, pages).walk(root)) return false;
   totals.add(added, shape());
   return true;
 }

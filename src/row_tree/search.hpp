@@ -27,9 +27,9 @@ class Search {
       : tree_(tree), box_(box), tally_(tally), most_pages_(most_pages) {}
 
   /// False if it gave up, because it expected to read more than `most_pages`.
-  bool run(const std::byte* root) {
+  bool walk(const std::byte* root) {
     Wave wave;
-    return visit(root, {}, box_.restricted(), wave) && run(wave);
+    return visit(root, {}, box_.restricted(), wave) && walk(wave);
   }
 
  private:
@@ -90,7 +90,7 @@ class Search {
     if (unread.size() > 1) tree_.pages().read_ahead(unread);
   }
 
-  bool run(Wave& wave) {
+  bool walk(Wave& wave) {
     constexpr std::size_t ahead = 10;
     constexpr std::size_t prepared_ahead = 4;
     const std::span pages(wave.pages.data(), std::exchange(wave.size, 0));
@@ -107,9 +107,9 @@ class Search {
       while (prepared < std::min(pages.size(), at + prepared_ahead)) prepare(pages[prepared++]);
       if (!visit(tree_.pages().address(pages[at].ref.number), pages[at].parent, pages[at].cut, next))
         return false;
-      if (next.size >= Wave::enough && !run(next)) return false;
+      if (next.size >= Wave::enough && !walk(next)) return false;
     }
-    return run(next);
+    return walk(next);
   }
 
   RowTree& tree_;

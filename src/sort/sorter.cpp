@@ -20,10 +20,10 @@ constexpr std::size_t prefetch_distance = 16;
 /// record's *place* in the low bits, and above them as much of its key as fits. Entries that tie there are
 /// sorted again.
 template <class RecordAt>
-class SortTable {
+class SortEntries {
  public:
   /// `record_at` finds a record from its place, which is below `places`.
-  SortTable(std::size_t capacity, std::size_t places, SortOrder order, RecordAt record_at)
+  SortEntries(std::size_t capacity, std::size_t places, SortOrder order, RecordAt record_at)
       : entries_(capacity), place_bits_(std::bit_width(places)), order_(order), record_at_(record_at) {}
 
   void add(std::size_t place) { entries_.data()[size_++] = place; }
@@ -85,7 +85,7 @@ class SortTable {
 };
 
 template <class Visit>
-void visit_run(const Spool& records, const Spool::Loaded& loaded, SortOrder order, Visit&& visit) {
+void visit_pile(const Spool& records, const Spool::Loaded& loaded, SortOrder order, Visit&& visit) {
   // A place is a block's number and an offset in it.
   unsigned offset_bits = 0;
   for (const auto block : loaded.blocks)
@@ -93,27 +93,27 @@ void visit_run(const Spool& records, const Spool::Loaded& loaded, SortOrder orde
   const auto record_at = [blocks = loaded.blocks.data(), offset_bits](std::size_t place) {
     return blocks[place >> offset_bits].data() + (place & low_bits(offset_bits));
   };
-  SortTable table(loaded.records, loaded.blocks.size() << offset_bits, order, record_at);
+  SortEntries entries(loaded.records, loaded.blocks.size() << offset_bits, order, record_at);
   for (std::size_t block = 0; block < loaded.blocks.size(); ++block) {
     records.for_each_in(loaded.blocks[block], [&](const Word* record) {
-      table.add(block << offset_bits | (record - loaded.blocks[block].data()));
+      entries.add(block << offset_bits | (record - loaded.blocks[block].data()));
     });
   }
-  table.visit_in_order(visit);
+  entries.visit_in_order(visit);
 }
 
-/// Eight bytes of a text from `depth` on, as a word that compares as they do. Zeros follow its end.
-Word word_at_depth(std::string_view text, std::size_t depth) {
+/// Eight bytes of a payload from `depth` on, as a word that compares as they do. Zeros follow its end.
+Word word_at_depth(std::string_view payload, std::size_t depth) {
   Word word = 0;
-  if (depth < text.size())
-    std::memcpy(&word, text.data() + depth, std::min(sizeof(Word), text.size() - depth));
+  if (depth < payload.size())
+    std::memcpy(&word, payload.data() + depth, std::min(sizeof(Word), payload.size() - depth));
   return __builtin_bswap64(word);
 }
 
-struct ByText {
+struct ByPayload {
   struct Key {
     Word key = 0;
-    std::string_view id;  ///< The whole text, which breaks the ties of its first word.
+    std::string_view id;  ///< The whole payload, which breaks the ties of its first word.
 
     auto operator<=>(const Key&) const = default;
   };
@@ -121,81 +121,81 @@ struct ByText {
   RecordFormat format;
 
   [[nodiscard]] Key of(const Word* record) const {
-    const std::string_view text = format.string_of(record);
-    return {word_at_depth(text, 0), text};
+    const std::string_view payload = format.string_of(record);
+    return {word_at_depth(payload, 0), payload};
   }
 };
 
-/// An entry is a record's address below eight bytes of its text. The texts agree before `depth`.
-void sort_texts(std::span<hwy::uint128_t> entries, std::size_t depth, RecordFormat format,
-                const hwy::Sorter& sorter) {
-  const auto text_of = [format](const hwy::uint128_t& entry) {
+/// An entry is a record's address below eight bytes of its payload. The payloads agree before `depth`.
+void sort_payloads(std::span<hwy::uint128_t> entries, std::size_t depth, RecordFormat format,
+                   const hwy::Sorter& sorter) {
+  const auto payload_of = [format](const hwy::uint128_t& entry) {
     return format.string_of(std::bit_cast<const Word*>(entry.lo));
   };
-  if (entries.size() <= 8) return void(std::ranges::sort(entries, {}, text_of));
-  for (hwy::uint128_t& entry : entries) entry.hi = word_at_depth(text_of(entry), depth);
+  if (entries.size() <= 8) return void(std::ranges::sort(entries, {}, payload_of));
+  for (hwy::uint128_t& entry : entries) entry.hi = word_at_depth(payload_of(entry), depth);
   sorter(entries.data(), entries.size(), hwy::SortAscending());
   for (std::size_t begin = 0, end = 1; begin < entries.size(); begin = end++) {
     while (end < entries.size() && entries[end].hi == entries[begin].hi) ++end;
     if (end - begin == 1) continue;
     // Those that end here come first, and differ in their lengths alone.
     const std::span tied = entries.subspan(begin, end - begin);
-    const auto size_of = [&](const hwy::uint128_t& entry) { return text_of(entry).size(); };
+    const auto size_of = [&](const hwy::uint128_t& entry) { return payload_of(entry).size(); };
     const auto longer = std::partition(tied.begin(), tied.end(), [&](const hwy::uint128_t& entry) {
       return size_of(entry) <= depth + sizeof(Word);
     });
     std::ranges::sort(tied.begin(), longer, {}, size_of);
-    sort_texts({longer, tied.end()}, depth + sizeof(Word), format, sorter);
+    sort_payloads({longer, tied.end()}, depth + sizeof(Word), format, sorter);
   }
 }
 
 template <class Visit>
-void visit_run(const Spool& records, const Spool::Loaded& loaded, ByText order, Visit&& visit) {
+void visit_pile(const Spool& records, const Spool::Loaded& loaded, ByPayload order, Visit&& visit) {
   std::vector<hwy::uint128_t> entries;
   entries.reserve(loaded.records);
   for (const std::span<const Word> block : loaded.blocks) {
     records.for_each_in(block,
                         [&](const Word* record) { entries.push_back({std::bit_cast<Word>(record), 0}); });
   }
-  sort_texts(entries, 0, order.format, hwy::Sorter());
+  sort_payloads(entries, 0, order.format, hwy::Sorter());
   for (const hwy::uint128_t& entry : entries) visit(std::bit_cast<const Word*>(entry.lo));
 }
 
-std::vector<Spool::Reader> readers_of(std::span<const Spool> runs) {
-  return {runs.begin(), runs.end()};
+std::vector<Spool::Reader> readers_of(std::span<const Spool> piles) {
+  return {piles.begin(), piles.end()};
 }
 
 /// Merges with a tournament tree, in which each node keeps the loser of its match.
 template <class Order, class Visit>
-void merge_runs(std::vector<Spool::Reader> readers, Order order, Visit&& visit) {
+void merge_piles(std::vector<Spool::Reader> readers, Order order, Visit&& visit) {
   struct Player {
     decltype(order.of(nullptr)) key;
-    std::size_t run;
+    std::size_t pile;
   };
   const std::size_t count = readers.size();
-  const auto player = [&](std::size_t run) -> Player {
-    const Word* record = readers[run].front();
+  const auto player = [&](std::size_t pile) -> Player {
+    const Word* record = readers[pile].front();
     if (record == nullptr) return {{max_word}, count};
-    return {order.of(record), run};
+    return {order.of(record), pile};
   };
   const auto beats = [count](const Player& a, const Player& b) {
     if (a.key.key != b.key.key) return a.key.key < b.key.key;
-    return a.run == count || b.run == count ? a.run < b.run
-                                            : std::tie(a.key.id, a.run) < std::tie(b.key.id, b.run);
+    return a.pile == count || b.pile == count ? a.pile < b.pile
+                                              : std::tie(a.key.id, a.pile) < std::tie(b.key.id, b.pile);
   };
 
   std::vector<Player> winners(2 * count);
   std::vector<Player> losers(count);
-  for (std::size_t run = 0; run < count; ++run) winners[count + run] = player(run);
+  for (std::size_t pile = 0; pile < count; ++pile) winners[count + pile] = player(pile);
   for (std::size_t node = count - 1; node > 0; --node) {
     std::tie(winners[node], losers[node]) = std::minmax(winners[2 * node], winners[2 * node + 1], beats);
   }
-  for (Player winner = winners[1]; winner.run != count;) {
-    const std::size_t run = winner.run;
-    visit(readers[run].front());
-    readers[run].pop();
-    winner = player(run);
-    for (std::size_t node = (count + run) / 2; node > 0; node /= 2) {
+  for (Player winner = winners[1]; winner.pile != count;) {
+    const std::size_t pile = winner.pile;
+    visit(readers[pile].front());
+    readers[pile].pop();
+    winner = player(pile);
+    for (std::size_t node = (count + pile) / 2; node > 0; node /= 2) {
       const std::array<Player, 2> match{winner, losers[node]};
       const bool upset = beats(match[1], match[0]);  // An index, not a branch: it is a coin toss.
       winner = match[upset ? 1 : 0];
@@ -206,29 +206,29 @@ void merge_runs(std::vector<Spool::Reader> readers, Order order, Visit&& visit) 
 
 template <class Order, class Visit>
 void sort_externally(const Spool& records, Order order, Visit&& visit) {
-  constexpr bool is_by_text = std::same_as<Order, ByText>;
-  if constexpr (!is_by_text) {
+  constexpr bool is_by_payload = std::same_as<Order, ByPayload>;
+  if constexpr (!is_by_payload) {
     if (is_sorted(records, order)) return records.for_each(visit);
   }
-  std::vector<Spool> runs;
+  std::vector<Spool> piles;
   for (Spool::BlockReader blocks(records); !blocks.is_done();) {
     const Spool::Loaded loaded =
-        blocks.load(records.workspace().work_bytes(), (is_by_text ? 2 : 1) * sizeof(Word));
-    if (loaded.records == records.size()) return visit_run(records, loaded, order, visit);
-    Spool& run = runs.emplace_back(records.empty_like(records.format()));
-    visit_run(records, loaded, order, [&](const Word* record) { run.append(record); });
-    run.close();
+        blocks.load(records.workspace().work_bytes(), (is_by_payload ? 2 : 1) * sizeof(Word));
+    if (loaded.records == records.size()) return visit_pile(records, loaded, order, visit);
+    Spool& pile = piles.emplace_back(records.empty_like(records.format()));
+    visit_pile(records, loaded, order, [&](const Word* record) { pile.append(record); });
+    pile.close();
   }
-  while (runs.size() > merge_width) {
-    const std::size_t merged = std::min(merge_width, runs.size() - merge_width + 1);
-    Spool run = records.empty_like(records.format());
-    merge_runs(readers_of(std::span(runs).first(merged)), order,
-               [&](const Word* record) { run.append(record); });
-    run.close();
-    runs.erase(runs.begin(), runs.begin() + static_cast<std::ptrdiff_t>(merged));
-    runs.push_back(std::move(run));
+  while (piles.size() > merge_width) {
+    const std::size_t merged = std::min(merge_width, piles.size() - merge_width + 1);
+    Spool pile = records.empty_like(records.format());
+    merge_piles(readers_of(std::span(piles).first(merged)), order,
+                [&](const Word* record) { pile.append(record); });
+    pile.close();
+    piles.erase(piles.begin(), piles.begin() + static_cast<std::ptrdiff_t>(merged));
+    piles.push_back(std::move(pile));
   }
-  merge_runs(readers_of(runs), order, visit);
+  merge_piles(readers_of(piles), order, visit);
 }
 
 }  // namespace
@@ -247,8 +247,8 @@ void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& vi
   sort_externally(records, order, visit);
 }
 
-void visit_sorted_by_text(const Spool& records, const RecordVisitor& visit) {
-  if (!records.empty()) sort_externally(records, ByText{records.format()}, visit);
+void visit_sorted_by_payload(const Spool& records, const RecordVisitor& visit) {
+  if (!records.empty()) sort_externally(records, ByPayload{records.format()}, visit);
 }
 
 Spool sorted(const Spool& records, SortOrder order) {
@@ -261,14 +261,15 @@ void merge_sorted(const std::vector<const Spool*>& spools, SortOrder order, cons
   std::vector<Spool::Reader> readers;
   readers.reserve(spools.size());
   for (const Spool* spool : spools) readers.emplace_back(*spool);
-  merge_runs(std::move(readers), order, visit);
+  merge_piles(std::move(readers), order, visit);
 }
 
 void sort_records(std::span<const Word*> records, SortOrder order) {
   const std::vector<const Word*> unsorted(records.begin(), records.end());
-  SortTable table(records.size(), records.size(), order, [&](std::size_t place) { return unsorted[place]; });
-  for (std::size_t place = 0; place < records.size(); ++place) table.add(place);
-  table.visit_in_order([next = records.begin()](const Word* record) mutable { *next++ = record; });
+  SortEntries entries(records.size(), records.size(), order,
+                      [&](std::size_t place) { return unsorted[place]; });
+  for (std::size_t place = 0; place < records.size(); ++place) entries.add(place);
+  entries.visit_in_order([next = records.begin()](const Word* record) mutable { *next++ = record; });
 }
 
 void sort_records_by_first(std::span<const Word*> records, unsigned words) {

@@ -28,13 +28,13 @@ using RecordVisitor = std::function<void(const Word*)>;
 
 [[nodiscard]] bool is_sorted(const Spool& records, SortOrder order);
 
-/// Visits the records in order, within the budget: sorts runs with vqsort, then merges them in as many passes
-/// as it takes. Records that are in order already cost one pass.
+/// Visits the records in order, within the budget: sorts piles with vqsort, then merges them in as many
+/// passes as it takes. Records that are in order already cost one pass.
 void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& visit);
 [[nodiscard]] Spool sorted(const Spool& records, SortOrder order);
 
-/// The same in the order of the records' texts, byte by byte. Equal ones come in no set order.
-void visit_sorted_by_text(const Spool& records, const RecordVisitor& visit);
+/// The same in the order of the records' payloads, byte by byte. Equal ones come in no set order.
+void visit_sorted_by_payload(const Spool& records, const RecordVisitor& visit);
 
 /// Visits in order the records of one or more spools that are each in order.
 void merge_sorted(const std::vector<const Spool*>& spools, SortOrder order, const RecordVisitor& visit);
@@ -48,7 +48,7 @@ void sort_records_by_first(std::span<const Word*> records, unsigned words);
 /// Visits about `wanted` records, chosen at random but the same each time, or all if there are no more.
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit);
 
-/// The records that visit_sample() chooses, without their text.
+/// The records that visit_sample() chooses, without their payload.
 class RecordSample {
  public:
   RecordSample(const Spool& records, std::size_t wanted);

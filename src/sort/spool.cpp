@@ -88,7 +88,7 @@ void Spool::spill(Sealed& block) {
   const std::span words(block.memory, block.words);
   storage::SpillFile& file = workspace_->spill_file();
   block.spilled =
-      format_.has_text ? file.write(std::as_bytes(words)) : file.write(narrowed(words, format_.width));
+      format_.has_payload ? file.write(std::as_bytes(words)) : file.write(narrowed(words, format_.width));
   block.memory = nullptr;
   block.owned = {};
 }
@@ -107,7 +107,7 @@ std::vector<Spool::Block> Spool::read_list(storage::SpillBlock list) const {
 
 void Spool::read_back(const Block& block, Word* into) const {
   const std::span words(into, block.words);
-  if (format_.has_text) return workspace_->spill_file().read(block.spilled, std::as_writable_bytes(words));
+  if (format_.has_payload) return workspace_->spill_file().read(block.spilled, std::as_writable_bytes(words));
   std::vector<std::byte> bytes(block.spilled.size_bytes);
   workspace_->spill_file().read(block.spilled, bytes);
   widen(bytes, format_.width, words);

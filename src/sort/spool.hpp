@@ -16,41 +16,43 @@
 
 namespace rangefold {
 
-/// A record is `width` words. With text, a length in bytes follows, then the text padded to whole words.
+/// A record is `width` words. With a *payload*, which is any bytes, their length in bytes follows, then the
+/// payload padded to whole words.
 struct RecordFormat {
   unsigned width = 0;
-  bool has_text = false;
+  bool has_payload = false;
 
-  [[nodiscard]] std::size_t words_for(std::size_t text_bytes) const {
-    return has_text ? width + 1 + (text_bytes + sizeof(Word) - 1) / sizeof(Word) : width;
+  [[nodiscard]] std::size_t words_for(std::size_t payload_bytes) const {
+    return has_payload ? width + 1 + (payload_bytes + sizeof(Word) - 1) / sizeof(Word) : width;
   }
   [[nodiscard]] std::size_t words_of(const Word* record) const {
-    return has_text ? words_for(record[width]) : width;
+    return has_payload ? words_for(record[width]) : width;
   }
-  [[nodiscard]] std::span<const std::byte> text_of(const Word* record) const {
-    if (!has_text) return {};
+  [[nodiscard]] std::span<const std::byte> payload_of(const Word* record) const {
+    if (!has_payload) return {};
     return {reinterpret_cast<const std::byte*>(record + width + 1), record[width]};
   }
   [[nodiscard]] std::string_view string_of(const Word* record) const {
-    const std::span<const std::byte> text = text_of(record);
-    return {reinterpret_cast<const char*>(text.data()), text.size()};
+    const std::span<const std::byte> payload = payload_of(record);
+    return {reinterpret_cast<const char*>(payload.data()), payload.size()};
   }
   /// The number of records in words from a file; nothing unless they are whole ones.
   [[nodiscard]] std::optional<std::size_t> count_in(std::span<const Word> words) const {
     std::size_t count = 0;
     for (; !words.empty(); ++count) {
-      if (words.size() < words_for(0) || (has_text && words[width] > words.size_bytes())) return std::nullopt;
+      if (words.size() < words_for(0) || (has_payload && words[width] > words.size_bytes()))
+        return std::nullopt;
       if (words.size() < words_of(words.data())) return std::nullopt;
       words = words.subspan(words_of(words.data()));
     }
     return count;
   }
-  /// Writes the text of a record that has room for it.
-  void set_text(Word* record, std::span<const std::byte> text) const {
-    if (!has_text) return;
-    record[words_for(text.size()) - 1] = 0;
-    record[width] = text.size();
-    std::copy(text.begin(), text.end(), reinterpret_cast<std::byte*>(record + width + 1));
+  /// Writes the payload of a record that has room for it.
+  void set_payload(Word* record, std::span<const std::byte> payload) const {
+    if (!has_payload) return;
+    record[words_for(payload.size()) - 1] = 0;
+    record[width] = payload.size();
+    std::copy(payload.begin(), payload.end(), reinterpret_cast<std::byte*>(record + width + 1));
   }
 };
 
@@ -95,13 +97,15 @@ class Spool {
     // A huge record has a block of its own, which must not wait in memory for the next.
     if (words > BlockPool::small_block_words && words == capacity_words_) seal();
   }
-  /// Appends a record's words with another text.
-  void append(const Word* words, std::span<const std::byte> text) {
-    Word* copy = extend(format_.words_for(text.size()));
+  /// Appends a record's words with another payload.
+  void append(const Word* words, std::span<const std::byte> payload) {
+    Word* copy = extend(format_.words_for(payload.size()));
     std::copy_n(words, format_.width, copy);
-    format_.set_text(copy, text);
+    format_.set_payload(copy, payload);
   }
-  void append(const Word* words, std::string_view text) { append(words, std::as_bytes(std::span(text))); }
+  void append(const Word* words, std::string_view payload) {
+    append(words, std::as_bytes(std::span(payload)));
+  }
   /// Says that no record will come for a while, so that the last block can be spilled too.
   void close();
   void clear() noexcept;

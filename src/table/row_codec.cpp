@@ -6,7 +6,7 @@
 
 #include "rangefold/text.hpp"
 #include "table/key_scale.hpp"
-#include "table/text_fields.hpp"
+#include "table/payload.hpp"
 
 namespace rangefold {
 
@@ -75,10 +75,11 @@ std::optional<Word> RowEncoder::word_of(const Cell& cell, std::size_t column) co
 void RowEncoder::add_text(const Cell& cell, std::size_t column) {
   const Type type = table_.slots()[column].type;
   if (const auto* text = std::get_if<std::string_view>(&cell); text != nullptr && type == Type::text) {
-    if (text_.size() + text->size() > max_text_bytes - 16 * max_columns) {
-      refuse(column, cell, fmt::format("takes its row past the limit of {} MiB", (max_text_bytes >> 20) - 1));
+    if (payload_.size() + text->size() > max_payload_bytes - 16 * max_columns) {
+      refuse(column, cell,
+             fmt::format("takes its row past the limit of {} MiB", (max_payload_bytes >> 20) - 1));
     }
-    return put_field(text_, std::as_bytes(std::span(*text)));
+    return put_field(payload_, std::as_bytes(std::span(*text)));
   }
   // A float that is only stored keeps its bits, be it NaN or -0.0.
   std::optional<Word> bits;
@@ -87,7 +88,7 @@ void RowEncoder::add_text(const Cell& cell, std::size_t column) {
   } else if (const std::optional<Word> word = word_of(cell, column)) {
     bits = type == Type::floating ? std::bit_cast<Word>(decode_float(*word)) : *word ^ sign_bit;
   }
-  put_field(text_, bits ? TextField(std::as_bytes(std::span(&*bits, 1))) : std::nullopt);
+  put_field(payload_, bits ? PayloadField(std::as_bytes(std::span(&*bits, 1))) : std::nullopt);
 }
 
 void RowEncoder::note_coded_text(const Cell& cell, std::size_t column) {
@@ -143,12 +144,12 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
   const std::span<const ColumnSlot> slots = table_.slots();
   Word missing = 0;
   Word greatest = 0;
-  text_.clear();
+  payload_.clear();
   record_[shape.id_word()] = encode_integer(id);
   for (std::size_t column = 0; column < slots.size(); ++column) {
     const ColumnSlot& slot = slots[column];
     const Cell& cell = cell_at(column);
-    if (slot.text_field) {
+    if (slot.payload_field) {
       add_text(cell, column);
       continue;
     }
@@ -177,9 +178,9 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
   if (shape.values > 0) record_[shape.missing_word()] = missing;
   if (shape.greatest_key) record_[*shape.greatest_key] = greatest;
   if (table_.has_circles() || !table_.intervals().empty()) check_dimensions();
-  if (shape.has_text) {
-    record_.resize(shape.format().words_for(text_.size()));
-    shape.format().set_text(record_.data(), text_);
+  if (shape.has_payload) {
+    record_.resize(shape.format().words_for(payload_.size()));
+    shape.format().set_payload(record_.data(), payload_);
   }
   return record_.data();
 }
@@ -223,7 +224,7 @@ std::string_view string_in(std::span<const std::byte> field) {
 
 /// `text` holds the columns that have no role.
 void decode_cells(const Table& table, const Word* record, const CodedTexts& coded,
-                  std::span<const std::byte> text, std::vector<Cell>& cells) {
+                  std::span<const std::byte> payload, std::vector<Cell>& cells) {
   const RowShape& shape = table.shape();
   cells.clear();
   for (const ColumnSlot& slot : table.slots()) {
@@ -236,7 +237,7 @@ void decode_cells(const Table& table, const Word* record, const CodedTexts& code
     } else if (slot.value) {
       if (!shape.is_missing(record, *slot.value))
         cell = cell_of(record[shape.value_word(*slot.value)], slot.type);
-    } else if (const TextField field = take_field(text, slot.type != Type::text)) {
+    } else if (const PayloadField field = take_field(payload, slot.type != Type::text)) {
       if (slot.type == Type::text) {
         cell = string_in(*field);
       } else if (slot.type == Type::floating) {
@@ -256,32 +257,32 @@ void decode_row(const Table& table, const Word* record, Texts& texts, std::vecto
   CodedTexts coded;
   for (unsigned at = 0; at < table.coded_columns().size(); ++at)
     coded[at] = texts.of(at, record[table.coded_columns()[at].word]);
-  decode_cells(table, record, coded, table.shape().format().text_of(record), cells);
+  decode_cells(table, record, coded, table.shape().format().payload_of(record), cells);
 }
 
 void append_spelled(const Table& table, const Word* record, Texts& texts, std::vector<Word>& into) {
   const RecordFormat format = table.shape().format();
   if (table.coded_columns().empty())
     return void(into.insert(into.end(), record, record + format.words_of(record)));
-  std::vector<std::byte> text;
+  std::vector<std::byte> payload;
   for (unsigned at = 0; at < table.coded_columns().size(); ++at) {
     const std::string_view own = texts.of(at, record[table.coded_columns()[at].word]);
-    put_field(text, std::as_bytes(std::span(own)));
+    put_field(payload, std::as_bytes(std::span(own)));
   }
-  text.insert(text.end(), format.text_of(record).begin(), format.text_of(record).end());
+  payload.insert(payload.end(), format.payload_of(record).begin(), format.payload_of(record).end());
   const std::size_t start = into.size();
-  into.resize(start + spelled_format(table).words_for(text.size()));
+  into.resize(start + spelled_format(table).words_for(payload.size()));
   std::copy_n(record, format.width, &into[start]);
-  spelled_format(table).set_text(&into[start], text);
+  spelled_format(table).set_payload(&into[start], payload);
 }
 
 void decode_spelled_row(const Table& table, const Word* record, std::vector<Cell>& cells) {
-  std::span<const std::byte> text = spelled_format(table).text_of(record);
+  std::span<const std::byte> payload = spelled_format(table).payload_of(record);
   CodedTexts coded;
   for (unsigned at = 0; at < table.coded_columns().size(); ++at) {
-    if (const TextField field = take_field(text, false)) coded[at] = string_in(*field);
+    if (const PayloadField field = take_field(payload, false)) coded[at] = string_in(*field);
   }
-  decode_cells(table, record, coded, text, cells);
+  decode_cells(table, record, coded, payload, cells);
 }
 
 }  // namespace rangefold

@@ -45,7 +45,7 @@ class RowEncoder {
 
   const Table& table_;
   std::vector<Word> record_;
-  std::vector<std::byte> text_;
+  std::vector<std::byte> payload_;
   CodedTexts texts_;
 };
 
@@ -56,7 +56,7 @@ void decode_row(const Table& table, const Word* record, Texts& texts, std::vecto
 /// A *spelled* record needs no dictionary: its text begins with a field for each text key or id. Backups hold
 /// these. In a table with no such column, every record is one.
 [[nodiscard]] inline RecordFormat spelled_format(const Table& table) {
-  return {table.shape().width(), table.shape().has_text || !table.coded_columns().empty()};
+  return {table.shape().width(), table.shape().has_payload || !table.coded_columns().empty()};
 }
 void append_spelled(const Table& table, const Word* record, Texts& texts, std::vector<Word>& into);
 void decode_spelled_row(const Table& table, const Word* record, std::vector<Cell>& cells);

@@ -24,7 +24,7 @@ Table::Table(std::shared_ptr<const Schema> schema, const Layout& layout, unsigne
   rows_.shape.has_wide_sums = rows_.is_compact;
   place_columns();
   gone_ = rows_;
-  gone_.shape.has_text = false;
+  gone_.shape.has_payload = false;
   gone_.leaf_kind = PageKind::copy_leaf;
 
   for (const std::vector<std::string>& keys : *layout_.trees) {
@@ -51,11 +51,11 @@ void Table::place_columns() {
     slots_[column].value = shape.values++;
   }
   if (schema_->id_column()) slots_[*schema_->id_column()].is_id = true;
-  unsigned text_fields = 0;
+  unsigned payload_fields = 0;
   for (ColumnSlot& slot : slots_) {
-    if (!slot.key && !slot.value && !slot.is_id) slot.text_field = text_fields++;
+    if (!slot.key && !slot.value && !slot.is_id) slot.payload_field = payload_fields++;
   }
-  shape.has_text = text_fields > 0;
+  shape.has_payload = payload_fields > 0;
 
   for (unsigned index = 0; index < schema_->dimensions().size(); ++index) {
     const Dimension& dimension = schema_->dimensions()[index];
@@ -69,7 +69,7 @@ void Table::place_columns() {
 
   for (std::size_t column = 0; column < slots_.size(); ++column) {
     ColumnSlot& slot = slots_[column];
-    if (slot.type != Type::text || slot.text_field) continue;
+    if (slot.type != Type::text || slot.payload_field) continue;
     slot.dictionary = coded_columns_.size();
     coded_columns_.push_back({column, slot.key.value_or(shape.id_word()), slot.is_id});
   }

@@ -9,20 +9,20 @@
 #include <span>
 #include <vector>
 
-#include "pages/sorted_table.hpp"
+#include "pages/roster.hpp"
 #include "range_tree/range_tree.hpp"
 #include "rangefold/options.hpp"
 #include "rangefold/schema.hpp"
 
 namespace rangefold {
 
-/// Where one column lies in a row's record. A column may have several roles; with none, it is in the text.
+/// Where one column lies in a row's record. A column may have several roles; with none, it is in the payload.
 struct ColumnSlot {
   Type type;
   std::optional<unsigned> key;
   std::optional<unsigned> value;
   bool is_id = false;
-  std::optional<unsigned> text_field;
+  std::optional<unsigned> payload_field;
   /// For a text key or id, whose word is a code: the position in Table::coded_columns().
   std::optional<unsigned> dictionary;
 };
@@ -43,7 +43,7 @@ struct IntervalKeys {
   std::optional<unsigned> wraps;
 };
 
-/// A run holds rows, or copies without their text of the rows that are gone from another run.
+/// A run holds rows, or copies without their payloads of the rows that are gone from another run.
 enum class RunKind : std::uint8_t { rows, gone };
 
 /// A schema and a layout, checked and turned into the shapes of the structures that store them.

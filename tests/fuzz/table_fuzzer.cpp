@@ -34,7 +34,7 @@ import::DialectHints hints_by(std::uint8_t choice) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size == 0) return 0;
   const std::string_view bytes = testing::as_text(data + 1, size - 1);
-  import::TextOptions options{.max_window_bytes = 1 << 20};
+  import::LineFileOptions options{.max_window_bytes = 1 << 20};
   std::optional<testing::TextTable> table;
   import::Dialect dialect;
   try {

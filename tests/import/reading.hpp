@@ -8,14 +8,14 @@
 namespace rangefold::testing {
 
 inline TextTable read_table(std::string_view bytes, const import::DialectHints& hints = {},
-                            const import::TextOptions& options = {}) {
+                            const import::LineFileOptions& options = {}) {
   import::TableReader reader(std::make_unique<import::MemorySource>(bytes), "t.csv", options, hints);
   return TextTable(reader);
 }
 
 inline ::testing::AssertionResult is_unreadable(std::string_view bytes,
                                                 std::initializer_list<std::string_view> words,
-                                                const import::TextOptions& options = {}) {
+                                                const import::LineFileOptions& options = {}) {
   return is_refused(ErrorCode::bad_input, words, [&] { read_table(bytes, {}, options); });
 }
 

@@ -83,9 +83,9 @@ TEST_F(ForgedCommit, CheckFindsAnIdMapThatLeadsElsewhere) {
     EXPECT_MENTIONS(complaint_about([&](PageWriter& writer, const Table& table, Manifest& manifest) {
                       PageRef& root =
                           moves_corners ? manifest.runs[0].id_map.corners : manifest.runs[0].id_map.ids;
-                      const TableShape shape{moves_corners ? 3U : 2U, table.rows().node_size};
-                      const SortedTable old(writer.pages(), shape);
-                      TableWriter copy(writer, shape);
+                      const RosterShape shape{moves_corners ? 3U : 2U, table.rows().node_size};
+                      const Roster old(writer.pages(), shape);
+                      RosterWriter copy(writer, shape);
                       old.check(root, [&](const Word* record) {
                         std::array<Word, 3> own{};
                         std::copy_n(record, shape.width, own.begin());

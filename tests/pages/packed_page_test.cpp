@@ -24,7 +24,7 @@ class DrawnPage {
     EXPECT_TRUE(style.is_compact || more > rows.size() ||
                 Packing(style, std::span(rows).first(more)).capacity() < more);
     rows.resize(fitting);
-    EXPECT_LE(Packing(style, rows).write(rows, PageKind::table_leaf, buffer_),
+    EXPECT_LE(Packing(style, rows).write(rows, PageKind::roster_leaf, buffer_),
               page_bytes - packed_trailer_bytes);
   }
   [[nodiscard]] PackedPage page() const { return {no_file_, buffer_.bytes.data()}; }

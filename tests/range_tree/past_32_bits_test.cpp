@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "pages/table_node.hpp"
+#include "pages/roster_node.hpp"
 #include "range_tree/plane_search.hpp"
 #include "range_tree/strip_writer.hpp"
 #include "tests/support/fresh_pages.hpp"
@@ -93,13 +93,13 @@ TEST(Past32Bits, AStripTakesAnInsertFarIn) {
 
 /// Every y is 5.
 PageRef huge_y_order(PageWriter& writer, RowCount rows) {
-  TableWriter leaf(writer, {2});
+  RosterWriter leaf(writer, {2});
   leaf.append(std::array<Word, 2>{5, 0}.data());
   const PageRef last = leaf.finish().ref;
-  TableNode node{.rows = rows, .first_keys{5, 5}, .links{{{last, 0}, {last, rows - 1}}}};
+  RosterNode node{.rows = rows, .first_keys{5, 5}, .links{{{last, 0}, {last, rows - 1}}}};
   PageBuffer page;
   store(page.bytes.data(), node);
-  set_header(page, PageKind::table_node, 1, 2);
+  set_header(page, PageKind::roster_node, 1, 2);
   return writer.write(page);
 }
 

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "index/index_state.hpp"
-#include "rollups/group_table.hpp"
+#include "rollups/group_map.hpp"
 #include "rollups/tuple_tree.hpp"
 #include "tests/support/effort.hpp"
 #include "tests/support/forgery.hpp"
@@ -265,8 +265,7 @@ TEST(RolledUpPairs, AreCountedInPartsUnderASmallBudget) {
   }
   const Snapshot now = builder.finish().read();
   const Info::Rollup largest = now.info().rollups.back();
-  ASSERT_GT(largest.tuples * GroupTable(2, 6).bytes_per_group(),
-            Workspace(small, folder.path()).work_bytes());
+  ASSERT_GT(largest.tuples * GroupMap(2, 6).bytes_per_group(), Workspace(small, folder.path()).work_bytes());
   ReadCost cost;
   const Summary found = now.summary(now.box().where_all("a<30 b>=50"), "u", {}, {.cost = &cost});
   EXPECT_TRUE(std::get<Int128>(found.sum) == expected);

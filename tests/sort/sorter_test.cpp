@@ -23,14 +23,14 @@ class SmallBudget : public ::testing::Test {
 TEST_F(SmallBudget, SortsMoreRunsThanOnePassCanMerge) {
   // Each record takes 64 KiB, so about 60 fit in a thread's working memory.
   const RecordFormat format{2, true};
-  std::vector<std::byte> text(64 << 10);
+  std::vector<std::byte> payload(64 << 10);
   Spool records(workspace_, format);
   std::vector<SortKey> expected;
   for (Word id = 0; id < 4600; ++id) {
-    Word* record = records.extend(format.words_for(text.size()));
+    Word* record = records.extend(format.words_for(payload.size()));
     expected.push_back({record[0] = random_() % 700, record[1] = id});
-    text.back() = static_cast<std::byte>(id);
-    format.set_text(record, text);
+    payload.back() = static_cast<std::byte>(id);
+    format.set_payload(record, payload);
   }
   ASSERT_GT(records.bytes(), 64 * workspace_.work_bytes());
   std::ranges::sort(expected);
@@ -38,7 +38,7 @@ TEST_F(SmallBudget, SortsMoreRunsThanOnePassCanMerge) {
   std::vector<SortKey> found;
   visit_sorted(records, {0, 1}, [&](const Word* record) {
     found.push_back({record[0], record[1]});
-    EXPECT_EQ(format.text_of(record).back(), static_cast<std::byte>(record[1]));
+    EXPECT_EQ(format.payload_of(record).back(), static_cast<std::byte>(record[1]));
   });
   EXPECT_TRUE(found == expected);
   EXPECT_TRUE(std::filesystem::is_empty(folder_.path())) << "the spill file has a name";

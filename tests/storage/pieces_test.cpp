@@ -59,17 +59,17 @@ TEST(PageSet, AgreesWithAnOrderedSet) {
   PageSet pages;
   std::set<std::uint64_t> oracle;
   for (int step = 0; step < 500; ++step) {
-    const PageRun run{random() % 600, random() % (step % 2 == 0 ? 5 : 140)};
+    const PageStretch stretch{random() % 600, random() % (step % 2 == 0 ? 5 : 140)};
     const std::size_t before = oracle.size();
     if (random() % 2 == 0) {
-      for (auto page = run.first; page < run.end(); ++page) oracle.insert(page);
-      ASSERT_EQ(pages.insert_run(run), oracle.size() == before + run.count);
+      for (auto page = stretch.first; page < stretch.end(); ++page) oracle.insert(page);
+      ASSERT_EQ(pages.insert_stretch(stretch), oracle.size() == before + stretch.count);
     } else {
-      for (auto page = run.first; page < run.end(); ++page) oracle.erase(page);
-      pages.erase_run(run);
+      for (auto page = stretch.first; page < stretch.end(); ++page) oracle.erase(page);
+      pages.erase_stretch(stretch);
     }
     std::set<std::uint64_t> found;
-    pages.for_each_run([&](PageRun member) {
+    pages.for_each_stretch([&](PageStretch member) {
       EXPECT_FALSE(pages.contains(member.end()));
       for (auto page = member.first; page < member.end(); ++page) found.insert(page);
     });
@@ -78,26 +78,27 @@ TEST(PageSet, AgreesWithAnOrderedSet) {
   }
 }
 
-TEST(PageAllocator, TakesTheLowestLongRunThenGrowsInAlignedRuns) {
+TEST(PageAllocator, TakesTheLowestLongStretchThenGrowsInAlignedStretches) {
   PageSet reusable;
-  for (const PageRun run : {PageRun{10, 3}, PageRun{100, 40}, PageRun{500, 20}}) reusable.insert_run(run);
+  for (const PageStretch stretch : {PageStretch{10, 3}, PageStretch{100, 40}, PageStretch{500, 20}})
+    reusable.insert_stretch(stretch);
   PageAllocator allocator(reusable, 1000);
-  EXPECT_EQ(allocator.take(32), (PageRun{100, 32}));
-  EXPECT_EQ(allocator.take(32), (PageRun{500, 20}));
-  EXPECT_EQ(allocator.take(512), (PageRun{1000, 24}));
-  EXPECT_EQ(allocator.take(512), (PageRun{1024, 512}));
+  EXPECT_EQ(allocator.take(32), (PageStretch{100, 32}));
+  EXPECT_EQ(allocator.take(32), (PageStretch{500, 20}));
+  EXPECT_EQ(allocator.take(512), (PageStretch{1000, 24}));
+  EXPECT_EQ(allocator.take(512), (PageStretch{1024, 512}));
   allocator.give_back({1030, 506});
   EXPECT_EQ(allocator.page_count(), 1030U);
   allocator.give_back({120, 12});
-  EXPECT_EQ(allocator.take(32), (PageRun{120, 20}));
+  EXPECT_EQ(allocator.take(32), (PageStretch{120, 20}));
 }
 
-TEST(PageAllocator, TakesShortRunsOnlyWhileAnEighthIsFree) {
+TEST(PageAllocator, TakesShortStretchesOnlyWhileAnEighthIsFree) {
   PageSet reusable;
   for (PageNumber page = 1; page < 300; page += 2) reusable.insert(page);
   PageAllocator allocator(reusable, 800);
-  for (PageNumber page = 1; page < 100; page += 2) ASSERT_EQ(allocator.take(16), (PageRun{page, 1}));
-  EXPECT_EQ(allocator.take(16), (PageRun{800, 16}));
+  for (PageNumber page = 1; page < 100; page += 2) ASSERT_EQ(allocator.take(16), (PageStretch{page, 1}));
+  EXPECT_EQ(allocator.take(16), (PageStretch{800, 16}));
 }
 
 TEST(PageAllocator, RefusesToPassTheLastPageNumber) {

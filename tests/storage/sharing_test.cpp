@@ -61,7 +61,7 @@ TEST_F(Sharing, SnapshotsTakeNoSlotsAndAFullTableIsAnErrorThatPasses) {
   while (snapshots.size() < 5000) snapshots.push_back(store->begin_read());
   const auto catalog = Catalog::open(path, OpenMode::shared);
   std::vector<CatalogTransaction> slots;
-  while (slots.size() < ReaderTable::slots) slots.push_back(catalog->begin_read());
+  while (slots.size() < ReaderSlots::slots) slots.push_back(catalog->begin_read());
   EXPECT_TRUE(is_refused(ErrorCode::io, {"too many snapshots"}, [&] { return store->begin_read(); }));
   slots.pop_back();
   EXPECT_EQ(numbers_in(store->begin_read()), Numbers{0});

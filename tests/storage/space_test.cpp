@@ -230,16 +230,16 @@ TEST_F(Space, FreePagesInManySlicesOfALargeFileAreRecordedExactly) {
   const auto catalog = Catalog::open(path, OpenMode::create);
   CommitHeader header{.page_count = 200'000};
   FreeSpace space;
-  const auto runs_of = [](const PageSet& pages) {
-    std::vector<PageRun> runs;
-    pages.for_each_run([&](PageRun run) { runs.push_back(run); });
-    return runs;
+  const auto stretches_of = [](const PageSet& pages) {
+    std::vector<PageStretch> stretches;
+    pages.for_each_stretch([&](PageStretch stretch) { stretches.push_back(stretch); });
+    return stretches;
   };
   // Also makes LMDB grow branches, overflow pages and long free lists, which the guard must accept.
   for (int step = 0; step < 60; ++step) {
-    const PageRun stretch{1 + random() % 130'000, random() % 60'000};
-    space.reusable().erase_run(stretch);
-    if (step % 3 == 0) space.reusable().insert_run(stretch);
+    const PageStretch stretch{1 + random() % 130'000, random() % 60'000};
+    space.reusable().erase_stretch(stretch);
+    if (step % 3 == 0) space.reusable().insert_stretch(stretch);
     for (auto page = stretch.first; step % 3 == 1 && page < stretch.end(); page += 1 + random() % 40) {
       space.reusable().insert(page);
     }
@@ -247,7 +247,7 @@ TEST_F(Space, FreePagesInManySlicesOfALargeFileAreRecordedExactly) {
     header.free_space_digest = space.save(records);
     ASSERT_EQ(records.commit().status, 0);
     catalog->guard(CatalogUse::writing);
-    ASSERT_TRUE(runs_of(FreeSpace(catalog->begin_read(), header).all()) == runs_of(space.all()));
+    ASSERT_TRUE(stretches_of(FreeSpace(catalog->begin_read(), header).all()) == stretches_of(space.all()));
   }
   CatalogTransaction records = catalog->begin_write();
   records.erase(std::string(records.records("free/").back().key));

@@ -114,7 +114,7 @@ TEST_F(Mounts, OnAFullDiskEverySlotOfTheReadersCanBeUsed) {
     fill_disk();
     const auto catalog = Catalog::open(disk / "shelf.rf", OpenMode::shared);
     std::vector<CatalogTransaction> slots;
-    while (slots.size() + 1 < ReaderTable::slots) slots.push_back(catalog->begin_read());
+    while (slots.size() + 1 < ReaderSlots::slots) slots.push_back(catalog->begin_read());
     EXPECT_EQ(numbers_in(Store::open(disk / "shelf.rf", false)->begin_read()), Numbers{1});
   });
 }

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "import/text/table_reader.hpp"
+#include "import/lines/table_reader.hpp"
 
 namespace rangefold::testing {
 

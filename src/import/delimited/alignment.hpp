@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "import/text/record.hpp"
+#include "import/lines/record.hpp"
 
 namespace rangefold::import {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "import/delimited/alignment.hpp"
-#include "import/text/line_scanner.hpp"
-#include "import/text/record.hpp"
+#include "import/lines/line_scanner.hpp"
+#include "import/lines/record.hpp"
 
 namespace rangefold::import {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "import/json/json_object.hpp"
-#include "import/text/line_scanner.hpp"
-#include "import/text/record.hpp"
+#include "import/lines/line_scanner.hpp"
+#include "import/lines/record.hpp"
 
 namespace rangefold::import {
 

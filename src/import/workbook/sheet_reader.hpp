@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "import/text/record.hpp"
+#include "import/lines/record.hpp"
 #include "import/workbook/workbook.hpp"
 #include "import/workbook/xml.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "cells/names.hpp"
-#include "import/text/table_body.hpp"
-#include "import/text/trial.hpp"
+#include "import/lines/table_body.hpp"
+#include "import/lines/trial.hpp"
 #include "import/workbook/sheet_reader.hpp"
 #include "rangefold/error.hpp"
 

@@ -2,7 +2,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/flags/reading.hpp"
 #include "cli/flags/work.hpp"
-#include "cli/output/table_writer.hpp"
+#include "cli/output/aligned_writer.hpp"
 #include "cli/signals.hpp"
 #include "rangefold/line_reader.hpp"
 
@@ -25,7 +25,7 @@ class GroupPrinter {
     }
     Output& output = console.results();
     writer_ = format == RowFormat::table && output.terminal()
-                  ? std::make_unique<TableWriter>(columns, output, first_ + keys)
+                  ? std::make_unique<AlignedWriter>(columns, output, first_ + keys)
                   : make_row_writer(format, columns, output);
   }
 

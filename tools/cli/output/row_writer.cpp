@@ -1,8 +1,8 @@
 #include "cli/output/row_writer.hpp"
 
+#include "cli/output/aligned_writer.hpp"
 #include "cli/output/csv_writer.hpp"
 #include "cli/output/json.hpp"
-#include "cli/output/table_writer.hpp"
 
 namespace rangefold::cli {
 namespace {
@@ -41,7 +41,7 @@ class JsonLinesWriter final : public RowWriter {
 std::unique_ptr<RowWriter> make_row_writer(RowFormat format, const std::vector<Column>& columns,
                                            Output& output) {
   if (format == RowFormat::jsonl) return std::make_unique<JsonLinesWriter>(columns, output);
-  if (format == RowFormat::table) return std::make_unique<TableWriter>(columns, output);
+  if (format == RowFormat::table) return std::make_unique<AlignedWriter>(columns, output);
   return std::make_unique<CsvWriter>(format, columns, output);
 }
 

@@ -8,6 +8,6 @@
 namespace rangefold::import {
 
 /// Delimited text or JSON. The file must outlive it.
-[[nodiscard]] std::unique_ptr<Input> text_input(InputFile& file, const Context& context);
+[[nodiscard]] std::unique_ptr<Input> line_input(InputFile& file, const Context& context);
 
 }  // namespace rangefold::import

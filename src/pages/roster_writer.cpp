@@ -1,19 +1,19 @@
-#include "pages/sorted_table.hpp"
-#include "pages/table_node.hpp"
+#include "pages/roster.hpp"
+#include "pages/roster_node.hpp"
 
 namespace rangefold {
 
-void TableWriter::append(const Word* record) {
+void RosterWriter::append(const Word* record) {
   for (unsigned word = 0; word < shape_.width; ++word) waiting_.push_back(record[word]);
   if (waiting_.size() >= 8 * max_packed_rows * shape_.width) write_leaves(2 * max_packed_rows);
 }
 
-void TableWriter::append_all(const Word* records, std::size_t count) {
+void RosterWriter::append_all(const Word* records, std::size_t count) {
   waiting_.insert(waiting_.end(), records, records + count * shape_.width);
   if (waiting_.size() >= 8 * max_packed_rows * shape_.width) write_leaves(2 * max_packed_rows);
 }
 
-void TableWriter::write_leaves(std::size_t kept) {
+void RosterWriter::write_leaves(std::size_t kept) {
   const unsigned width = shape_.width;
   pointers_.resize(waiting_.size() / width);
   for (std::size_t row = 0; row < pointers_.size(); ++row) pointers_[row] = &waiting_[row * width];
@@ -21,7 +21,7 @@ void TableWriter::write_leaves(std::size_t kept) {
   while (rest.size() > kept) {
     const RecordSpan records = rest.first(next_leaf_rows(width, shape_.node_size, rest));
     PageBuffer page;
-    Packing({width}, records).write(records, PageKind::table_leaf, page);
+    Packing({width}, records).write(records, PageKind::roster_leaf, page);
     add({writer().write(page), 0, records.size(), {records[0][0], records[0][1]}});
     writer().workspace().advance(records.size());
     rest = rest.subspan(records.size());
@@ -29,16 +29,16 @@ void TableWriter::write_leaves(std::size_t kept) {
   waiting_.erase(waiting_.begin(), waiting_.end() - static_cast<std::ptrdiff_t>(rest.size() * width));
 }
 
-bool TableWriter::leaf_is_short() const {
+bool RosterWriter::leaf_is_short() const {
   return !waiting_.empty() && waiting_.size() < shape_.least_leaf_rows() * shape_.width;
 }
 
-void TableWriter::flush_leaves() {
+void RosterWriter::flush_leaves() {
   if (!waiting_.empty()) write_leaves(0);
 }
 
-TableEntry TableWriter::write_node(unsigned level, std::span<const TableEntry> children) {
-  TableNode node{};
+RosterEntry RosterWriter::write_node(unsigned level, std::span<const RosterEntry> children) {
+  RosterNode node{};
   for (std::size_t child = 0; child < children.size(); ++child) {
     node.first_keys[child] = children[child].first.key;
     node.first_ids[child] = children[child].first.id;
@@ -47,30 +47,30 @@ TableEntry TableWriter::write_node(unsigned level, std::span<const TableEntry> c
   }
   PageBuffer page;
   store(page.bytes.data(), node);
-  set_header(page, PageKind::table_node, level, children.size());
+  set_header(page, PageKind::roster_node, level, children.size());
   return {writer().write(page), level, node.rows, children[0].first};
 }
 
-std::vector<TableEntry> TableWriter::read_node(const TableEntry& node) const {
-  return SortedTable(writer().pages(), shape_).children(node);
+std::vector<RosterEntry> RosterWriter::read_node(const RosterEntry& node) const {
+  return Roster(writer().pages(), shape_).children(node);
 }
 
-void TableWriter::copy(PageRef root, const Edits& edits) {
+void RosterWriter::copy(PageRef root, const Edits& edits) {
   edits_ = &edits;
   edit_reader_.emplace(edits.records);
-  rewrite(SortedTable(writer().pages(), shape_).root(root), 0, nullptr);
+  rewrite(Roster(writer().pages(), shape_).root(root), 0, nullptr);
   edit_reader_.reset();
 }
 
-bool TableWriter::has_edit_before(RowCount /*end*/, const TableEntry* next) const {
+bool RosterWriter::has_edit_before(RowCount /*end*/, const RosterEntry* next) const {
   const Word* edit = edit_reader_->front();
   return edit != nullptr && (next == nullptr || edits_->order.of(edit) < next->first);
 }
 
-void TableWriter::rewrite_leaf(const TableEntry& leaf, RowCount start, const TableEntry* next) {
+void RosterWriter::rewrite_leaf(const RosterEntry& leaf, RowCount start, const RosterEntry* next) {
   const Pages& pages = writer().pages();
   const unsigned width = shape_.width;
-  SortedTable(pages, shape_).unpack(leaf, unpacked_);
+  Roster(pages, shape_).unpack(leaf, unpacked_);
   const auto key_at = [&](std::size_t row) {
     return SortKey{unpacked_[row * width], unpacked_[row * width + 1]};
   };

@@ -1,26 +1,26 @@
-#include "import/text/text_input.hpp"
+#include "import/lines/line_input.hpp"
 
 #include "import/bytes/unpacking.hpp"
-#include "import/text/table_reader.hpp"
+#include "import/lines/table_reader.hpp"
 
 namespace rangefold::import {
 
 namespace {
 
-class TextInput : public Input {
+class LineInput : public Input {
  public:
-  TextInput(InputFile& file, const Context& context)
+  LineInput(InputFile& file, const Context& context)
       : Input(file.name(), "line"), file_(file), context_(context) {}
 
   std::unique_ptr<Reader> open(Pass pass) override {
     if (pass == Pass::survey) options_ = {context_.options.encoding, max_window_bytes(context_)};
-    return std::make_unique<TextReader>(*this, pass);
+    return std::make_unique<BatchCutter>(*this, pass);
   }
 
  private:
-  class TextReader : public Reader {
+  class BatchCutter : public Reader {
    public:
-    TextReader(TextInput& input, Pass pass)
+    BatchCutter(LineInput& input, Pass pass)
         : input_(input),
           table_(input.file_.read(pass == Pass::last), input.name(), input.options_, input.context_.hints,
                  pass == Pass::survey ? std::nullopt : input.dialect_) {
@@ -47,21 +47,21 @@ class TextInput : public Input {
       while (fields_.size() < table_.names().size()) fields_.push_back({table_.names()[fields_.size()]});
     }
 
-    TextInput& input_;
+    LineInput& input_;
     TableReader table_;
     std::vector<Field> fields_;
   };
 
   InputFile& file_;
   const Context& context_;
-  TextOptions options_;
+  LineFileOptions options_;
   std::optional<Dialect> dialect_;
 };
 
 }  // namespace
 
-std::unique_ptr<Input> text_input(InputFile& file, const Context& context) {
-  return std::make_unique<TextInput>(file, context);
+std::unique_ptr<Input> line_input(InputFile& file, const Context& context) {
+  return std::make_unique<LineInput>(file, context);
 }
 
 }  // namespace rangefold::import

@@ -9,7 +9,7 @@
 #include "cells/missing.hpp"
 #include "import/delimited/alignment.hpp"
 #include "import/input.hpp"
-#include "import/text/record.hpp"
+#include "import/lines/record.hpp"
 
 namespace rangefold::import {
 

@@ -5,8 +5,8 @@
 
 namespace rangefold {
 
-/// An inner page of a sorted table. The first words lie together, because searches read nothing else.
-struct TableNode {
+/// An inner page of a roster. The first words lie together, because searches read nothing else.
+struct RosterNode {
   static constexpr unsigned capacity = 127;
 
   struct Link {
@@ -20,11 +20,11 @@ struct TableNode {
   std::array<Link, capacity> links;
   std::array<Word, capacity> first_ids;
 
-  [[nodiscard]] static const TableNode& at(const Pages& pages, const std::byte* page) {
+  [[nodiscard]] static const RosterNode& at(const Pages& pages, const std::byte* page) {
     require(count_of(page) <= capacity, pages, page, "it claims more children than a page can hold");
-    return *reinterpret_cast<const TableNode*>(page);
+    return *reinterpret_cast<const RosterNode*>(page);
   }
 };
-static_assert(sizeof(TableNode) == 4088);
+static_assert(sizeof(RosterNode) == 4088);
 
 }  // namespace rangefold

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "import/text/dialect.hpp"
-#include "import/text/table_body.hpp"
-#include "import/text/text_file.hpp"
+#include "import/lines/dialect.hpp"
+#include "import/lines/line_file.hpp"
+#include "import/lines/table_body.hpp"
 
 namespace rangefold::import {
 
@@ -17,7 +17,7 @@ namespace rangefold::import {
 class TableReader {
  public:
   /// Detects the dialect, unless an earlier reading has. An empty file is an error.
-  TableReader(std::unique_ptr<Source> bytes, std::string name, const TextOptions& options,
+  TableReader(std::unique_ptr<Source> bytes, std::string name, const LineFileOptions& options,
               const DialectHints& hints, const std::optional<Dialect>& dialect = {});
 
   /// As TableBody's.
@@ -28,7 +28,7 @@ class TableReader {
   /// Those of JSON grow with the rows.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   [[nodiscard]] const Dialect& dialect() const { return dialect_; }
-  [[nodiscard]] const TextFile& file() const { return file_; }
+  [[nodiscard]] const LineFile& file() const { return file_; }
   [[nodiscard]] Traits traits(const DialectHints& hints) const;
 
  private:
@@ -37,7 +37,7 @@ class TableReader {
   template <class Read>
   auto placed(Read&& read);
 
-  TextFile file_;
+  LineFile file_;
   Dialect dialect_;
   std::vector<std::string> names_;
   std::unique_ptr<RecordReader> records_;

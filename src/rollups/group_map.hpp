@@ -9,11 +9,11 @@
 namespace rangefold {
 
 /// Some groups in memory, found by their labels: each one's rows, and a summary for each measure.
-class GroupTable {
+class GroupMap {
  public:
   /// With `sizes`, the first labels are below them, and the others 0. Every such group then exists from the
   /// start, in the order of its labels, which are not kept.
-  GroupTable(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {})
+  GroupMap(unsigned labels, unsigned measures, std::span<const std::size_t> sizes = {})
       : width_(sizes.empty() ? labels : 0),
         measures_(measures),
         stride_(width_ + 1 + measures * ValueSummary::words),
@@ -35,8 +35,8 @@ class GroupTable {
       group = group * sizes_[at] + std::min<Word>(labels[at], sizes_[at] - 1);
     return group;
   }
-  /// The same for a group of a table like this one.
-  [[nodiscard]] std::uint32_t find(const GroupTable& other, std::size_t group) {
+  /// The same for a group of a map like this one.
+  [[nodiscard]] std::uint32_t find(const GroupMap& other, std::size_t group) {
     return sizes_.empty() ? find(other.labels(group).data()) : group;
   }
   /// The same for up to a page of groups, without sizes, whose cache misses overlap.
@@ -56,7 +56,7 @@ class GroupTable {
   /// Of each group.
   [[nodiscard]] std::vector<RowCount> take_rows() &&;
   void clear();
-  /// Makes room for so many in an empty table.
+  /// Makes room for so many in an empty map.
   void expect(std::size_t groups);
 
  private:

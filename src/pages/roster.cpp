@@ -1,6 +1,6 @@
-#include "pages/sorted_table.hpp"
+#include "pages/roster.hpp"
 
-#include "pages/table_node.hpp"
+#include "pages/roster_node.hpp"
 
 namespace rangefold {
 
@@ -14,28 +14,28 @@ float to_float(Word word) {
   return static_cast<float>(static_cast<std::int64_t>(word / 2));
 }
 
-const std::byte* read_table_page(const Pages& pages, PageRef ref, unsigned parent_level) {
-  return read_tree_page(pages, ref, PageKind::table_leaf, PageKind::table_node, parent_level);
+const std::byte* read_roster_page(const Pages& pages, PageRef ref, unsigned parent_level) {
+  return read_tree_page(pages, ref, PageKind::roster_leaf, PageKind::roster_node, parent_level);
 }
 
 }  // namespace
 
-std::size_t TableShape::fanout() const {
-  return node_size.cap(TableNode::capacity);
+std::size_t RosterShape::fanout() const {
+  return node_size.cap(RosterNode::capacity);
 }
 
-std::size_t TableShape::least_leaf_rows() const {
+std::size_t RosterShape::least_leaf_rows() const {
   return rangefold::least_leaf_rows(width, node_size);
 }
 
-bool TableCursor::step(const Pages& pages) {
-  const std::byte* page = read_table_page(pages, next_, level_);
+bool RosterCursor::step(const Pages& pages) {
+  const std::byte* page = read_roster_page(pages, next_, level_);
   level_ = level_of(page);
   if (level_ == 0) {
     rank_ += rank_in_leaf(PackedPage(pages, page));
     return false;
   }
-  const TableNode& node = TableNode::at(pages, page);
+  const RosterNode& node = RosterNode::at(pages, page);
   const unsigned child = child_in(node);
   const bool is_last = child + 1 == node.header.count;
   rank_ += node.links[child].start;
@@ -53,18 +53,18 @@ bool TableCursor::step(const Pages& pages) {
   return true;
 }
 
-void TableCursor::expect_node(const Pages& pages, float share) {
+void RosterCursor::expect_node(const Pages& pages, float share) {
   const std::byte* page = pages.expect(next_);
-  const auto guess = static_cast<unsigned>(share * (TableNode::capacity - 1));
+  const auto guess = static_cast<unsigned>(share * (RosterNode::capacity - 1));
   window_ = std::max(guess, window_children / 2) - window_children / 2;
   prefetch(page);
-  prefetch(page + offsetof(TableNode, first_keys) + window_ * sizeof(Word));
-  prefetch(page + offsetof(TableNode, first_keys) + (window_ + window_children) * sizeof(Word));
-  prefetch(page + offsetof(TableNode, links) + guess * sizeof(TableNode::Link));
-  prefetch(page + offsetof(TableNode, links) + (guess + 1) * sizeof(TableNode::Link));
+  prefetch(page + offsetof(RosterNode, first_keys) + window_ * sizeof(Word));
+  prefetch(page + offsetof(RosterNode, first_keys) + (window_ + window_children) * sizeof(Word));
+  prefetch(page + offsetof(RosterNode, links) + guess * sizeof(RosterNode::Link));
+  prefetch(page + offsetof(RosterNode, links) + (guess + 1) * sizeof(RosterNode::Link));
 }
 
-void TableCursor::expect_leaf(const Pages& pages, RowCount rows, float share) {
+void RosterCursor::expect_leaf(const Pages& pages, RowCount rows, float share) {
   const std::byte* page = pages.expect(next_);
   const auto guess =
       static_cast<unsigned>(share * static_cast<float>(std::min<RowCount>(rows, max_packed_rows)));
@@ -79,7 +79,7 @@ void TableCursor::expect_leaf(const Pages& pages, RowCount rows, float share) {
   prefetch(page + window_at + 2 * window_rows - 1);
 }
 
-unsigned TableCursor::child_in(const TableNode& node) const {
+unsigned RosterCursor::child_in(const RosterNode& node) const {
   const Word* words = node.first_keys.data();
   const unsigned count = node.header.count;
   if (level_ == 1 && count > window_children) {
@@ -91,7 +91,7 @@ unsigned TableCursor::child_in(const TableNode& node) const {
   return last_at_most(words, count, bound_);
 }
 
-unsigned TableCursor::rank_in_leaf(const PackedPage& leaf) const {
+unsigned RosterCursor::rank_in_leaf(const PackedPage& leaf) const {
   const PackedColumn words = leaf.column(0);
   const unsigned begin = std::min(window_, leaf.rows());
   const unsigned end = std::min(begin + window_rows, leaf.rows());
@@ -100,21 +100,21 @@ unsigned TableCursor::rank_in_leaf(const PackedPage& leaf) const {
   return rank < end ? rank : end + words.count_at_most(bound_, end, leaf.rows());
 }
 
-TableEntry SortedTable::root(PageRef ref) const {
-  const std::byte* page = read_table_page(pages_, ref, any_level);
+RosterEntry Roster::root(PageRef ref) const {
+  const std::byte* page = read_roster_page(pages_, ref, any_level);
   if (level_of(page) == 0) {
     const PackedPage leaf(pages_, page);
     return {ref, 0, leaf.rows(), {leaf.column(0)[0], leaf.column(1)[0]}};
   }
-  const TableNode& node = TableNode::at(pages_, page);
+  const RosterNode& node = RosterNode::at(pages_, page);
   return {ref, node.header.level, node.rows, {node.first_keys[0], node.first_ids[0]}};
 }
 
-std::vector<TableEntry> SortedTable::children(const TableEntry& entry) const {
-  const std::byte* page = read_table_page(pages_, entry.ref, entry.level + 1);
+std::vector<RosterEntry> Roster::children(const RosterEntry& entry) const {
+  const std::byte* page = read_roster_page(pages_, entry.ref, entry.level + 1);
   require(level_of(page) == entry.level, pages_, page, "it is not on the level that its parent expects");
-  const TableNode& node = TableNode::at(pages_, page);
-  std::vector<TableEntry> children(node.header.count);
+  const RosterNode& node = RosterNode::at(pages_, page);
+  std::vector<RosterEntry> children(node.header.count);
   for (std::size_t child = 0; child < children.size(); ++child) {
     const RowCount end = child + 1 < children.size() ? node.links[child + 1].start : node.rows;
     children[child] = {node.links[child].child,
@@ -127,21 +127,21 @@ std::vector<TableEntry> SortedTable::children(const TableEntry& entry) const {
   return children;
 }
 
-void SortedTable::unpack(const TableEntry& entry, std::vector<Word>& records) const {
-  const PackedPage leaf(pages_, read_table_page(pages_, entry.ref, 1));
+void Roster::unpack(const RosterEntry& entry, std::vector<Word>& records) const {
+  const PackedPage leaf(pages_, read_roster_page(pages_, entry.ref, 1));
   records.resize(std::size_t{leaf.rows()} * shape_.width);
   leaf.unpack(shape_.width, records.data(), shape_.width);
   require(leaf.rows() == entry.rows && SortKey{records[0], records[1]} == entry.first, pages_, leaf.bytes(),
           "it disagrees with its parent");
 }
 
-bool SortedTable::find(PageRef root, Word first, Word* record) const {
-  const std::byte* page = read_table_page(pages_, root, any_level);
+bool Roster::find(PageRef root, Word first, Word* record) const {
+  const std::byte* page = read_roster_page(pages_, root, any_level);
   while (level_of(page) > 0) {
-    const TableNode& node = TableNode::at(pages_, page);
+    const RosterNode& node = RosterNode::at(pages_, page);
     if (first < node.first_keys[0]) return false;
     const unsigned child = last_at_most(node.first_keys.data(), node.header.count, first);
-    page = read_table_page(pages_, node.links[child].child, node.header.level);
+    page = read_roster_page(pages_, node.links[child].child, node.header.level);
   }
   const PackedPage leaf(pages_, page);
   const unsigned rank = leaf.column(0).count_at_most(first, 0, leaf.rows());
@@ -150,26 +150,26 @@ bool SortedTable::find(PageRef root, Word first, Word* record) const {
   return true;
 }
 
-void SortedTable::visit_pages(PageRef ref, const PageVisitor& visit) const {
-  const auto walk = [&](const auto& self, const TableEntry& entry) -> void {
+void Roster::visit_pages(PageRef ref, const PageVisitor& visit) const {
+  const auto walk = [&](const auto& self, const RosterEntry& entry) -> void {
     visit(entry.ref);
     if (entry.level == 0) return;
-    for (const TableEntry& child : children(entry)) self(self, child);
+    for (const RosterEntry& child : children(entry)) self(self, child);
   };
   walk(walk, root(ref));
 }
 
-void SortedTable::check(PageRef ref, const RecordVisitor& visit) const {
+void Roster::check(PageRef ref, const RecordVisitor& visit) const {
   std::optional<SortKey> last;
   std::vector<Word> records;
-  const auto walk = [&](const auto& self, const TableEntry& entry, bool on_right_edge) -> void {
+  const auto walk = [&](const auto& self, const RosterEntry& entry, bool on_right_edge) -> void {
     const std::byte* page = pages_.read(entry.ref);
     const std::size_t least =
-        entry.level == 0 ? shape_.least_leaf_rows() : TableWriter::least_children(shape_.fanout());
+        entry.level == 0 ? shape_.least_leaf_rows() : RosterWriter::least_children(shape_.fanout());
     require(on_right_edge || count_of(page) >= least, pages_, page, "it is emptier than its bound allows");
     if (entry.level > 0) {
-      const std::vector<TableEntry> below = children(entry);
-      for (const TableEntry& child : below) self(self, child, on_right_edge && &child == &below.back());
+      const std::vector<RosterEntry> below = children(entry);
+      for (const RosterEntry& child : below) self(self, child, on_right_edge && &child == &below.back());
       return;
     }
     unpack(entry, records);

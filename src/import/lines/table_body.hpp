@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "import/input.hpp"
-#include "import/text/dialect.hpp"
-#include "import/text/record.hpp"
+#include "import/lines/dialect.hpp"
+#include "import/lines/record.hpp"
 
 namespace rangefold::import {
 

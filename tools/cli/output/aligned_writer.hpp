@@ -12,10 +12,10 @@ namespace rangefold::cli {
 /// Aligned columns for people to read, with control characters escaped. The first rows are held back to set
 /// the widths; a wider cell after them widens its column from there on. On a terminal, the longest text is
 /// cut short so that a row fits on a line. Numbers and times never are.
-class TableWriter final : public RowWriter {
+class AlignedWriter final : public RowWriter {
  public:
   /// A bar is drawn beside each count of the column `counts`, to the scale of the largest in the first rows.
-  TableWriter(const std::vector<Column>& columns, Output& output, std::optional<std::size_t> counts = {});
+  AlignedWriter(const std::vector<Column>& columns, Output& output, std::optional<std::size_t> counts = {});
 
   void write(std::span<const Cell> row) override;
   void finish() override;

@@ -1,4 +1,4 @@
-#include "import/text/trial.hpp"
+#include "import/lines/trial.hpp"
 
 #include <algorithm>
 #include <map>
@@ -6,7 +6,7 @@
 #include <tuple>
 #include <utility>
 
-#include "import/text/line_shape.hpp"
+#include "import/lines/line_shape.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {

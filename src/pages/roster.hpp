@@ -10,11 +10,11 @@
 
 namespace rangefold {
 
-struct TableNode;
+struct RosterNode;
 
-/// A sorted table is a B-tree of records in the order of their first two words, which knows each record's
+/// A roster is a B-tree of records in the order of their first two words, which knows each record's
 /// position. The id map is one, and so is the order of a range tree's last key.
-struct TableShape {
+struct RosterShape {
   unsigned width = 2;
   NodeSize node_size;
 
@@ -22,7 +22,7 @@ struct TableShape {
   [[nodiscard]] std::size_t least_leaf_rows() const;
 };
 
-struct TableEntry {
+struct RosterEntry {
   PageRef ref;
   unsigned level = 0;
   RowCount rows = 0;
@@ -32,10 +32,10 @@ struct TableEntry {
 /// Counts the records whose first word is at most a bound, a page at a time, so that the cache misses of
 /// several searches can overlap. Over a short stretch words are spread about evenly, so on the lowest levels
 /// it guesses where the bound falls, and loads only the lines there.
-class TableCursor {
+class RosterCursor {
  public:
-  TableCursor() = default;
-  TableCursor(PageRef root, unsigned width, Word bound) : next_(root), bound_(bound), width_(width) {}
+  RosterCursor() = default;
+  RosterCursor(PageRef root, unsigned width, Word bound) : next_(root), bound_(bound), width_(width) {}
 
   /// Reads one page, and returns whether there is another to read.
   bool step(const Pages& pages);
@@ -45,7 +45,7 @@ class TableCursor {
   void expect_leaf(const Pages& pages, RowCount rows, float share);
   void expect_node(const Pages& pages, float share);
   [[nodiscard]] unsigned rank_in_leaf(const PackedPage& leaf) const;
-  [[nodiscard]] unsigned child_in(const TableNode& node) const;
+  [[nodiscard]] unsigned child_in(const RosterNode& node) const;
 
   PageRef next_;
   Word bound_ = 0;
@@ -56,16 +56,16 @@ class TableCursor {
   unsigned window_ = 0;  ///< The first of the rows or children among which the bound is looked for first.
 };
 
-class SortedTable {
+class Roster {
  public:
-  SortedTable(const Pages& pages, TableShape shape) : pages_(pages), shape_(shape) {}
+  Roster(const Pages& pages, RosterShape shape) : pages_(pages), shape_(shape) {}
 
-  [[nodiscard]] TableEntry root(PageRef ref) const;
-  [[nodiscard]] std::vector<TableEntry> children(const TableEntry& node) const;
+  [[nodiscard]] RosterEntry root(PageRef ref) const;
+  [[nodiscard]] std::vector<RosterEntry> children(const RosterEntry& node) const;
   /// Replaces `records` with those of a leaf.
-  void unpack(const TableEntry& leaf, std::vector<Word>& records) const;
+  void unpack(const RosterEntry& leaf, std::vector<Word>& records) const;
 
-  /// Copies the record whose first word is `first`, in a table where first words are unique.
+  /// Copies the record whose first word is `first`, in a roster where first words are unique.
   bool find(PageRef root, Word first, Word* record) const;
   void visit_pages(PageRef root, const PageVisitor& visit) const;
   /// Visits the records in order, and verifies the order, the stored positions and how full the pages are.
@@ -73,42 +73,42 @@ class SortedTable {
 
  private:
   const Pages& pages_;
-  TableShape shape_;
+  RosterShape shape_;
 };
 
-class TableWriter final : public SequenceWriter<TableEntry> {
+class RosterWriter final : public SequenceWriter<RosterEntry> {
  public:
-  TableWriter(PageWriter& writer, TableShape shape) : SequenceWriter(writer), shape_(shape) {}
+  RosterWriter(PageWriter& writer, RosterShape shape) : SequenceWriter(writer), shape_(shape) {}
 
   /// Records must come in order.
   void append(const Word* record);
 
-  /// Edits, in order. Each is a record that `order` sorts, from which `extract` copies the table's record.
+  /// Edits, in order. Each is a record that `order` sorts, from which `extract` copies the roster's record.
   struct Edits {
     Change change;
     const Spool& records;
     SortOrder order;
     std::function<void(const Word* edit, Word* record)> extract;
-    /// Told each edit's position in the old table: of the record to delete, or to insert before.
+    /// Told each edit's position in the old roster: of the record to delete, or to insert before.
     std::function<void(const Word* edit, RowCount position)> locate = {};
   };
-  /// Copies the table at `root` with the edits made, and frees the pages that it replaces.
+  /// Copies the roster at `root` with the edits made, and frees the pages that it replaces.
   void copy(PageRef root, const Edits& edits);
 
  private:
   [[nodiscard]] std::size_t fanout(unsigned /*level*/) const override { return shape_.fanout(); }
-  TableEntry write_node(unsigned level, std::span<const TableEntry> children) override;
-  [[nodiscard]] std::vector<TableEntry> read_node(const TableEntry& node) const override;
+  RosterEntry write_node(unsigned level, std::span<const RosterEntry> children) override;
+  [[nodiscard]] std::vector<RosterEntry> read_node(const RosterEntry& node) const override;
   [[nodiscard]] bool leaf_is_short() const override;
   void flush_leaves() override;
-  [[nodiscard]] bool has_edit_before(RowCount end, const TableEntry* next) const override;
-  void rewrite_leaf(const TableEntry& leaf, RowCount start, const TableEntry* next) override;
+  [[nodiscard]] bool has_edit_before(RowCount end, const RosterEntry* next) const override;
+  void rewrite_leaf(const RosterEntry& leaf, RowCount start, const RosterEntry* next) override;
 
   void append_all(const Word* records, std::size_t count);
   /// Writes leaves until at most `kept` rows wait.
   void write_leaves(std::size_t kept);
 
-  TableShape shape_;
+  RosterShape shape_;
   std::vector<Word> waiting_;
   std::vector<const Word*> pointers_;
   std::vector<Word> unpacked_;

@@ -1,4 +1,4 @@
-#include "import/text/table_reader.hpp"
+#include "import/lines/table_reader.hpp"
 
 #include <fmt/format.h>
 
@@ -23,7 +23,7 @@ std::string separator_guess(char separator) {
   }
 }
 
-void describe_encoding(const TextFile& file, Traits& traits) {
+void describe_encoding(const LineFile& file, Traits& traits) {
   const EncodingEvidence& evidence = file.evidence();
   if (!file.wide_encoding().empty()) traits.guesses.push_back(fmt::format("{} text", file.wide_encoding()));
   if (evidence.is_windows_1252()) traits.guesses.emplace_back("Windows-1252 text");
@@ -45,7 +45,7 @@ auto TableReader::placed(Read&& read) {
   }
 }
 
-TableReader::TableReader(std::unique_ptr<Source> bytes, std::string name, const TextOptions& options,
+TableReader::TableReader(std::unique_ptr<Source> bytes, std::string name, const LineFileOptions& options,
                          const DialectHints& hints, const std::optional<Dialect>& dialect)
     : file_(std::move(bytes), std::move(name), options) {
   placed([&] {

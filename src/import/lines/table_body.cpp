@@ -1,4 +1,4 @@
-#include "import/text/table_body.hpp"
+#include "import/lines/table_body.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "import/text/utf8_source.hpp"
+#include "import/lines/utf8_source.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "import/text/iconv_source.hpp"
+#include "import/lines/iconv_source.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "import/text/line_shape.hpp"
+#include "import/lines/line_shape.hpp"
 
 #include <algorithm>
 #include <functional>

@@ -1,4 +1,4 @@
-#include "import/text/text_file.hpp"
+#include "import/lines/line_file.hpp"
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include "import/bytes/decompress.hpp"
 #include "import/bytes/signatures.hpp"
 #include "import/input.hpp"
-#include "import/text/iconv_source.hpp"
+#include "import/lines/iconv_source.hpp"
 #include "rangefold/text.hpp"
 
 namespace rangefold::import {
@@ -44,7 +44,7 @@ std::string_view unmarked_utf16(std::string_view head) {
 
 }  // namespace
 
-TextFile::TextFile(std::unique_ptr<Source> bytes, std::string name, TextOptions options)
+LineFile::LineFile(std::unique_ptr<Source> bytes, std::string name, LineFileOptions options)
     : name_(std::move(name)), options_(std::move(options)) {
   try {
     Buffer plain = decompressed(Buffer(std::move(bytes)), options_.max_window_bytes);
@@ -56,7 +56,7 @@ TextFile::TextFile(std::unique_ptr<Source> bytes, std::string name, TextOptions 
   }
 }
 
-std::unique_ptr<Source> TextFile::decoded(Buffer bytes) {
+std::unique_ptr<Source> LineFile::decoded(Buffer bytes) {
   const std::string_view head = bytes.head();
   const auto mark =
       std::ranges::find_if(wide_marks, [&](const Mark& one) { return head.starts_with(one.bytes); });
@@ -79,20 +79,20 @@ std::unique_ptr<Source> TextFile::decoded(Buffer bytes) {
   return std::make_unique<Utf8Source>(std::move(bytes), mode, evidence_);
 }
 
-TextOptions TextFile::options_for_rereading() const {
-  TextOptions options = options_;
+LineFileOptions LineFile::options_for_rereading() const {
+  LineFileOptions options = options_;
   if (!wide_encoding_.empty()) options.encoding = wide_encoding_;
   options.settled_mode = evidence_.is_windows_1252() ? Utf8Mode::windows_1252 : Utf8Mode::lenient;
   return options;
 }
 
-void TextFile::refuse_other_encodings() const {
+void LineFile::refuse_other_encodings() const {
   if (options_.settled_mode || !evidence_.is_other_script()) return;
   rethrow(Error(ErrorCode::bad_input, fmt::format("the text near {} is neither UTF-8 nor Windows-1252; {}",
                                                   excerpt(evidence_.example), name_the_encoding())));
 }
 
-void TextFile::rethrow(const Error& error, std::uint64_t line) const {
+void LineFile::rethrow(const Error& error, std::uint64_t line) const {
   rethrow_at(error, line == 0 ? name_ : place_of(name_, line));
 }
 

@@ -1,4 +1,4 @@
-#include "storage/reader_table.hpp"
+#include "storage/reader_slots.hpp"
 
 #include <lmdb.h>
 #include <pthread.h>
@@ -19,7 +19,7 @@ namespace {
 constexpr std::uint64_t slot_bytes = 64;
 /// 20 bytes and a mutex, and then another mutex, each padded as a slot is: 2 on x86-64, and 3 on ARM64.
 constexpr std::uint64_t header_slots = (20 + sizeof(pthread_mutex_t) + slot_bytes - 1) / slot_bytes + 1;
-constexpr std::uint64_t table_bytes = (header_slots + ReaderTable::slots) * slot_bytes;
+constexpr std::uint64_t slots_bytes = (header_slots + ReaderSlots::slots) * slot_bytes;
 
 struct SlotListing {
   CommitSet commits;
@@ -44,8 +44,8 @@ int note_slot(const char* text, void* context) {
 }  // namespace
 
 // LMDB stores into the file through a map. On a full disk that is a signal unless the block exists, and on a
-// cold one it reads the whole table unless the first page is in memory.
-ReaderTable::ReaderTable(const std::filesystem::path& directory)
+// cold one it reads all the slots unless the first page is in memory.
+ReaderSlots::ReaderSlots(const std::filesystem::path& directory)
     : file_(open_or_make(directory, reader_lock_name)) {
   try {
     reserve_all();
@@ -55,15 +55,15 @@ ReaderTable::ReaderTable(const std::filesystem::path& directory)
   file_.start_reading(0, page_bytes);
 }
 
-void ReaderTable::reserve_all() {
+void ReaderSlots::reserve_all() {
   const FileStatus status = file_.status();
-  // Release 0.1 made a longer table, and LMDB uses all of one that it finds.
-  const std::uint64_t size_bytes = std::max(table_bytes, status.size_bytes);
+  // Release 0.1 made more slots, and LMDB uses all that it finds.
+  const std::uint64_t size_bytes = std::max(slots_bytes, status.size_bytes);
   if (status.disk_bytes < size_bytes) file_.reserve(size_bytes);
   has_all_blocks_ = true;
 }
 
-void ReaderTable::require_room(MDB_env* environment) {
+void ReaderSlots::require_room(MDB_env* environment) {
   // Half of the first page's: the rest are for those who pass here at the same moment.
   constexpr unsigned safe_slots = page_bytes / slot_bytes / 2;
   if (has_all_blocks_) return;
@@ -71,12 +71,12 @@ void ReaderTable::require_room(MDB_env* environment) {
   if (mdb_env_info(environment, &info) != 0 || info.me_numreaders >= safe_slots) reserve_all();
 }
 
-void ReaderTable::close_in_child() noexcept {
+void ReaderSlots::close_in_child() noexcept {
   ::close(file_.descriptor());
   file_.abandon();
 }
 
-std::optional<CommitSet> ReaderTable::commits_in_slots(MDB_env* environment) {
+std::optional<CommitSet> ReaderSlots::commits_in_slots(MDB_env* environment) {
   mdb_reader_check(environment, nullptr);  // A failure only puts off the reuse of pages.
   SlotListing listing;
   const int status = mdb_reader_list(environment, note_slot, &listing);

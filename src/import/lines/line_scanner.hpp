@@ -6,7 +6,7 @@
 
 #include "cells/characters.hpp"
 #include "import/bytes/buffer.hpp"
-#include "import/text/mark_scanner.hpp"
+#include "import/lines/mark_scanner.hpp"
 
 namespace rangefold::import {
 

@@ -1,4 +1,4 @@
-#include "pages/sorted_table.hpp"
+#include "pages/roster.hpp"
 
 #include <gtest/gtest.h>
 
@@ -10,12 +10,12 @@
 namespace rangefold {
 namespace {
 
-TEST(SortedTable, KeepsOrderPositionsAndFillThroughBatches) {
+TEST(Roster, KeepsOrderPositionsAndFillThroughBatches) {
   testing::FreshPages file;
-  const TableShape shape{2, {8}};
+  const RosterShape shape{2, {8}};
   std::mt19937_64 random(1);
   std::set<SortKey> held{{500, 0}};
-  TableWriter first(file.writer, shape);
+  RosterWriter first(file.writer, shape);
   first.append(std::array<Word, 2>{500, 0}.data());
   PageRef root = first.finish().ref;
   file.writer.finish_step();
@@ -34,7 +34,7 @@ TEST(SortedTable, KeepsOrderPositionsAndFillThroughBatches) {
     Spool edits(file.workspace, {2});
     for (const SortKey key : batch) edits.append(&key.key);
 
-    TableWriter writer(file.writer, shape);
+    RosterWriter writer(file.writer, shape);
     writer.copy(root, {change,
                        edits,
                        {0, 1},
@@ -48,17 +48,17 @@ TEST(SortedTable, KeepsOrderPositionsAndFillThroughBatches) {
     for (const SortKey key : batch) change == Change::insert ? held.insert(key).second : held.erase(key);
 
     std::vector<SortKey> found;
-    SortedTable(file.writer.pages(), shape).check(root, [&](const Word* record) {
+    Roster(file.writer.pages(), shape).check(root, [&](const Word* record) {
       found.push_back({record[0], record[1]});
     });
     ASSERT_TRUE(std::ranges::equal(found, held));
-    TableCursor cursor(root, shape.width, from);
+    RosterCursor cursor(root, shape.width, from);
     while (cursor.step(file.writer.pages())) continue;
     ASSERT_EQ(cursor.rank(), std::distance(held.begin(), held.upper_bound({from, max_word})));
   }
 }
 
-TEST(SortedTable, RanksAnyBoundHoweverUnevenlyWordsAreSpread) {
+TEST(Roster, RanksAnyBoundHoweverUnevenlyWordsAreSpread) {
   std::mt19937_64 random(1);
   const std::vector<std::function<Word()>> spreads{
       [&] { return random(); }, [&] { return random() >> random() % 64; }, [&] { return random() % 300; },
@@ -68,15 +68,15 @@ TEST(SortedTable, RanksAnyBoundHoweverUnevenlyWordsAreSpread) {
     std::ranges::generate(words, draw);
     std::ranges::sort(words);
     testing::FreshPages file;
-    TableWriter writer(file.writer, {2});
+    RosterWriter writer(file.writer, {2});
     for (Word id = 0; id < words.size(); ++id) writer.append(std::array{words[id], id}.data());
-    const TableEntry root = writer.finish();
+    const RosterEntry root = writer.finish();
     file.writer.finish_step();
     ASSERT_GE(root.level, 2U);
 
     for (int tried = 0; tried < 5000; ++tried) {
       const Word bound = tried % 2 == 0 ? draw() : words[random() % words.size()] + random() % 3 - 1;
-      TableCursor cursor(root.ref, 2, bound);
+      RosterCursor cursor(root.ref, 2, bound);
       while (cursor.step(file.writer.pages())) continue;
       ASSERT_EQ(cursor.rank(), std::ranges::upper_bound(words, bound) - words.begin());
     }

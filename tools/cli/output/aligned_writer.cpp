@@ -1,4 +1,4 @@
-#include "cli/output/table_writer.hpp"
+#include "cli/output/aligned_writer.hpp"
 
 #include <algorithm>
 #include <array>
@@ -21,8 +21,8 @@ constexpr std::size_t wrapping_text_limit = 32;
 
 }  // namespace
 
-TableWriter::TableWriter(const std::vector<Column>& columns, Output& output,
-                         std::optional<std::size_t> counts)
+AlignedWriter::AlignedWriter(const std::vector<Column>& columns, Output& output,
+                             std::optional<std::size_t> counts)
     : output_(&output), held_lines_(1), count_column_(counts) {
   for (const Column& column : columns) {
     fields_.push_back({.type = column.type, .width = 0});
@@ -35,7 +35,7 @@ TableWriter::TableWriter(const std::vector<Column>& columns, Output& output,
   current_line_.resize(fields_.size());
 }
 
-void TableWriter::write(std::span<const Cell> row) {
+void AlignedWriter::write(std::span<const Cell> row) {
   for (std::size_t column = 0; column < row.size(); ++column) {
     std::string& shown = current_line_[count_column_ && column > *count_column_ ? column + 1 : column];
     shown.clear();
@@ -59,11 +59,11 @@ void TableWriter::write(std::span<const Cell> row) {
   if (held_lines_.size() >= max_held_lines || held_bytes_ >= max_held_bytes) print_held_lines();
 }
 
-void TableWriter::finish() {
+void AlignedWriter::finish() {
   if (!held_lines_.empty()) print_held_lines();
 }
 
-std::string TableWriter::bar_for(std::int64_t count) const {
+std::string AlignedWriter::bar_for(std::int64_t count) const {
   constexpr std::array<std::string_view, 8> eighths{"▏", "▎", "▍", "▌", "▋", "▊", "▉", "█"};
   const std::int64_t length =
       std::max<std::int64_t>(8 * full_bar_columns * std::min(count, full_bar_count_) / full_bar_count_, 1);
@@ -72,7 +72,7 @@ std::string TableWriter::bar_for(std::int64_t count) const {
   return count > full_bar_count_ ? bar + '+' : bar;
 }
 
-std::size_t TableWriter::line_width(std::size_t text_limit) const {
+std::size_t AlignedWriter::line_width(std::size_t text_limit) const {
   std::size_t width = 0;
   for (const Field& field : fields_) {
     width += gap_columns + (field.type == Type::text ? std::min(field.width, text_limit) : field.width);
@@ -80,7 +80,7 @@ std::size_t TableWriter::line_width(std::size_t text_limit) const {
   return width - gap_columns;
 }
 
-void TableWriter::choose_text_limit() {
+void AlignedWriter::choose_text_limit() {
   const std::optional<Terminal>& terminal = output_->terminal();
   if (!terminal || terminal->columns == 0) return;
   std::size_t limit = terminal->columns;
@@ -88,7 +88,7 @@ void TableWriter::choose_text_limit() {
   text_limit_ = limit >= min_text_limit ? limit : wrapping_text_limit;
 }
 
-void TableWriter::print_held_lines() {
+void AlignedWriter::print_held_lines() {
   for (const std::int64_t count : held_counts_) full_bar_count_ = std::max(full_bar_count_, count);
   for (std::size_t row = 0; count_column_ && row < held_counts_.size(); ++row)
     held_lines_[1 + row][*count_column_ + 1] = bar_for(held_counts_[row]);
@@ -110,7 +110,7 @@ void TableWriter::print_held_lines() {
   held_lines_.clear();
 }
 
-void TableWriter::print(const Line& line) {
+void AlignedWriter::print(const Line& line) {
   std::string& out = output_->buffer();
   // Spaces are owed, and paid only before more text, so that no line ends in them.
   std::size_t spaces = 0;

@@ -1,10 +1,10 @@
-#include "import/text/dialect.hpp"
+#include "import/lines/dialect.hpp"
 
 #include <algorithm>
 
 #include "cells/characters.hpp"
 #include "import/json/json_reader.hpp"
-#include "import/text/trial.hpp"
+#include "import/lines/trial.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {

@@ -1,4 +1,4 @@
-#include "storage/verified_table.hpp"
+#include "storage/verified_pages.hpp"
 
 #include <sys/mman.h>
 
@@ -10,20 +10,20 @@
 
 namespace rangefold::storage {
 
-VerifiedTable::VerifiedTable(const File& file, std::uint64_t pages)
+VerifiedPages::VerifiedPages(const File& file, std::uint64_t pages)
     : size_(std::min<std::uint64_t>(pages, Pages::verified_mask + 1)) {
   // Straight from the kernel, so that it is zero without being touched.
-  void* table =
+  void* mapped =
       ::mmap(nullptr, size_ * sizeof *slots_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (table == MAP_FAILED) throw system_failure("map", file.path(), errno);
-  slots_ = static_cast<std::atomic<std::uint32_t>*>(table);
+  if (mapped == MAP_FAILED) throw system_failure("map", file.path(), errno);
+  slots_ = static_cast<std::atomic<std::uint32_t>*>(mapped);
 }
 
-VerifiedTable::~VerifiedTable() {
+VerifiedPages::~VerifiedPages() {
   if (slots_ != nullptr) ::munmap(slots_, size_ * sizeof *slots_);
 }
 
-void VerifiedTable::learn_from(const VerifiedTable& smaller) const {
+void VerifiedPages::learn_from(const VerifiedPages& smaller) const {
   for (std::size_t slot = 0; slot < smaller.size_; ++slot) {
     if (const std::uint32_t known = smaller.slots_[slot].load(std::memory_order_relaxed)) {
       slots_[slot].store(known, std::memory_order_relaxed);

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "import/text/dialect.hpp"
+#include "import/lines/dialect.hpp"
 
 namespace rangefold::import {
 

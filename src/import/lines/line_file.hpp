@@ -7,25 +7,25 @@
 #include <string_view>
 
 #include "import/bytes/buffer.hpp"
-#include "import/text/utf8_source.hpp"
+#include "import/lines/utf8_source.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold::import {
 
-struct TextOptions {
+struct LineFileOptions {
   /// Empty: detected. A byte-order mark overrules it.
   std::string encoding = {};
   std::size_t max_window_bytes = std::size_t{128} << 20;
-  /// From TextFile::options_for_rereading. With it, nothing is guessed from the first bytes a second time.
+  /// From LineFile::options_for_rereading. With it, nothing is guessed from the first bytes a second time.
   std::optional<Utf8Mode> settled_mode = {};
 };
 
 /// A file's bytes as UTF-8: decompressed, decoded, and without a byte-order mark. Refuses what is not text.
-class TextFile {
+class LineFile {
  public:
-  TextFile(std::unique_ptr<Source> bytes, std::string name, TextOptions options);
-  TextFile(const TextFile&) = delete;
-  TextFile& operator=(const TextFile&) = delete;
+  LineFile(std::unique_ptr<Source> bytes, std::string name, LineFileOptions options);
+  LineFile(const LineFile&) = delete;
+  LineFile& operator=(const LineFile&) = delete;
 
   [[nodiscard]] Buffer& buffer() { return *buffer_; }
   [[nodiscard]] const Buffer& buffer() const { return *buffer_; }
@@ -35,7 +35,7 @@ class TextFile {
   [[nodiscard]] const EncodingEvidence& evidence() const { return evidence_; }
 
   /// How to read the file again, by what was read of it so far.
-  [[nodiscard]] TextOptions options_for_rereading() const;
+  [[nodiscard]] LineFileOptions options_for_rereading() const;
   /// Throws if what was read so far is in some other encoding that it does not declare.
   void refuse_other_encodings() const;
   /// Throws `error` again; if it is about the input, with the file's name and the line, unless that is 0.
@@ -45,7 +45,7 @@ class TextFile {
   std::unique_ptr<Source> decoded(Buffer bytes);
 
   std::string name_;
-  TextOptions options_;
+  LineFileOptions options_;
   std::string_view wide_encoding_;
   EncodingEvidence evidence_;
   std::optional<Buffer> buffer_;

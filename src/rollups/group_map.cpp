@@ -1,10 +1,10 @@
-#include "rollups/group_table.hpp"
+#include "rollups/group_map.hpp"
 
 #include <numeric>
 
 namespace rangefold {
 
-void GroupTable::clear() {
+void GroupMap::clear() {
   slot_bits_ = 9;
   slots_.assign(sizes_.empty() ? std::size_t{1} << slot_bits_ : 0, 0);
   records_.clear();
@@ -13,20 +13,20 @@ void GroupTable::clear() {
     add_records(std::reduce(sizes_.begin(), sizes_.end(), std::size_t{1}, std::multiplies()));
 }
 
-void GroupTable::expect(std::size_t groups) {
+void GroupMap::expect(std::size_t groups) {
   slot_bits_ = std::max<unsigned>(slot_bits_, std::bit_width(4 * groups));
   slots_.assign(std::size_t{1} << slot_bits_, 0);
   records_.reserve(groups * stride_);
 }
 
-void GroupTable::add_records(std::size_t count) {
+void GroupMap::add_records(std::size_t count) {
   records_.resize((size_ + count) * stride_);
   for (std::size_t group = size_; measures_ > 0 && group < size_ + count; ++group)
     std::ranges::fill(summaries(group), ValueSummary{});
   size_ += count;
 }
 
-std::uint32_t GroupTable::add(const Word* labels, std::size_t slot) {
+std::uint32_t GroupMap::add(const Word* labels, std::size_t slot) {
   add_records(1);
   std::copy_n(labels, width_, &records_[(size_ - 1) * stride_]);
   slots_[slot] = size_;
@@ -42,7 +42,7 @@ std::uint32_t GroupTable::add(const Word* labels, std::size_t slot) {
 }
 
 template <unsigned known_width>
-void GroupTable::find_each(const Word* labels, std::span<std::uint32_t> groups) {
+void GroupMap::find_each(const Word* labels, std::span<std::uint32_t> groups) {
   const unsigned width = known_width == 0 ? width_ : known_width;
   std::array<Word, max_packed_rows> hashes;
   for (std::size_t at = 0; at < groups.size(); ++at) {
@@ -58,14 +58,14 @@ void GroupTable::find_each(const Word* labels, std::span<std::uint32_t> groups) 
     groups[at] = find(labels + at * width, width, hashes[at]);
 }
 
-void GroupTable::find_all(const Word* labels, std::span<std::uint32_t> groups) {
-  static constexpr std::array by_width{&GroupTable::find_each<0>, &GroupTable::find_each<1>,
-                                       &GroupTable::find_each<2>, &GroupTable::find_each<3>,
-                                       &GroupTable::find_each<4>, &GroupTable::find_each<5>};
+void GroupMap::find_all(const Word* labels, std::span<std::uint32_t> groups) {
+  static constexpr std::array by_width{&GroupMap::find_each<0>, &GroupMap::find_each<1>,
+                                       &GroupMap::find_each<2>, &GroupMap::find_each<3>,
+                                       &GroupMap::find_each<4>, &GroupMap::find_each<5>};
   (this->*by_width[width_ < by_width.size() ? width_ : 0])(labels, groups);
 }
 
-std::vector<RowCount> GroupTable::take_rows() && {
+std::vector<RowCount> GroupMap::take_rows() && {
   if (stride_ == 1) return std::move(records_);
   std::vector<RowCount> each(size_);
   for (std::size_t group = 0; group < size_; ++group) each[group] = rows(group);

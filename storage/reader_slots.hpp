@@ -14,13 +14,13 @@ namespace rangefold::storage {
 /// The file lock.mdb, which says who is reading: by LMDB's slots, one for each read transaction, and by pins.
 /// Closing any descriptor of it drops LMDB's locks for the whole process, so this must outlive the
 /// environments. Safe from many threads.
-class ReaderTable {
+class ReaderSlots {
  public:
   /// With LMDB's header, 64 KiB.
   static constexpr unsigned slots = 1022;
 
   /// Makes the file ready for LMDB to open.
-  explicit ReaderTable(const std::filesystem::path& directory);
+  explicit ReaderSlots(const std::filesystem::path& directory);
 
   /// Throws if the next slot may have no block on the disk, and none is to be had.
   void require_room(MDB_env* environment);

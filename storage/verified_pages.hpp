@@ -11,16 +11,16 @@ namespace rangefold::storage {
 
 /// For each page of a mapping, the checksum that it was last found to have. Pages share slots in a very large
 /// file.
-class VerifiedTable {
+class VerifiedPages {
  public:
-  VerifiedTable(const File& file, std::uint64_t pages);
-  VerifiedTable(VerifiedTable&& other) noexcept
+  VerifiedPages(const File& file, std::uint64_t pages);
+  VerifiedPages(VerifiedPages&& other) noexcept
       : size_(other.size_), slots_(std::exchange(other.slots_, nullptr)) {}
-  VerifiedTable& operator=(VerifiedTable&&) = delete;
-  ~VerifiedTable();
+  VerifiedPages& operator=(VerifiedPages&&) = delete;
+  ~VerifiedPages();
 
   [[nodiscard]] std::atomic<std::uint32_t>* slots() const { return slots_; }
-  void learn_from(const VerifiedTable& smaller) const;
+  void learn_from(const VerifiedPages& smaller) const;
 
  private:
   std::size_t size_;
