@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "rangefold/memory.hpp"
+#include "tests/memory/counted.hpp"
 #include "tests/memory/support.hpp"
-#include "tools/bench_memory/counted.hpp"
 
 namespace rangefold::test {
 namespace {

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "rangefold/memory.hpp"
+#include "tests/memory/counted.hpp"
 #include "tests/memory/support.hpp"
-#include "tools/bench_memory/counted.hpp"
 
 namespace rangefold::test {
 namespace {
