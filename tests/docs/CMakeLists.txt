@@ -52,8 +52,8 @@ find_program(RANGEFOLD_DOCS_PYTHON python3)
 if(RANGEFOLD_COMMAND AND RANGEFOLD_DOCS_PYTHON AND NOT CMAKE_CROSSCOMPILING)
   set(check ${RANGEFOLD_DOCS_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/check_console.py $<TARGET_FILE:rangefold_cli>)
   add_test(NAME readme_commands COMMAND ${check} README.md WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  add_test(NAME tutorial COMMAND ${check} tutorial.md commands.md input.md layouts.md operations.md format.md
-                                 format-storage.md
+  add_test(NAME tutorial COMMAND ${check} tutorial.md commands.md input.md layouts.md operations.md
+                                 architecture.md durability.md format.md format-storage.md upgrading.md
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/docs)
   set_tests_properties(readme_commands tutorial PROPERTIES SKIP_RETURN_CODE 77)
 endif()
