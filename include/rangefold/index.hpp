@@ -38,6 +38,8 @@ class Index {
   /// The newest commit.
   [[nodiscard]] Snapshot read() const;
   /// Waits for any other writer, in this process or another. The transaction keeps a copy of `resources`.
+  /// A thread that has this index's open transaction gets ErrorCode::misuse after a second, and no deadlock.
+  /// A transaction belongs to the thread that last used or moved it.
   [[nodiscard]] Transaction write(const Resources& resources = {}) const;
   /// Finishes the merges that commits have left for later, but for those that another handle is doing. It
   /// changes no answer, and other writers go on meanwhile. Returns what it did itself.

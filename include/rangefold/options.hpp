@@ -40,7 +40,7 @@ struct Layout {
   std::optional<std::vector<std::string>> sums = {};
   /// Children of a node on a range tree's outer keys: 2 to 64, or to 16 with `overlap`.
   unsigned fanout = 8;
-  /// Gives every run of children its own structure: fewer probes for much more space.
+  /// Gives every span of children its own structure: fewer probes for much more space.
   bool overlap = false;
   /// Caps the rows or children on a page (4 or more), which makes small tables grow deep trees. For tests
   /// and experiments, and its effect may differ between versions; 0 fills the pages.

@@ -15,6 +15,10 @@ inline constexpr Word first_code = missing_value + 1;
 /// The texts of one key or id. Rows hold a text's *code*, which it keeps as long as a row has it, and which
 /// no other text of the page file ever gets. The new texts of a batch get theirs in order.
 ///
+/// A node knows each child's least and greatest code. So after a build, a range of texts is a few ranges of
+/// codes, found without reading its leaves. Later texts that fall within it make a search read those leaves,
+/// and add a range for each commit, until a rebuild.
+///
 /// Each of its two trees has all the texts, so either can answer for the other in a salvage.
 struct Dictionary {
   PageRef by_code;

@@ -112,6 +112,7 @@ ColumnDescriptor Packing::describe(RecordSpan records, unsigned column, Unit kno
   }
   const int shift = unit.is_decimal() || differing == 0 ? 0 : std::countr_zero(differing);
   const unsigned bits = std::bit_width(((high - low) >> shift) / unit.factor() + (ends_in_max ? 1 : 0));
+  // Offsets of 9 to 15 bits take two whole bytes, since tighter packing would slow every filter.
   const unsigned flags = (style_.is_compact && bits <= narrow_head_bits ? ColumnDescriptor::narrow : 0) |
                          (ends_in_max ? ColumnDescriptor::ends_in_max : 0);
   return {.base = low,

@@ -10,7 +10,7 @@
 
 namespace rangefold {
 
-/// Bounded balance for a wide node: each child stays near the share of the weight that BUILD gave it.
+/// Bounded balance for a wide node: each child keeps 0.25 to 1.4 of the share that BUILD gave it.
 struct Share {
   RowCount rows = 0;
 

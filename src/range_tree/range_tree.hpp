@@ -1,8 +1,10 @@
 #pragma once
 
-/// This folder counts and sums a box at a cost that does not grow with its matches. docs/architecture.md
-/// works a count by hand. Start here, and go on to plane.hpp, strip.hpp and plane_search.cpp. BUILD and
-/// updates begin in range_tree_writer.cpp.
+/// This folder counts and sums a box without visiting its matches. On two keys the cost grows with log n. On
+/// three it grows about as n^0.5 at practical sizes, since small subtrees are k-d trees.
+///
+/// docs/architecture.md works a count by hand. Start here, and go on to plane.hpp, strip.hpp and
+/// plane_search.cpp. BUILD and updates begin in range_tree_writer.cpp.
 
 #include <vector>
 

@@ -182,6 +182,7 @@ bool can_answer(const RunRollups& run, const KeyBox& box, const RollupQuestion& 
   bool can = true;
   for (const unsigned value : question.values)
     can &= value < run.values() && (run.list().inexact_values >> value & 1) == 0;
+  // The greatest integer and a missing key share a word, and tuples lack the key that tells them apart.
   for_each_bit(box.listed(), [&](unsigned key) { can &= !box.list(key).greatest_key; });
   return can;
 }

@@ -9,6 +9,10 @@
 namespace rangefold {
 
 /// How a tree keeps its height logarithmic. It changes costs, never an answer.
+///
+/// Nested trees bound every update if every level is `worst_case`. That covers freeing too: a discarded AUX
+/// is emptied through `erase`, a few records an update. Building, copying, `rebuild()`, `clear()` and the
+/// destructor do all their work at once.
 enum class Balance : std::uint8_t {
   rebuild,     ///< Rebuilds the highest subtree that is out of balance (1978, section 3).
   rotate,      ///< Rotates, and rebuilds at once each AUX that this changes (1979, section 2).

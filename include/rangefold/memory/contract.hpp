@@ -32,7 +32,8 @@ concept Decomposable =
     };
 
 /// Starts empty and changes a record at a time. `erase` removes one copy, and is only given a record that
-/// the structure holds. The structure itself is never copied or moved.
+/// the structure holds. The structure itself is never copied or moved, and must copy what it keeps of a
+/// record.
 template <class Structure>
 concept DynamicStructure = Decomposable<Structure> && std::default_initializable<Structure> &&
                            requires(Structure& structure, const Structure::Record& record) {

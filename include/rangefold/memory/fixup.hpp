@@ -3,8 +3,11 @@
 /// FLAG and FIXUP (1979, section 3): the work that a rotation leaves, done a few records at a time.
 ///
 /// The paper keeps with each AUX a list L of its records. Here an AUX that is being filled, or emptied,
-/// always holds a run of neighbouring records, so two positions stand for the list. That also settles
-/// deletion, which the paper leaves out: an update reaches such an AUX only if it falls within the run.
+/// always holds a span of neighbouring records, so two positions stand for the list. That also settles
+/// deletion, which the paper leaves out: an update reaches such an AUX only if it falls within the span.
+///
+/// Finding a position costs a descent, so an update may follow O(log^2 n) pointers. That is within Theorem 2,
+/// unless the inner structure updates in less than logarithmic time.
 
 #include <algorithm>
 #include <cstddef>

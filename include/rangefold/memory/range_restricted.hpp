@@ -17,7 +17,10 @@ namespace rangefold {
 /// of log n in time and space (1979, Theorems 1 and 2). It is a DynamicStructure itself, so it nests.
 ///
 /// Keys and whole records may repeat. If an update throws, the records are as they were and answers stay
-/// right, but come from a scan until the next update or `rebuild()` has replaced every Inner.
+/// right, but come from a scan until the next update or `rebuild()` has replaced every Inner. So an Inner
+/// that throws may be left in any state that can be destroyed. This assumes that moving a record does not
+/// throw. If memory runs out while a failed `erase` is putting its record back, that record stays erased. A
+/// query that throws changes nothing.
 template <DynamicStructure Inner, KeyFunction<typename Inner::Record> KeyOf,
           Balance policy = Balance::rebuild, class Observer = Unobserved>
 class RangeRestricted {

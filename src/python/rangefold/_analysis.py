@@ -93,7 +93,7 @@ class Analyst(Reader):
         """The `n` nearest matching rows, nearest first, with a `_distance` column.
 
         Without `n`: all the rows within `radius`, or else 10. Distance is Euclidean, or with `geo`
-        great-circle kilometres, for which latitude is named first.
+        great-circle kilometres, for which latitude comes first unless the keys' names say otherwise.
         """
         snapshot, box = self._ask(where, relation, conditions)
         centre = [(key, bound_of(at, is_high=False)) for key, at in to.items()]
@@ -112,7 +112,8 @@ class Analyst(Reader):
         """A count for each cell: `grid({"x": 40, "y": 20})`.
 
         It spans the conditions' bounds, else the data's. A cell owns its lower edges, and the last cell its
-        upper one too. `value="w"` adds the sums and means of that value.
+        upper one too. `value="w"` adds the sums and means of that value. If `value` names no value, it
+        is a condition on a key of that name.
         """
         # A key may be called `value` too, and the keyword is then a condition unless it names a value.
         snapshot, value = self._snapshot(), conditions.pop("value", None)

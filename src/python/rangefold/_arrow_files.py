@@ -1,4 +1,7 @@
-"""Opens Parquet and Arrow files for the library, which reads their batches as it does any others."""
+"""Opens Parquet and Arrow files for the library, which reads their batches as it does any others.
+
+It uses this process's pyarrow, since two Arrow libraries in one process clash.
+"""
 
 import os
 from collections.abc import Iterator

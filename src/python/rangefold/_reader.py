@@ -45,6 +45,10 @@ class Reader(ABC):
     literal text. A date stands for its whole day. A time with no zone is UTC, or in that of the keyword
     `zone`. `relation` says how a stored box must relate to the conditions on its sides.
     `plan` forces the row tree or the range trees, which changes the speed and never the answer.
+
+    A list of texts is refused, since it could mean a set or a range. A `numpy.float32` covers both its exact
+    value and the decimal that it prints as. If a key is called `zone`, that keyword is a condition on it, and
+    the time zone is given as a `zoneinfo.ZoneInfo`.
     """
 
     @abstractmethod

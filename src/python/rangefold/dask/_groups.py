@@ -1,4 +1,4 @@
-"""The groups of a union, from the groups of its parts."""
+"""The groups of a union, from those of its parts: integer sums exactly, and float sums with one rounding."""
 
 from collections import defaultdict
 from collections.abc import Sequence
