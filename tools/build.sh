@@ -37,7 +37,7 @@ for argument in "$@"; do
       exit
       ;;
     --bench)
-      packages+=("${bench_packages[@]}")
+      packages+=("${peer_packages[@]}")
       options+=(-DRANGEFOLD_BENCH=ON)
       ;;
     --python)

@@ -14,7 +14,7 @@
   install_test_packages=(ccache dpkg-dev file git)
   demo_packages=(libtimezonemap-data)
   peer_packages=(libcgal-dev libsdsl-dev libspatialindex-dev libsqlite3-dev)
-  bench_packages=(gmt gmt-gshhg-full "${peer_packages[@]}")
+  shoreline_packages=(gmt gmt-gshhg-full)
   lint_packages=(clang-22 clang-format-22 clang-tidy-22 eslint git node-typescript shellcheck)
   sanitizer_packages=(clang-19 libclang-rt-19-dev)
 }

@@ -34,7 +34,7 @@ Table Lattice::points(std::uint64_t first_row, std::size_t count) const {
   return table;
 }
 
-Workload Lattice::wide_counts(std::size_t count) const {
+Workload Lattice::wide_counts(std::size_t count, std::uint64_t seed) const {
   // The cells fill whole lines from the bottom up, and then the left part of one more.
   const std::uint64_t full_lines = rows_ / side_;
   const std::uint64_t last_line_cells = rows_ % side_;
@@ -43,7 +43,7 @@ Workload Lattice::wide_counts(std::size_t count) const {
   };
   const auto key = [&](std::uint64_t line) { return static_cast<double>(line) / static_cast<double>(side_); };
 
-  Random random(corner_seed);
+  Random random(corner_seed + seed);
   Workload workload;
   while (workload.answers.size() < count) {
     const auto [west, east] = std::minmax({random.below(side_ + 1), random.below(side_ + 1)});

@@ -16,7 +16,7 @@ class Lattice {
   /// Up to `count` rows from `first_row` on.
   [[nodiscard]] Table points(std::uint64_t first_row, std::size_t count) const;
   /// Boxes with corners at two random crossings of the lattice's lines, and their counts.
-  [[nodiscard]] Workload wide_counts(std::size_t count) const;
+  [[nodiscard]] Workload wide_counts(std::size_t count, std::uint64_t seed) const;
 
  private:
   std::uint64_t rows_;

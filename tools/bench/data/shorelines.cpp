@@ -11,8 +11,8 @@ namespace bench {
 
 void export_shorelines(const std::filesystem::path& file) {
   try {
-    // GMT leaves a history file in the folder that it runs in.
-    run_program({"env", "-C", file.parent_path(), "gmt", "coast", "-Rd", "-Df", "-W", "-M"}, file);
+    // GMT leaves a history file in its working folder.
+    call_program({"env", "-C", file.parent_path(), "gmt", "coast", "-Rd", "-Df", "-W", "-M"}, file);
   } catch (const std::exception& error) {
     throw std::runtime_error(std::string(error.what()) + "; the shorelines need gmt and gmt-gshhg-full");
   }

@@ -10,7 +10,8 @@
 namespace bench {
 namespace {
 
-constexpr std::uint64_t window_seed = 400;
+/// Added to the user's seed, which keeps it apart from those of the rows.
+constexpr std::uint64_t window_seed = 1'000;
 
 std::vector<std::size_t> ascending_order(const Numbers& numbers) {
   std::vector<std::size_t> order(numbers.size());
@@ -52,8 +53,8 @@ Workload with_fair_prefixes(const Workload& workload) {
   return fair;
 }
 
-Windows wide_windows(const Table& table, std::size_t count) {
-  Random random(window_seed);
+Windows wide_windows(const Table& table, std::size_t count, std::uint64_t seed) {
+  Random random(window_seed + seed);
   Windows windows(count);
   for (Window& window : windows) {
     const std::size_t one = random.below(table.size());
@@ -65,8 +66,8 @@ Windows wide_windows(const Table& table, std::size_t count) {
   return windows;
 }
 
-Windows cube_windows(std::size_t dimensions, std::size_t count, double share) {
-  Random random(window_seed);
+Windows cube_windows(std::size_t dimensions, std::size_t count, double share, std::uint64_t seed) {
+  Random random(window_seed + seed);
   const double side = std::pow(std::min(share, 1.0), 1.0 / static_cast<double>(dimensions));
   Windows windows(count, Window(dimensions));
   for (Window& window : windows) {
@@ -79,9 +80,9 @@ Windows cube_windows(std::size_t dimensions, std::size_t count, double share) {
 }
 
 Windows windows_matching(const Table& table, std::size_t count, double matches,
-                         const std::function<std::uint64_t(const Window&)>& count_rows) {
+                         const std::function<std::uint64_t(const Window&)>& count_rows, std::uint64_t seed) {
   const auto [least, most] = std::ranges::minmax(table.low(0));
-  Random random(window_seed);
+  Random random(window_seed + seed);
   Windows windows(count);
   for (Window& window : windows) {
     const std::size_t row = random.below(table.size());

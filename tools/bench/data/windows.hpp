@@ -25,13 +25,13 @@ struct Workload {
 Workload with_fair_prefixes(const Workload& workload);
 
 /// Boxes with corners at two random rows.
-Windows wide_windows(const Table& table, std::size_t count);
+Windows wide_windows(const Table& table, std::size_t count, std::uint64_t seed);
 
 /// Cubes at random places in the unit cube, each with this share of its volume.
-Windows cube_windows(std::size_t dimensions, std::size_t count, double share);
+Windows cube_windows(std::size_t dimensions, std::size_t count, double share, std::uint64_t seed);
 
 /// Cubes centred on random rows, each sized to hold about `matches` rows however dense they are there.
 Windows windows_matching(const Table& table, std::size_t count, double matches,
-                         const std::function<std::uint64_t(const Window&)>& count_rows);
+                         const std::function<std::uint64_t(const Window&)>& count_rows, std::uint64_t seed);
 
 }  // namespace bench

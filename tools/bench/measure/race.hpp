@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,7 +16,7 @@ namespace bench {
 struct Contender {
   std::string name;
   /// Answers the workload's first `answers.size()` questions, and returns what that took.
-  std::function<Elapsed(std::span<double> answers)> run;
+  std::function<Elapsed(std::span<double> answers)> answer;
   /// Otherwise it gets as many as fit in a round. Enough questions keep its pages out of the CPU's caches.
   bool answers_all = false;
   /// Its wrong answers are counted. Anyone else's end the suite.
@@ -53,20 +52,12 @@ struct Timing {
   std::size_t wrong = 0;
 };
 
-struct Timings {
-  std::vector<Timing> all;
-
-  /// Nothing for a contender that was skipped.
-  [[nodiscard]] std::optional<Timing> operator[](std::string_view name) const;
-};
-
-struct RaceRules {
-  double round_seconds = 0.25;
-  bool cpu_time = false;
-};
-
 /// Warms each contender, then times them in turn for several rounds. Checks every answer of every round.
-Timings race(const Workload& workload, const std::vector<Contender>& contenders, const RaceRules& rules);
+std::vector<Timing> race(const Workload& workload, const std::vector<Contender>& contenders,
+                         double round_seconds = 0.25);
+
+/// Prints a race, with every time as a multiple of the first contender's.
+void compare(const std::string& title, const Workload& workload, const std::vector<Contender>& contenders);
 
 /// Has the contender answer every question once, and throws at a wrong answer.
 Elapsed verify(const Workload& workload, const Contender& contender);

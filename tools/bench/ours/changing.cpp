@@ -36,25 +36,18 @@ std::vector<std::int64_t> shuffled_ids(std::size_t first, std::size_t count, std
 ChangingIndex::ChangingIndex(const std::filesystem::path& path, const Table& original)
     : index_(rangefold::Index::open(path)), original_(original), inserted_(original.select({})) {}
 
-double ChangingIndex::commit(std::size_t erase_count, const Table& rows) {
+void ChangingIndex::commit(std::size_t erase_count, const Table& rows) {
   const std::vector<std::int64_t> ids = shuffled_ids(erased_, erase_count, original_.size());
   const std::vector<rangefold::ColumnData> columns = columns_of(rows);
-  const Elapsed elapsed = time_of([&] {
-    rangefold::Transaction transaction = index_.write();
-    if (!ids.empty() && transaction.erase(ids) != ids.size()) {
-      throw std::runtime_error("rangefold did not find a row to delete");
-    }
-    if (rows.size() > 0) transaction.insert_columns(columns);
-    transaction.commit();
-  });
+  rangefold::Transaction transaction = index_.write();
+  if (!ids.empty() && transaction.erase(ids) != ids.size()) {
+    throw std::runtime_error("rangefold did not find a row to delete");
+  }
+  if (rows.size() > 0) transaction.insert_columns(columns);
+  transaction.commit();
 
   erased_ += erase_count;
   append_points(inserted_, rows);
-  return elapsed.wall;
-}
-
-double ChangingIndex::finish_merges() {
-  return time_of([&] { index_.merge(); }).wall;
 }
 
 std::vector<std::size_t> ChangingIndex::shuffled_rows(std::size_t first, std::size_t count) const {
@@ -63,17 +56,11 @@ std::vector<std::size_t> ChangingIndex::shuffled_rows(std::size_t first, std::si
   return rows;
 }
 
-Table ChangingIndex::expected_rows() const {
-  Table rows = original_.select(shuffled_rows(erased_, original_.size() - erased_));
-  append_points(rows, inserted_);
-  return rows;
-}
-
 void ChangingIndex::verify(Workload original_counts) const {
   add_counts(original_counts, inserted_, +1);
   add_counts(original_counts, original_.select(shuffled_rows(0, erased_)), -1);
   verify_counts(index_.path(), original_counts);
-  if (index_.read().size() != original_.size() + inserted() - erased_) {
+  if (index_.read().size() != original_.size() + inserted_.size() - erased_) {
     throw std::runtime_error("rangefold holds the wrong number of rows after its commits");
   }
 }

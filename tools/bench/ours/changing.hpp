@@ -19,15 +19,10 @@ class ChangingIndex {
   ChangingIndex(const std::filesystem::path& path, const Table& original);
 
   /// One durable transaction, which deletes the next `erase_count` of shuffled_ids() and inserts `rows`.
-  /// Returns its time by the wall clock.
-  double commit(std::size_t erase_count, const Table& rows);
-  /// Waits for the merges in the background, and does those that are left. Returns the time.
-  double finish_merges();
+  void commit(std::size_t erase_count, const Table& rows);
+  /// Waits for the merges in the background, and does those that are left.
+  void finish_merges() { index_.merge(); }
 
-  [[nodiscard]] std::size_t inserted() const { return inserted_.size(); }
-  [[nodiscard]] std::size_t erased() const { return erased_; }
-
-  [[nodiscard]] Table expected_rows() const;
   /// Throws unless the index is right in these windows, given their counts in the original rows.
   void verify(Workload original_counts) const;
 

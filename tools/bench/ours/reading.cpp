@@ -66,13 +66,13 @@ Contender Reader::count(std::string_view name, rangefold::ReadOptions options) c
 }
 
 Contender Reader::count_batch(std::string_view name, unsigned threads) const {
-  const auto run = [this, threads](std::span<double> answers) {
+  const auto answer = [this, threads](std::span<double> answers) {
     std::vector<std::uint64_t> counts;
     const Elapsed elapsed = time_of([&] { counts = snapshot_.count(boxes_, {.threads = threads}); });
     std::ranges::copy(counts, answers.begin());
     return elapsed;
   };
-  return {.name = std::string(name), .run = run, .answers_all = true};
+  return {.name = std::string(name), .answer = answer, .answers_all = true};
 }
 
 Contender Reader::sum(std::string_view name, rangefold::ReadOptions options) const {
@@ -90,7 +90,7 @@ Contender Reader::list() const {
 double Reader::pages_a_count(rangefold::Plan plan) const {
   rangefold::ReadCost cost;
   Numbers answers(boxes_.size());
-  count(ours, {.plan = plan, .cost = &cost}).run(answers);
+  count(ours, {.plan = plan, .cost = &cost}).answer(answers);
   return static_cast<double>(cost.pages_read) / static_cast<double>(boxes_.size());
 }
 
@@ -109,13 +109,13 @@ Contender counting_command(std::string_view name, const std::filesystem::path& c
   const std::filesystem::path boxes = folder / "boxes.txt";
   const std::filesystem::path counts = folder / "counts.txt";
   write_batch_file(boxes, workload.windows);
-  const auto run = [=](std::span<double> answers) {
+  const auto answer = [=](std::span<double> answers) {
     const Elapsed elapsed =
-        time_of([&] { run_program({command, "count", index, "--batch", boxes}, counts); });
+        time_of([&] { call_program({command, "count", index, "--batch", boxes}, counts); });
     read_counts(counts, answers);
     return Elapsed{elapsed.wall / command_passes, elapsed.cpu / command_passes};
   };
-  return {.name = std::string(name), .run = run, .answers_all = true};
+  return {.name = std::string(name), .answer = answer, .answers_all = true};
 }
 
 }  // namespace bench

@@ -54,7 +54,7 @@ void verify_counts(const std::filesystem::path& index, const Workload& workload)
 /// time.
 inline constexpr std::size_t command_passes = 10;
 
-/// Runs `command count INDEX --batch` on a file of the workload's windows, which it writes into `folder`.
+/// Calls `command count INDEX --batch` on a file of the workload's windows, which it writes into `folder`.
 Contender counting_command(std::string_view name, const std::filesystem::path& command,
                            const std::filesystem::path& index, const Workload& workload,
                            const std::filesystem::path& folder);

@@ -45,16 +45,16 @@ void build_index(const std::filesystem::path& path, const Table& table,
   builder.finish();
 }
 
-LatticeBuild::Cost LatticeBuild::run_in_child() const {
+LatticeBuild::Cost LatticeBuild::build_in_child() const {
   Cost cost;
   cost.elapsed = time_of([&] {
-    cost.peak_private_bytes = run_sampling_memory(
+    cost.peak_private_bytes = call_sampling_memory(
         {"/proc/self/exe", child_option, path, std::to_string(rows), std::to_string(budget_bytes)});
   });
   return cost;
 }
 
-void LatticeBuild::run_here() const {
+void LatticeBuild::build_here() const {
   limit_private_memory(limit_bytes());
   const Lattice lattice(rows);
   rangefold::Builder builder(path, schema_of(lattice.points(0, 0)),

@@ -33,14 +33,14 @@ struct LatticeBuild {
     std::uint64_t peak_private_bytes = 0;
   };
 
-  /// The hidden option that makes this program call run_here(). Its arguments are the three fields.
+  /// The hidden option that makes this program call build_here(). Its arguments are the three fields.
   static constexpr const char* child_option = "--build-lattice";
 
   /// RLIMIT_DATA also counts thread stacks and memory that was reserved but never touched.
   [[nodiscard]] std::uint64_t limit_bytes() const { return budget_bytes + (std::uint64_t{64} << 20); }
   /// In a process of its own, so that the limit and the memory are the build's alone.
-  [[nodiscard]] Cost run_in_child() const;
-  void run_here() const;
+  [[nodiscard]] Cost build_in_child() const;
+  void build_here() const;
 };
 
 }  // namespace bench

@@ -52,10 +52,7 @@ SqliteRtree::SqliteRtree(const std::filesystem::path& file, const char* setup) {
   require(status == SQLITE_OK);
   execute(setup);
 
-  const std::string matches = " FROM boxes WHERE east >= ? AND west <= ? AND north >= ? AND south <= ?";
-  count_ = prepare(("SELECT count(*)" + matches).c_str());
-  list_points_ = prepare(("SELECT id, west, south" + matches).c_str());
-  list_rectangles_ = prepare(("SELECT *" + matches).c_str());
+  count_ = prepare("SELECT count(*) FROM boxes WHERE east >= ? AND west <= ? AND north >= ? AND south <= ?");
   insert_ = prepare("INSERT INTO boxes VALUES (?, ?, ?, ?, ?)");
   erase_ = prepare("DELETE FROM boxes WHERE id = ?");
 }
@@ -65,15 +62,6 @@ std::uint64_t SqliteRtree::count(const Window& window) {
   std::uint64_t matches = 0;
   while (next_row(count_)) matches = sqlite3_column_int64(count_.get(), 0);
   return matches;
-}
-
-std::uint64_t SqliteRtree::list(const Window& window, bool as_rectangles) {
-  const Statement& statement = as_rectangles ? list_rectangles_ : list_points_;
-  bind_window(statement.get(), window);
-  std::uint64_t id_sum = 0;
-  // A step computes every selected column, whether or not it is then read.
-  while (next_row(statement)) id_sum += sqlite3_column_int64(statement.get(), 0);
-  return id_sum;
 }
 
 void SqliteRtree::change(std::span<const std::int64_t> erased, const Table& inserted, std::int64_t first_id) {
@@ -110,7 +98,7 @@ SqliteRtree::Statement SqliteRtree::prepare(const char* sql) {
   return Statement(statement);
 }
 
-/// After the last row the statement is ready to run again.
+/// After the last row the statement is ready for another use.
 bool SqliteRtree::next_row(const Statement& statement) {
   if (sqlite3_step(statement.get()) == SQLITE_ROW) return true;
   require(sqlite3_reset(statement.get()) == SQLITE_OK);

@@ -27,8 +27,6 @@ class SqliteRtree {
   SqliteRtree(const std::filesystem::path& file, Use use);
 
   std::uint64_t count(const Window& window);
-  /// Fetches the id and the coordinates of each match, and returns the sum of the ids.
-  std::uint64_t list(const Window& window, bool as_rectangles);
 
   /// One transaction.
   void change(std::span<const std::int64_t> erased, const Table& inserted, std::int64_t first_id);
@@ -50,8 +48,6 @@ class SqliteRtree {
 
   std::unique_ptr<sqlite3, Release> database_;
   Statement count_;
-  Statement list_points_;
-  Statement list_rectangles_;
   Statement insert_;
   Statement erase_;
 };

@@ -49,11 +49,9 @@ double median_by_listing(const Snapshot& snapshot, const Box& box, Numbers& keys
 }
 
 template <class Descend, class List>
-void compare_with_listing(Workbench& bench, const std::string& title, const Workload& workload,
-                          const Reader& reader, const Descend& descend, const List& list) {
-  const Timings times = bench.compare(
-      title, workload, {reader.asking(ours, descend), bounded_by_time(reader.asking(listing, list))});
-  bench.scores().add(title, times[ours], times[listing], at_least({100}));
+void compare_with_listing(const std::string& title, const Workload& workload, const Reader& reader,
+                          const Descend& descend, const List& list) {
+  compare(title, workload, {reader.asking(ours, descend), bounded_by_time(reader.asking(listing, list))});
 }
 
 }  // namespace
@@ -70,7 +68,7 @@ void top_rows(Workbench& bench) {
     for (const rangefold::RowView row : snapshot.top(box, value_name, rows_wanted)) ids.add(row.id());
     return ids.digest();
   };
-  compare_with_listing(bench, "Top 10 in a wide box", workload, reader, top,
+  compare_with_listing("Top 10 in a wide box", workload, reader, top,
                        [&](const Box& box) { return top_by_listing(snapshot, box); });
 }
 
@@ -84,13 +82,14 @@ void medians(Workbench& bench) {
     return std::holds_alternative<double>(cell) ? std::get<double>(cell) : no_median;
   };
   Numbers keys;
-  compare_with_listing(bench, "Median in a wide box", workload, reader, median,
+  compare_with_listing("Median in a wide box", workload, reader, median,
                        [&](const Box& box) { return median_by_listing(snapshot, box, keys); });
 }
 
 void nearest_rows(Workbench& bench) {
   Dataset& dataset = bench.uniform();
-  const Workload workload = scan_for_nearest(dataset.table(), cube_windows(2, 50'000, 0), rows_wanted);
+  const Workload workload =
+      scan_for_nearest(dataset.table(), cube_windows(2, 50'000, 0, bench.settings().seed), rows_wanted);
   const Snapshot snapshot = rangefold::Index::open(dataset.index()).read();
   const Box everywhere = snapshot.box();
   std::vector<rangefold::Neighbourhood> places;
@@ -102,14 +101,11 @@ void nearest_rows(Workbench& bench) {
     return sum_of_ids(snapshot.nearest(everywhere, places[question]));
   })};
   contenders.back().answers_all = true;
-  if (bench.settings().wants(Peer::boost)) {
-    const auto nearest = [&tree = dataset.boost_rtree()](const Window& window) {
-      return tree.nearest(window[0].low, window[1].low, rows_wanted);
-    };
-    contenders.push_back(for_each_window(name_of(Peer::boost), workload, nearest));
-  }
-  const Timings times = bench.compare("10 nearest", workload, contenders);
-  bench.scores().add("10 nearest, time", times[ours], times[name_of(Peer::boost)], at_most({2}));
+  const auto nearest = [&tree = dataset.boost_rtree()](const Window& window) {
+    return tree.nearest(window[0].low, window[1].low, rows_wanted);
+  };
+  contenders.push_back(for_each_window(name_of(Peer::boost), workload, nearest));
+  compare("10 nearest", workload, contenders);
 }
 
 }  // namespace bench

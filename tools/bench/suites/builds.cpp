@@ -15,17 +15,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int build_rounds = 5;
+constexpr int build_rounds = 3;
 
 struct Way {
   std::string name;
   std::function<void(const fs::path&)> build;
   Numbers seconds = {};
   double bytes_a_row = 0;
-
-  [[nodiscard]] std::optional<Timing> timing() const {
-    return seconds.empty() ? std::nullopt : std::optional(Timing{name, median(seconds)});
-  }
 };
 
 /// Floats are in the shortest form that reads back the same, which for random ones is about 17 digits.
@@ -37,16 +33,14 @@ void write_csv(const fs::path& file, const Table& table) {
   }
 }
 
-/// As pyarrow saves it by default. Returns false if this build has no pyarrow.
-bool write_parquet(const fs::path& file, const fs::path& csv) {
+/// As pyarrow saves it by default.
+void write_parquet(const fs::path& file, const fs::path& csv) {
   const fs::path python = fs::path(RANGEFOLD_PYARROW) / "../../../../bin/python";
-  if (!fs::exists(python)) return false;
   const char* const script =
       "import sys, pyarrow.csv as c, pyarrow.parquet as p; p.write_table(c.read_csv(sys.argv[1]), "
       "sys.argv[2])";
-  run_sampling_memory({python.lexically_normal(), "-c", script, csv, file});
+  call_sampling_memory({python.lexically_normal(), "-c", script, csv, file});
   sync_files(file);
-  return true;
 }
 
 }  // namespace
@@ -59,7 +53,7 @@ void builds(Workbench& bench) {
   };
   const auto build_once = [&](Way& way) {
     fs::path path = bench.folder().fresh("built");
-    way.seconds.push_back(bench.seconds(time_of([&] { way.build(path); })));
+    way.seconds.push_back(time_of([&] { way.build(path); }).wall);
     way.bytes_a_row = bytes_a_row(path);
     return path;
   };
@@ -67,7 +61,7 @@ void builds(Workbench& bench) {
   write_csv(csv, table);
   sync_files(csv);
   const fs::path parquet = bench.folder().fresh("rows.parquet");
-  const bool has_parquet = write_parquet(parquet, csv);
+  write_parquet(parquet, csv);
 
   Way one_thread{"rangefold, one thread",
                  [&](const fs::path& path) { build_index(path, table, {.resources = {.threads = 1}}); }};
@@ -79,14 +73,13 @@ void builds(Workbench& bench) {
   };
   Way from_csv{"rangefold from CSV, all cores", from_file(csv)};
   Way from_parquet{"rangefold from Parquet, all cores", from_file(parquet)};
-  Way spatialindex{std::string(name_of(Peer::spatialindex)),
-                   [&](const fs::path& path) { SpatialindexRtree::create(path, table); }};
+  Way spatialindex{"libspatialindex", [&](const fs::path& path) { SpatialindexRtree::create(path, table); }};
 
   const Workload checks = dataset.wide().first(2'000);
   for (int round = 0; round < build_rounds; ++round) {
-    for (Way* way : {&one_thread, &all_cores, &from_csv}) verify_counts(build_once(*way), checks);
-    if (has_parquet) verify_counts(build_once(from_parquet), checks);
-    if (round == 0 && bench.settings().wants(Peer::spatialindex)) {
+    for (Way* way : {&one_thread, &all_cores, &from_csv, &from_parquet})
+      verify_counts(build_once(*way), checks);
+    if (round == 0) {
       SpatialindexRtree tree(build_once(spatialindex));
       const Workload few = checks.first(3);
       verify(few, for_each_window(spatialindex.name, few,
@@ -96,30 +89,21 @@ void builds(Workbench& bench) {
   fs::remove(csv);
   fs::remove(parquet);
 
-  std::vector<Cells> rows;
+  std::vector<Line> lines;
   for (const Way* way : {&one_thread, &all_cores, &from_csv, &from_parquet, &spatialindex}) {
-    if (way->seconds.empty()) continue;
-    rows.push_back({way->name, show_seconds(median(way->seconds)), show_count(way->seconds.size()),
-                    show_number(way->bytes_a_row)});
+    lines.push_back(
+        {{"Build", way->name},
+         {"Time", show_seconds(median(way->seconds))},
+         {"libspatialindex over it", show_ratio(median(spatialindex.seconds) / median(way->seconds))},
+         {"Rounds", show_count(way->seconds.size())},
+         {"Bytes a row", show_number(way->bytes_a_row)}});
   }
   print_paragraph(
       "Two keys and an id. rangefold has its default budget of 1 GiB and syncs its files. libspatialindex "
-      "bulk "
-      "loads on one thread, sorts in as much memory as it needs, and does not sync.");
-  print_table({"Build", "Time", "Runs", "Bytes a row"}, rows);
-
-  Scorecard& scores = bench.scores();
-  scores.add("Build, two keys, one thread", one_thread.timing(), spatialindex.timing(), at_least({4, 8}));
-  scores.add("Build, two keys, all cores", all_cores.timing(), spatialindex.timing(), at_least({4, 8}));
-  scores.add("Build from CSV, time", from_csv.timing(), all_cores.timing(), at_most({1.4}));
-  if (has_parquet)
-    scores.add("Build from Parquet, time", from_parquet.timing(), all_cores.timing(), at_most({1.2}));
-  const std::string sqlite =
-      bench.settings().wants(Peer::sqlite)
-          ? fmt::format("{}: {} B", name_of(Peer::sqlite), show_number(bytes_a_row(dataset.sqlite_file())))
-          : "";
-  scores.add({"Size of a row, two keys and an id", show_number(all_cores.bytes_a_row) + " B", sqlite,
-              all_cores.bytes_a_row, at_most({80, 56, 40}, " B")});
+      "bulk loads on one thread, sorts in as much memory as it needs, and does not sync.");
+  print_lines(lines);
+  print_paragraph(fmt::format("{} has {} bytes a row.", name_of(Peer::sqlite),
+                              show_number(bytes_a_row(dataset.sqlite_file()))));
 }
 
 }  // namespace bench

@@ -38,12 +38,15 @@ struct ColdReads {
     pages.push_back(static_cast<double>(bytes_in_page_cache(path)) / kernel_page_bytes);
   }
 
-  [[nodiscard]] Timing shared_timing() const {
-    return {name, mean({seconds.begin(), seconds.begin() + shared_questions})};
+  [[nodiscard]] double shared_seconds() const {
+    return mean({seconds.begin(), seconds.begin() + shared_questions});
   }
-  [[nodiscard]] Cells cells() const {
-    return {name, show_seconds(mean(seconds)), show_count(median(pages)), show_count(percentile(pages, 1)),
-            show_count(seconds.size())};
+  [[nodiscard]] Line line() const {
+    return {{"Cold wide count", name},
+            {"Mean time", show_seconds(mean(seconds))},
+            {"Median pages", show_count(median(pages))},
+            {"Most pages", show_count(percentile(pages, 1))},
+            {"Questions", show_count(seconds.size())}};
   }
 };
 
@@ -52,13 +55,6 @@ ColdReads our_cold_counts(const fs::path& index, std::uint64_t rows) {
             const rangefold::Snapshot snapshot = rangefold::Index::open(index).read();
             return snapshot.count(box_of(snapshot, window));
           }};
-}
-
-void score_pages(Workbench& bench, const ColdReads& reads, std::uint64_t rows, double target) {
-  const double most = percentile(reads.pages, 1);
-  bench.scores().add({fmt::format("Pages read for a cold wide count, {} rows", show_count(rows)),
-                      fmt::format("median {}, most {}", median(reads.pages), most), "", most,
-                      at_most({target}, " pages")});
 }
 
 double row_bytes_in(const fs::path& index) {
@@ -75,31 +71,24 @@ void cold_counts(Workbench& bench) {
   const std::uint64_t rows = bench.settings().rows;
   ColdReads small = our_cold_counts(dataset.index(), rows);
   ColdReads large = our_cold_counts(bench.lattice_index(rows * 10).build.path, rows * 10);
-  const Workload large_workload = Lattice(rows * 10).wide_counts(cold_questions);
-  std::optional<ColdReads> sqlite;
-  if (bench.settings().wants(Peer::sqlite)) {
-    const fs::path file = dataset.sqlite_file();
-    const auto count = [file](const Window& window) {
-      return SqliteRtree(file, SqliteRtree::Use::cold_reads).count(window);
-    };
-    sqlite = {.name = std::string(name_of(Peer::sqlite)), .path = file, .answer = count, .may_err = true};
-  }
+  const Workload large_workload = Lattice(rows * 10).wide_counts(cold_questions, bench.settings().seed);
+  const auto count = [file = dataset.sqlite_file()](const Window& window) {
+    return SqliteRtree(file, SqliteRtree::Use::cold_reads).count(window);
+  };
+  ColdReads sqlite{
+      .name = name_of(Peer::sqlite), .path = dataset.sqlite_file(), .answer = count, .may_err = true};
 
   for (std::size_t question = 0; question < cold_questions; ++question) {
     small.ask(dataset.wide(), question);
     large.ask(large_workload, question);
-    if (sqlite && question < shared_questions) sqlite->ask(dataset.wide(), question);
+    if (question < shared_questions) sqlite.ask(dataset.wide(), question);
   }
 
-  std::vector table = {small.cells(), large.cells()};
-  if (sqlite) table.push_back(sqlite->cells());
   print_paragraph(
       "Opening and closing are included. Pages are those of 4 KiB that `mincore` finds afterwards.");
-  print_table({"Cold wide count", "Mean time", "Median pages", "Most pages", "Questions"}, table);
-  score_pages(bench, small, rows, 64);
-  score_pages(bench, large, rows * 10, 80);
-  bench.scores().add("Cold wide count", small.shared_timing(),
-                     sqlite ? std::optional(sqlite->shared_timing()) : std::nullopt, at_least({100}));
+  print_lines({small.line(), large.line(), sqlite.line()});
+  print_paragraph(fmt::format("On the questions that both answered, SQLite took {} as long.",
+                              show_ratio(sqlite.shared_seconds() / small.shared_seconds())));
 }
 
 void cold_stream(Workbench& bench) {
@@ -107,7 +96,7 @@ void cold_stream(Workbench& bench) {
   constexpr std::size_t rounds = 5;
   Dataset& dataset = bench.uniform();
   const fs::path index = dataset.index();
-  const Workload workload = dataset.oracle().id_sums(cube_windows(2, rounds, share));
+  const Workload workload = dataset.oracle().id_sums(cube_windows(2, rounds, share, bench.settings().seed));
   const double wanted_bytes = share * row_bytes_in(index);
 
   ColdReads stream{std::string(ours), index, [&](const Window& window) {
@@ -129,9 +118,9 @@ void cold_stream(Workbench& bench) {
                   "for them, in {}.",
                   show_bytes(wanted_bytes), show_bytes(median(stream.pages) * kernel_page_bytes),
                   show_seconds(median(stream.seconds))));
-  bench.scores().add({"Cold stream of a tenth of the rows", show_bytes(rate) + "/s",
-                      fmt::format("a sequential read: {}/s", show_bytes(median(disk_rates))),
-                      rate / median(disk_rates), at_least({0.5})});
+  print_lines({{{"Cold stream", show_bytes(rate) + "/s"},
+                {"A sequential read", show_bytes(median(disk_rates)) + "/s"},
+                {"Ratio", show_ratio(rate / median(disk_rates))}}});
 }
 
 }  // namespace bench

@@ -16,7 +16,6 @@ namespace {
 
 /// What each commit does. A replacement deletes one row and inserts another.
 struct Change {
-  const char* name;
   bool erases;
   bool inserts;
 };
@@ -32,8 +31,8 @@ struct Commits {
   [[nodiscard]] double rows_a_second() const { return static_cast<double>(rows()) / whole.wall; }
 
   /// Commits until so many rows are done, or the time is up. `commit` is told how many were before.
-  void run(std::size_t most_rows, double most_seconds, const std::function<void(std::size_t)>& commit,
-           const std::function<void()>& finish) {
+  void repeat(std::size_t most_rows, double most_seconds, const std::function<void(std::size_t)>& commit,
+              const std::function<void()>& finish) {
     whole = time_of([&] {
       for (double spent = 0;
            rows() + rows_a_commit <= most_rows && (spent < most_seconds || seconds.size() < 2);)
@@ -42,15 +41,16 @@ struct Commits {
     });
   }
 
-  [[nodiscard]] Cells cells() const {
-    return {show_count(rows_a_commit),
-            name,
-            show_number(rows_a_second()),
-            show_seconds(whole.cpu / static_cast<double>(rows())),
-            show_seconds(median(seconds)),
-            show_seconds(percentile(seconds, 0.99)),
-            show_seconds(percentile(seconds, 1)),
-            show_count(seconds.size())};
+  [[nodiscard]] Line line_beside(const Commits& sqlite) const {
+    return {{"Rows a commit", show_count(rows_a_commit)},
+            {"Contender", name},
+            {"Rows a second", show_number(rows_a_second())},
+            {"Over SQLite's", show_ratio(rows_a_second() / sqlite.rows_a_second())},
+            {"Processor time a row", show_seconds(whole.cpu / static_cast<double>(rows()))},
+            {"Median commit", show_seconds(median(seconds))},
+            {"99th percentile", show_seconds(percentile(seconds, 0.99))},
+            {"Slowest", show_seconds(percentile(seconds, 1))},
+            {"Commits", show_count(seconds.size())}};
   }
 };
 
@@ -59,9 +59,9 @@ Commits sqlite_commits(Workbench& bench, Change change, std::size_t rows_a_commi
   const std::filesystem::path copy = bench.folder().fresh("changing.sqlite");
   copy_durably(bench.uniform().sqlite_file(), copy);
   SqliteRtree tree(copy, SqliteRtree::Use::writes);
-  Commits commits{std::string(name_of(Peer::sqlite)), rows_a_commit};
+  Commits commits{name_of(Peer::sqlite), rows_a_commit};
   // Long enough to go through a checkpoint or two.
-  commits.run(
+  commits.repeat(
       rows / 3, rows_a_commit == 1 ? 4 : 12,
       [&](std::size_t done) {
         tree.change(shuffled_ids(done, change.erases ? rows_a_commit : 0, rows),
@@ -80,7 +80,7 @@ Commits our_commits(Workbench& bench, Change change, std::size_t rows_a_commit) 
   ChangingIndex index(copy, dataset.table());
   Commits commits{"rangefold", rows_a_commit};
   // A third of the rows is two cycles of merges, each of which ends in the largest run.
-  commits.run(
+  commits.repeat(
       rows / 3, rows_a_commit == 1 ? 4 : HUGE_VAL,
       [&](std::size_t done) {
         index.commit(change.erases ? rows_a_commit : 0,
@@ -91,48 +91,36 @@ Commits our_commits(Workbench& bench, Change change, std::size_t rows_a_commit) 
   return commits;
 }
 
-/// For each number of rows a commit and its target. Both start from a fresh copy of the uniform rows.
-void compare_commits(Workbench& bench, Change change,
-                     std::initializer_list<std::pair<std::size_t, double>> sizes) {
-  std::vector<Cells> table;
-  for (const auto& [wanted_rows, target] : sizes) {
+/// For each number of rows a commit, both start from a fresh copy of the uniform rows.
+void compare_commits(Workbench& bench, Change change, std::initializer_list<std::size_t> sizes) {
+  std::vector<Line> lines;
+  for (const std::size_t wanted_rows : sizes) {
     const std::size_t rows_a_commit = std::min(wanted_rows, bench.settings().rows / 10);
     const Commits our = our_commits(bench, change, rows_a_commit);
-    table.push_back(our.cells());
-    Score score{.measure = fmt::format("{}, {} a commit", change.name, show_count(rows_a_commit)),
-                .ours = show_number(our.rows_a_second()) + " rows/s",
-                .beside = "skipped",
-                .target = at_least({target})};
-    if (bench.settings().wants(Peer::sqlite)) {
-      const Commits sqlite = sqlite_commits(bench, change, rows_a_commit);
-      table.push_back(sqlite.cells());
-      score.beside = fmt::format("{}: {} rows/s", sqlite.name, show_number(sqlite.rows_a_second()));
-      score.figure = our.rows_a_second() / sqlite.rows_a_second();
-    }
-    bench.scores().add(score);
+    const Commits sqlite = sqlite_commits(bench, change, rows_a_commit);
+    lines.push_back(our.line_beside(sqlite));
+    lines.push_back(sqlite.line_beside(sqlite));
   }
   print_paragraph(fmt::format(
       "Rates are by the wall clock, until all merging or checkpointing is done. rangefold may use {} "
       "threads, "
       "its default here; SQLite uses one, with WAL and `synchronous=full`. Each has 1 GiB of memory.",
       rangefold::core_count()));
-  print_table({"Rows a commit", "Contender", "Rows a second", "Processor time a row", "Median commit",
-               "99th percentile", "Slowest", "Commits"},
-              table);
+  print_lines(lines);
 }
 
 }  // namespace
 
 void inserts(Workbench& bench) {
-  compare_commits(bench, {"Inserts", false, true}, {{1, 0.7}, {1'000, 10}, {100'000, 10}});
+  compare_commits(bench, {.erases = false, .inserts = true}, {1, 1'000, 100'000});
 }
 
 void deletes(Workbench& bench) {
-  compare_commits(bench, {"Deletes by id", true, false}, {{1'000, 5}, {100'000, 2}});
+  compare_commits(bench, {.erases = true, .inserts = false}, {1'000, 100'000});
 }
 
 void replacements(Workbench& bench) {
-  compare_commits(bench, {"Replacements", true, true}, {{1'000, 4}});
+  compare_commits(bench, {.erases = true, .inserts = true}, {1'000});
 }
 
 }  // namespace bench

@@ -72,12 +72,9 @@ void shoreline_grid(Workbench& bench) {
   const rangefold::Box world = box_of(snapshot, workload.windows[0]);
   const std::vector<rangefold::Bins> axes = {{key_name(0), bins[0]}, {key_name(1), bins[1]}};
 
-  const std::string title = "A 1,000 × 500 grid over the shorelines";
-  const std::string scan = "a scan that bins";
-  const Timings times = bench.compare(title, workload,
-                                      {binning(ours, [&] { return snapshot.grid(world, axes).counts; }),
-                                       binning(scan, [&] { return bin_by_multiplying(dataset.table()); })});
-  bench.scores().add(title, times[ours], times[scan], at_least({2}));
+  compare("A 1,000 × 500 grid over the shorelines", workload,
+          {binning(ours, [&] { return snapshot.grid(world, axes).counts; }),
+           binning("a scan that bins", [&] { return bin_by_multiplying(dataset.table()); })});
 }
 
 }  // namespace bench

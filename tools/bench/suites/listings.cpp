@@ -8,13 +8,12 @@
 namespace bench {
 namespace {
 
-Timings compare_listings(Workbench& bench, std::string_view title, Dataset& dataset, const Windows& windows) {
+void compare_listings(const std::string& title, Dataset& dataset, const Windows& windows) {
   const Workload workload = dataset.oracle().id_sums(windows);
   const Reader reader(dataset.index(), workload);
-  std::vector contenders = {reader.list()};
-  dataset.add_listing_peers(contenders, workload);
+  const auto list = [&tree = dataset.boost_rtree()](const Window& window) { return tree.list(window); };
   print_paragraph("Each contender fetches the id and the keys of every match.");
-  return bench.compare(title, workload, contenders);
+  compare(title, workload, {reader.list(), for_each_window(name_of(Peer::boost), workload, list)});
 }
 
 }  // namespace
@@ -22,17 +21,12 @@ Timings compare_listings(Workbench& bench, std::string_view title, Dataset& data
 void streaming(Workbench& bench) {
   const auto rows = static_cast<double>(bench.settings().rows);
   const double matches = std::min(100'000.0, rows / 2);
-  const std::string title = fmt::format("Streaming {} matches", show_count(matches));
-  const Timings times = compare_listings(bench, title, bench.uniform(), cube_windows(2, 500, matches / rows));
-  bench.scores().add(title, times[ours], times[name_of(Peer::sqlite)], at_least({10}));
+  compare_listings(fmt::format("Listing {} points", show_count(matches)), bench.uniform(),
+                   cube_windows(2, 500, matches / rows, bench.settings().seed));
 }
 
 void rectangle_listings(Workbench& bench) {
-  Dataset& dataset = bench.rectangles();
-  const std::string title = "Listing about 100 rectangles";
-  const Timings times = compare_listings(bench, title, dataset, dataset.small_windows());
-  bench.scores().add(title + ", time", times[ours], times[name_of(Peer::boost)], at_most({1.5}));
-  bench.scores().add(title, times[ours], times[name_of(Peer::sqlite)], at_least({5}));
+  compare_listings("Listing about 100 rectangles", bench.rectangles(), bench.rectangles().small_windows());
 }
 
 }  // namespace bench

@@ -35,8 +35,8 @@ Table timed_rows(std::size_t count, std::uint64_t first) {
 }
 
 /// Boxes with corners at two of the rows [first, end).
-Windows windows_among(const Stream& stream, std::size_t first, std::size_t end) {
-  std::mt19937_64 random(end);
+Windows windows_among(const Stream& stream, std::size_t first, std::size_t end, std::uint64_t seed) {
+  std::mt19937_64 random(end + seed);
   Windows windows(4'000);
   for (Window& window : windows) {
     const Table one = stream.rows(1, first + random() % (end - first));
@@ -76,6 +76,7 @@ struct Doubling {
 /// Builds so many rows, and commits as many again.
 Doubling double_table(Workbench& bench, const Stream& stream, std::size_t rows) {
   Doubling result;
+  const std::uint64_t seed = bench.settings().seed;
   const std::filesystem::path path = bench.folder().fresh("changing.rf");
   const std::filesystem::path fresh_path = bench.folder().fresh("fresh.rf");
   {
@@ -85,7 +86,7 @@ Doubling double_table(Workbench& bench, const Stream& stream, std::size_t rows) 
     if (first.wall < result.build.wall) result.build = first;
   }
   const rangefold::Snapshot fresh = rangefold::Index::open(fresh_path).read();
-  const Windows fresh_windows = windows_among(stream, 0, rows);
+  const Windows fresh_windows = windows_among(stream, 0, rows, seed);
   const rangefold::Index index = rangefold::Index::open(path);
   const std::size_t commits = rows / rows_a_commit;
   std::size_t first = 0;
@@ -103,12 +104,12 @@ Doubling double_table(Workbench& bench, const Stream& stream, std::size_t rows) 
       result.commit_seconds.push_back(elapsed.wall);
       result.most_thread_seconds = std::max(result.most_thread_seconds, thread_seconds() - processor_before);
       if (commit % (commits / count_samples + 1) != 0) continue;
-      result.count_ratios.push_back(counting_seconds(index.read(), windows_among(stream, first, end)) /
+      result.count_ratios.push_back(counting_seconds(index.read(), windows_among(stream, first, end, seed)) /
                                     counting_seconds(fresh, fresh_windows));
     }
     index.merge();
   });
-  Windows windows = windows_among(stream, first, end);
+  Windows windows = windows_among(stream, first, end, seed);
   windows.resize(100);
   verify_counts(path, BlockScan(stream.rows(end - first, first)).counts(windows));
   return result;
@@ -118,36 +119,26 @@ Doubling double_table(Workbench& bench, const Stream& stream, std::size_t rows) 
 
 void steady_writes(Workbench& bench) {
   const std::size_t rows = std::max(bench.settings().rows, 20 * rows_a_commit);
-  std::vector<Cells> table;
+  std::vector<Line> lines;
   for (const Stream& stream : {Stream{"random keys", random_rows}, Stream{"ascending keys", ascending_points},
                                Stream{"a sliding window", timed_rows, true}}) {
-    const auto measure = [&](std::size_t count) {
-      Doubling result = double_table(bench, stream, count);
-      table.push_back(
-          {stream.name, show_count(count), show_seconds(result.build.wall),
-           show_seconds(median(result.commit_seconds)), show_seconds(percentile(result.commit_seconds, 0.99)),
-           show_seconds(percentile(result.commit_seconds, 1)), show_seconds(result.most_thread_seconds),
-           show_seconds(result.whole.wall), show_seconds(result.whole.cpu),
-           fmt::format("{:.2f}×, at most {:.2f}×", median(result.count_ratios),
-                       percentile(result.count_ratios, 1))});
-      return result;
-    };
-    const double small = percentile(measure(rows / 10).commit_seconds, 1);
-    const Doubling large = measure(rows);
-    const double slowest = percentile(large.commit_seconds, 1);
-    bench.scores().add({fmt::format("Slowest commit, {}", stream.name), show_seconds(slowest),
-                        "a build: " + show_seconds(large.build.wall), slowest / large.build.wall,
-                        at_most({0.05})});
-    bench.scores().add({fmt::format("Its growth, {}", stream.name), show_seconds(slowest),
-                        "a tenth of the rows: " + show_seconds(small), slowest / small, at_most({2})});
-    bench.scores().add({fmt::format("Wide count meanwhile, {}", stream.name), "the median sample",
-                        "a fresh build", median(large.count_ratios), at_most({2.5})});
+    for (const std::size_t count : {rows / 10, rows}) {
+      const Doubling result = double_table(bench, stream, count);
+      lines.push_back({{"Stream", stream.name},
+                       {"Rows at first", show_count(count)},
+                       {"Build", show_seconds(result.build.wall)},
+                       {"Median commit", show_seconds(median(result.commit_seconds))},
+                       {"99th percentile", show_seconds(percentile(result.commit_seconds, 0.99))},
+                       {"Slowest", show_seconds(percentile(result.commit_seconds, 1))},
+                       {"Most processor time of its thread", show_seconds(result.most_thread_seconds)},
+                       {"All", show_seconds(result.whole.wall)},
+                       {"Processor time", show_seconds(result.whole.cpu)},
+                       {"Wide count over a fresh build's", show_ratio(median(result.count_ratios))},
+                       {"At most", show_ratio(percentile(result.count_ratios, 1))}});
+    }
   }
   print_paragraph("Each table is built, and then gets as many rows again, 1,000 a commit.");
-  print_table(
-      {"Stream", "Rows at first", "Build", "Median commit", "99th percentile", "Slowest",
-       "Most processor time of its thread", "All", "Processor time", "Wide count over a fresh build's"},
-      table);
+  print_lines(lines);
 }
 
 void expiry(Workbench& bench) {
@@ -169,13 +160,13 @@ void expiry(Workbench& bench) {
   }
   if (index.read().size() != rows - rows * seconds.size() / 100)
     throw std::runtime_error("rangefold holds the wrong number of rows after its commits");
-  print_paragraph(fmt::format(
-      "{} commits each deleted the oldest hundredth of a table in time order. The median one took {} and the "
-      "slowest {}. The merges that followed took {} for each.",
-      seconds.size(), show_seconds(median(seconds)), show_seconds(percentile(seconds, 1)),
-      show_seconds(merge_seconds / static_cast<double>(seconds.size()))));
-  bench.scores().add({"Expiring a hundredth", show_seconds(median(seconds)),
-                      "a build: " + show_seconds(build.wall), median(seconds) / build.wall, at_most({0.02})});
+  print_paragraph(
+      fmt::format("{} commits each deleted the oldest hundredth of a table in time order.", seconds.size()));
+  print_lines({{{"Median commit", show_seconds(median(seconds))},
+                {"Slowest", show_seconds(percentile(seconds, 1))},
+                {"The merges after each", show_seconds(merge_seconds / static_cast<double>(seconds.size()))},
+                {"Build", show_seconds(build.wall)},
+                {"Over the median commit", show_ratio(build.wall / median(seconds))}}});
 }
 
 }  // namespace bench

@@ -1,23 +1,10 @@
 #pragma once
 
-#include <span>
-#include <string_view>
+/// Each suite prints its figures, and throws at a wrong answer. run.sh says what each measures.
 
-#include "run/workbench.hpp"
+#include "workbench/workbench.hpp"
 
 namespace bench {
-
-/// Prints its tables, adds its scores, and throws at a wrong answer.
-struct Suite {
-  /// "group" or "group/part".
-  std::string_view name;
-  std::string_view title;
-  void (*run)(Workbench&);
-  bool runs_by_default = true;
-};
-
-/// In the order in which they run.
-std::span<const Suite> all_suites();
 
 void wide_counts(Workbench& bench);
 void small_counts(Workbench& bench);
@@ -38,13 +25,14 @@ void deletes(Workbench& bench);
 void replacements(Workbench& bench);
 void steady_writes(Workbench& bench);
 void expiry(Workbench& bench);
-void replacing_half(Workbench& bench);
 void memory_budget(Workbench& bench);
 void counts_at_scale(Workbench& bench);
 void cold_counts(Workbench& bench);
 void cold_stream(Workbench& bench);
 void survey_structures(Workbench& bench);
 void trie_rectangles(Workbench& bench);
+void in_memory_counts(Workbench& bench);
+void in_memory_updates(Workbench& bench);
 void larger_than_ram(Workbench& bench);
 
 }  // namespace bench

@@ -26,8 +26,10 @@ double longest_side_in(std::size_t dimensions) {
 }
 
 /// Further rectangles from the table's own distribution.
-Windows queries_for(const Table& table, double longest_side) {
-  const Table queries = large_rectangles(table.dimensions(), 4 * query_count, longest_side, table.size());
+Windows queries_for(const Table& table, double longest_side, std::uint64_t seed) {
+  constexpr std::size_t drawn = 4 * query_count;
+  const Table queries =
+      large_rectangles(table.dimensions(), drawn, longest_side, table.size() + seed * drawn);
   Windows candidates(queries.size());
   for (std::size_t row = 0; row < queries.size(); ++row) {
     for (std::size_t dimension = 0; dimension < queries.dimensions(); ++dimension) {
@@ -43,39 +45,31 @@ Windows queries_for(const Table& table, double longest_side) {
   return windows;
 }
 
-Cells measure_trie(Workbench& bench, std::size_t dimensions, const Numbers& sizes) {
+Line measure_trie(Workbench& bench, std::size_t dimensions, const Numbers& sizes) {
   const double longest_side = longest_side_in(dimensions);
   const auto table_of = [&](double rows) {
     return large_rectangles(dimensions, static_cast<std::size_t>(rows), longest_side);
   };
-  const Windows windows = queries_for(table_of(sizes.back()), longest_side);
+  const Windows windows = queries_for(table_of(sizes.back()), longest_side, bench.settings().seed);
   const rangefold::Layout layout{.cluster = rangefold::Cluster::trie,
                                  .trees = std::vector<std::vector<std::string>>(),
                                  .node_size = tiny_node_size};
   Numbers pages;
-  Numbers seconds;
   double matching_share = 0;
   for (const double rows : sizes) {
     const Table table = table_of(rows);
     const std::filesystem::path index = bench.folder().fresh("trie.rf");
     build_index(index, table, {.layout = layout});
-    const BlockScan oracle(table);
-    const Workload counts = with_fair_prefixes(oracle.counts(windows));
-    const Workload listings = oracle.id_sums(counts.windows);
+    const Workload counts = BlockScan(table).counts(windows);
     const Reader reader(index, counts);
     verify(counts, reader.count());
     pages.push_back(reader.pages_a_count());
-    const Contender list = bounded_by_time(reader.list());
-    seconds.push_back(race(listings, {list}, {.round_seconds = 0.1, .cpu_time = true}).all[0].seconds);
     matching_share = mean(counts.answers) / rows;
   }
-
-  Cells cells = {std::to_string(dimensions), fmt::format("{:.1f}%", matching_share * 100)};
-  for (const double count : pages) cells.push_back(show_number(count));
-  cells.push_back(fmt::format("{:.2f}", fitted_exponent(sizes, pages)));
-  cells.push_back(show_seconds(seconds.back()));
-  cells.push_back(fmt::format("{:.2f}", fitted_exponent(sizes, seconds)));
-  return cells;
+  return {{"Dimensions", std::to_string(dimensions)},
+          {"Matches", fmt::format("{:.1f}%", matching_share * 100)},
+          {"Nodes visited", show_number(pages.back())},
+          {"Exponent", fmt::format("{:.2f}", fitted_exponent(sizes, pages))}};
 }
 
 }  // namespace
@@ -85,18 +79,12 @@ void trie_rectangles(Workbench& bench) {
       static_cast<double>(std::clamp<std::size_t>(bench.settings().rows / 100, 10'000, 100'000));
   const Numbers sizes = {std::floor(largest / 1000), std::floor(largest / 100), std::floor(largest / 10),
                          largest};
-  Cells headings = {"Dimensions", "Matches"};
-  for (const double rows : sizes) headings.push_back(fmt::format("Nodes, n = {}", show_count(rows)));
-  headings.insert(headings.end(), {"Exponent", "Listing, n = " + show_count(largest), "Exponent"});
-
-  std::vector<Cells> rows;
-  for (std::size_t dimensions = 2; dimensions <= 10; ++dimensions) {
-    rows.push_back(measure_trie(bench, dimensions, sizes));
-  }
-  print_paragraph(fmt::format(
-      "Nodes of at most {} entries. Nodes are those that a count visits; a listing's time is CPU time.",
-      tiny_node_size));
-  print_table(headings, rows);
+  std::vector<Line> lines;
+  for (const std::size_t dimensions : {2, 3, 5, 10}) lines.push_back(measure_trie(bench, dimensions, sizes));
+  print_paragraph(
+      fmt::format("Counts among {} rectangles, in nodes of at most {} entries. The exponent is from {} on.",
+                  show_count(largest), tiny_node_size, show_count(sizes.front())));
+  print_lines(lines);
 }
 
 }  // namespace bench

@@ -28,7 +28,7 @@ pid_t spawn(std::vector<std::string> arguments, const std::filesystem::path& out
   pid_t child = 0;
   const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot run " + arguments[0]);
+  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot start " + arguments[0]);
   return child;
 }
 
@@ -51,11 +51,11 @@ std::filesystem::path this_program() {
   return std::filesystem::read_symlink("/proc/self/exe");
 }
 
-void run_program(const std::vector<std::string>& arguments, const std::filesystem::path& output) {
+void call_program(const std::vector<std::string>& arguments, const std::filesystem::path& output) {
   has_ended(spawn(arguments, output), arguments[0], 0);
 }
 
-std::uint64_t run_sampling_memory(const std::vector<std::string>& arguments) {
+std::uint64_t call_sampling_memory(const std::vector<std::string>& arguments) {
   const pid_t child = spawn(arguments, "/dev/null");
   const std::string status = fmt::format("/proc/{}/status", child);
   std::uint64_t peak_bytes = 0;

@@ -1,7 +1,6 @@
-#include "measure/markdown.hpp"
+#include "measure/report.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <cmath>
 #include <cstdio>
@@ -22,6 +21,10 @@ std::string show_number(double number) {
   return show_count(std::round(number / unit) * unit);
 }
 
+std::string show_ratio(double ratio) {
+  return show_number(ratio) + "×";
+}
+
 std::string show_seconds(double seconds) {
   if (seconds < 1e-3) return show_number(seconds * 1e6) + " µs";
   if (seconds < 1) return show_number(seconds * 1e3) + " ms";
@@ -32,20 +35,25 @@ std::string show_bytes(double bytes) {
   return bytes < 0x1p30 ? show_number(bytes / 0x1p20) + " MiB" : show_number(bytes / 0x1p30) + " GiB";
 }
 
-void print_paragraph(std::string_view text) {
-  fmt::print("{}\n\n", text);
+void print_paragraph(std::string_view paragraph) {
+  fmt::print("{}\n\n", paragraph);
   std::fflush(stdout);
 }
 
-void print_table(const Cells& headings, const std::vector<Cells>& rows) {
-  std::string text = fmt::format("| {} |\n|", fmt::join(headings, " | "));
-  for (std::size_t column = 0; column < headings.size(); ++column) text += "---|";
-  for (const Cells& row : rows) text += fmt::format("\n| {} |", fmt::join(row, " | "));
-  print_paragraph(text);
+void print_lines(const std::vector<Line>& lines) {
+  std::string markdown = "|";
+  for (const auto& [heading, figure] : lines.front()) markdown += " " + heading + " |";
+  markdown += "\n|";
+  for (std::size_t column = 0; column < lines.front().size(); ++column) markdown += "---|";
+  for (const Line& line : lines) {
+    markdown += "\n|";
+    for (const auto& [heading, figure] : line) markdown += " " + figure + " |";
+  }
+  print_paragraph(markdown);
 }
 
-void print_progress(std::string_view text) {
-  fmt::print(stderr, "[{}]\n", text);
+void print_progress(std::string_view news) {
+  fmt::print(stderr, "[{}]\n", news);
 }
 
 }  // namespace bench

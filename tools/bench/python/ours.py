@@ -22,23 +22,20 @@ class Index:
     def __init__(self, command: Path, folder: Path, table: Table, source: Path, *flags: str) -> None:
         self.command, self.folder, self.path = command, folder, folder / "index.rf"
         roles = [f"--keys={','.join(table.keys)}", f"--values={','.join(table.values)}"]
-        self.build_seconds = self.run(["build", self.path, source, *roles, *flags])
+        self.build_seconds = self.call(["build", self.path, source, *roles, *flags])
 
-    def run(self, arguments: Sequence[str | Path]) -> float:
+    def call(self, arguments: Sequence[str | Path]) -> float:
         """Output goes to a file, so that no reader of a pipe competes for a core."""
         with (self.folder / "output").open("wb") as output:
             start = time.perf_counter()
             process = subprocess.run([self.command, *arguments], stdout=output, stderr=subprocess.PIPE)
             seconds = time.perf_counter() - start
         if process.returncode != 0:
-            raise SystemExit(f"rangefold {' '.join(map(str, arguments))}\n{process.stderr.decode()}")
+            raise RuntimeError(f"rangefold {' '.join(map(str, arguments))}\n{process.stderr.decode()}")
         return seconds
 
     def size_bytes(self) -> int:
         return 512 * sum(file.stat().st_blocks for file in self.path.rglob("*"))
-
-    def replace(self, changes: Path) -> float:
-        return self.run(["insert", self.path, changes, "--replace", "--commit-every=1000"])
 
     def stream(self, rows: Path) -> list[float]:
         """The seconds from each commit of 1,000 rows to the next, in one call."""
@@ -46,11 +43,11 @@ class Index:
         with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
             times = [time.perf_counter() for _ in process.stdout or ()]
         if process.returncode != 0:
-            raise SystemExit(f"rangefold insert {rows} failed")
+            raise RuntimeError(f"rangefold insert {rows} failed")
         return [later - earlier for earlier, later in itertools.pairwise(times)]
 
     def runs(self) -> int:
-        self.run(["info", self.path, "--format=json"])
+        self.call(["info", self.path, "--format=json"])
         return len(json.loads((self.folder / "output").read_text())["runs"])
 
     def time_batch(self, shape: Shape, boxes: list[Box], threads: int) -> tuple[float, list[Answer]]:
@@ -77,10 +74,10 @@ class Index:
 
     def excess(self, base: Sequence[str | Path], full: Sequence[str | Path], rounds: int) -> float:
         """The best time of `full` less that of `base`. They alternate, for fewer rounds if they are slow."""
-        base_times, full_times = [self.run(base)], list[float]()
+        base_times, full_times = [self.call(base)], list[float]()
         while len(full_times) < rounds and sum(full_times) < 0.2 * rounds:
-            base_times.append(self.run(base))
-            full_times.append(self.run(full))
+            base_times.append(self.call(base))
+            full_times.append(self.call(full))
         return min(full_times) - min(base_times)
 
     def printed(self) -> Answer:

@@ -10,12 +10,16 @@
 #include "oracle/block_scan.hpp"
 #include "peers/boost_rtree.hpp"
 #include "peers/kd_tree.hpp"
-#include "run/data_folder.hpp"
-#include "run/settings.hpp"
+#include "workbench/data_folder.hpp"
+#include "workbench/settings.hpp"
 
 namespace bench {
 
-/// A table and all that is made from it, each part on first use and then shared by the suites of a run.
+enum class Peer : std::uint8_t { sqlite, sdsl, boost, kd_tree, scan };
+
+std::string name_of(Peer peer);
+
+/// A table and all that is made from it, each part on first use and then shared by the suites.
 class Dataset {
  public:
   Dataset(Table table, const Settings& settings, const DataFolder& folder);
@@ -34,11 +38,9 @@ class Dataset {
   /// Boxes that match about 100 rows.
   Windows small_windows();
 
-  /// Adds a contender for each of these peers that was not skipped. The workload must outlive them.
+  /// Adds a contender for each of these peers. The workload must outlive them.
   void add_counting_peers(std::vector<Contender>& contenders, const Workload& workload,
                           const std::vector<Peer>& peers);
-  /// The same for listings, by Boost and SQLite.
-  void add_listing_peers(std::vector<Contender>& contenders, const Workload& workload);
 
  private:
   [[nodiscard]] std::string file_name(std::string_view extension) const;

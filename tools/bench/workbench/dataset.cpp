@@ -1,13 +1,13 @@
-#include "run/dataset.hpp"
+#include "workbench/dataset.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 #include <stdexcept>
 
+#include "measure/report.hpp"
 #include "ours/writing.hpp"
 #include "peers/scan.hpp"
-#include "peers/spatialindex_rtree.hpp"
 #include "peers/sqlite_rtree.hpp"
 #include "peers/wavelet_tree.hpp"
 #include "system/files.hpp"
@@ -21,6 +21,22 @@ constexpr std::size_t wide_3d_window_count = 5'000;
 constexpr double dataset_small_matches = 100;
 
 }  // namespace
+
+std::string name_of(Peer peer) {
+  switch (peer) {
+    case Peer::sqlite:
+      return "SQLite R*Tree";
+    case Peer::sdsl:
+      return "sdsl wavelet tree";
+    case Peer::boost:
+      return "Boost rtree";
+    case Peer::kd_tree:
+      return "k-d tree";
+    case Peer::scan:
+      return "SIMD scan";
+  }
+  throw std::logic_error("unknown peer");
+}
 
 Dataset::Dataset(Table table, const Settings& settings, const DataFolder& folder)
     : table_(std::move(table)), settings_(settings), folder_(folder) {}
@@ -53,9 +69,13 @@ std::filesystem::path Dataset::kept_file(std::string_view extension) const {
 }
 
 std::filesystem::path Dataset::index() const {
-  const auto make = [&](const std::filesystem::path& path) { build_index(path, table_); };
-  std::filesystem::path path = settings_.keep_indexes ? folder_.kept(file_name("rf"), make)
-                                                      : folder_.for_this_run(file_name("rf"), make);
+  const auto make = [&](const std::filesystem::path& path) {
+    const Elapsed elapsed = time_of([&] { build_index(path, table_); });
+    print_paragraph(fmt::format("The index {} took {} to build on all cores, and has {} bytes a row.",
+                                file_name("rf"), show_seconds(elapsed.wall),
+                                show_number(static_cast<double>(disk_bytes(path)) / table_.size())));
+  };
+  std::filesystem::path path = folder_.temporary(file_name("rf"), make);
   read_through(path);
   return path;
 }
@@ -67,17 +87,18 @@ std::filesystem::path Dataset::sqlite_file() const {
 const Workload& Dataset::wide() {
   if (!wide_) {
     const std::size_t count = table_.dimensions() == 2 ? dataset_window_count : wide_3d_window_count;
-    wide_ = with_fair_prefixes(oracle().counts(wide_windows(table_, count)));
+    wide_ = with_fair_prefixes(oracle().counts(wide_windows(table_, count, settings_.seed)));
   }
   return *wide_;
 }
 
 Windows Dataset::small_windows() {
   if (!table_.has_rectangles())
-    return windows_matching(table_, dataset_window_count, dataset_small_matches, counter(Peer::kd_tree));
+    return windows_matching(table_, dataset_window_count, dataset_small_matches, counter(Peer::kd_tree),
+                            settings_.seed);
   // A rectangle's mean side, 1 / sqrt(rows), adds to the window's.
   const double side = (std::sqrt(dataset_small_matches) - 1) / std::sqrt(table_.size());
-  return cube_windows(2, dataset_window_count, side * side);
+  return cube_windows(2, dataset_window_count, side * side, settings_.seed);
 }
 
 std::function<std::uint64_t(const Window&)> Dataset::counter(Peer peer) {
@@ -87,8 +108,6 @@ std::function<std::uint64_t(const Window&)> Dataset::counter(Peer peer) {
   switch (peer) {
     case Peer::sqlite:
       return counting(std::make_shared<SqliteRtree>(sqlite_file(), SqliteRtree::Use::warm_reads));
-    case Peer::spatialindex:
-      return counting(std::make_shared<SpatialindexRtree>(kept_file<SpatialindexRtree>("spatialindex")));
     case Peer::sdsl:
       return counting(std::make_shared<WaveletTree>(kept_file<WaveletTree>("sdsl")));
     case Peer::boost:
@@ -104,24 +123,8 @@ std::function<std::uint64_t(const Window&)> Dataset::counter(Peer peer) {
 void Dataset::add_counting_peers(std::vector<Contender>& contenders, const Workload& workload,
                                  const std::vector<Peer>& peers) {
   for (const Peer peer : peers) {
-    if (!settings_.wants(peer)) continue;
     contenders.push_back(for_each_window(name_of(peer), workload, counter(peer)));
     contenders.back().may_err = peer == Peer::sqlite;
-  }
-}
-
-void Dataset::add_listing_peers(std::vector<Contender>& contenders, const Workload& workload) {
-  if (settings_.wants(Peer::boost)) {
-    const auto list = [tree = &boost_rtree()](const Window& window) { return tree->list(window); };
-    contenders.push_back(for_each_window(name_of(Peer::boost), workload, list));
-  }
-  if (settings_.wants(Peer::sqlite)) {
-    const auto tree = std::make_shared<SqliteRtree>(sqlite_file(), SqliteRtree::Use::warm_reads);
-    const auto list = [this, tree](const Window& window) {
-      return tree->list(window, table_.has_rectangles());
-    };
-    contenders.push_back(for_each_window(name_of(Peer::sqlite), workload, list));
-    contenders.back().may_err = true;
   }
 }
 

@@ -1,4 +1,4 @@
-#include "run/workbench.hpp"
+#include "workbench/workbench.hpp"
 
 #include <fmt/format.h>
 
@@ -42,24 +42,9 @@ const Workbench::LatticeIndex& Workbench::lattice_index(std::uint64_t rows) {
     const std::string name = fmt::format("lattice-{}.rf", rows);
     print_progress("making " + name);
     const LatticeBuild build{folder_.fresh(name), rows, tight_budget_bytes};
-    lattices_.insert({rows, {build, build.run_in_child()}});
+    lattices_.insert({rows, {build, build.build_in_child()}});
   }
   return lattices_.at(rows);
-}
-
-Timings Workbench::compare(std::string_view title, const Workload& workload,
-                           const std::vector<Contender>& contenders) {
-  Timings timings = race(workload, contenders, {.cpu_time = settings_.cpu_time});
-  std::vector<Cells> rows;
-  rows.reserve(timings.all.size());
-  for (const Timing& timing : timings.all) {
-    rows.push_back({timing.name, show_seconds(timing.seconds),
-                    show_number(timing.seconds / timings.all.front().seconds) + "×",
-                    fmt::format("{:.0f}%", timing.spread * 100), show_count(timing.questions),
-                    show_count(timing.wrong)});
-  }
-  print_table({std::string(title), "Time", "Relative", "Spread", "Questions", "Wrong"}, rows);
-  return timings;
 }
 
 }  // namespace bench

@@ -1,7 +1,6 @@
 """Puts the same questions to both contestants."""
 
 import functools
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,24 +9,13 @@ from statistics import fmean
 from ours import LEAD_IN_BOXES, Index
 from peer import Peer
 from questions import Sample, Shape, random_shapes
+from settings import STANDARD_ROWS, Settings
 from tables import Table
 
 BATCH_LENGTHS = (200, 2000, 20_000)
 LEAST_BATCH_SECONDS = 0.002
 """A batch that takes less is lost in the jitter of start-up, and gives way to the next length."""
 CHECKED_BOXES = 5
-
-
-@dataclass(frozen=True)
-class Settings:
-    command: Path
-    data: Path
-    scratch: Path
-    scale: float
-    seed: int
-    shapes: int
-    reuse_peer: bool
-    verbose: bool
 
 
 @dataclass(frozen=True)
@@ -73,19 +61,15 @@ class Contest:
             if seconds >= LEAST_BATCH_SECONDS:
                 break
         if seconds <= 0:
-            raise SystemExit(f"The machine is too noisy to time {self.table.name} {shape}")
+            raise RuntimeError(f"The machine is too noisy to time {self.table.name} {shape}")
         checked = range(LEAD_IN_BOXES, LEAD_IN_BOXES + CHECKED_BOXES)
         theirs = fmean(self.peer.judge(shape, boxes[box], answers[box]) for box in checked)
-        timing = Timing(shape, seconds / length, theirs, length)
-        if self.settings.verbose:
-            figures = f"{timing.ratio:9.1f}x {timing.ours * 1e6:9.1f} µs, DuckDB {theirs * 1e3:6.1f} ms"
-            print(f"{figures}  {self.peer.rows:,} rows, {length} boxes {shape}", file=sys.stderr)
-        return timing
+        return Timing(shape, seconds / length, theirs, length)
 
 
 @functools.cache
-def prepare(settings: Settings, table: Table, scale: float) -> Contest:
+def prepare(settings: Settings, table: Table) -> Contest:
     """Measures share the table, DuckDB's database and the default index."""
-    source = table.csv(scale, settings.data)
-    peer = Peer(source, settings.reuse_peer)
+    source = table.csv(settings.rows / STANDARD_ROWS, settings.data)
+    peer = Peer(source, settings.scratch / f"{table.name}.duckdb")
     return Contest(settings, table, source, peer, peer.sample(table, settings.seed))

@@ -1,18 +1,18 @@
-#include "run/data_folder.hpp"
+#include "workbench/data_folder.hpp"
 
 #include <unistd.h>
 
 #include <string_view>
 
-#include "measure/markdown.hpp"
+#include "measure/report.hpp"
 
 namespace bench {
 namespace {
 
 namespace fs = std::filesystem;
 
-/// Followed by the id of the run's process.
-constexpr std::string_view scratch_prefix = "rangefold-bench-run-";
+/// Followed by the id of its process.
+constexpr std::string_view scratch_prefix = "scratch-";
 
 }  // namespace
 
@@ -22,15 +22,15 @@ DataFolder::DataFolder(const fs::path& root)
   for (const fs::directory_entry& entry : fs::directory_iterator(root_)) {
     const std::string name = entry.path().filename();
     if (!name.starts_with(scratch_prefix)) continue;
-    const bool is_running = fs::exists("/proc/" + name.substr(scratch_prefix.size()));
-    if (!is_running || entry.path() == scratch_) fs::remove_all(entry.path());
+    const bool is_alive = fs::exists("/proc/" + name.substr(scratch_prefix.size()));
+    if (!is_alive || entry.path() == scratch_) fs::remove_all(entry.path());
   }
   fs::create_directory(scratch_);
 }
 
 DataFolder::~DataFolder() {
-  std::error_code left_to_the_next_run;
-  fs::remove_all(scratch_, left_to_the_next_run);
+  std::error_code left_for_next_time;
+  fs::remove_all(scratch_, left_for_next_time);
 }
 
 fs::path DataFolder::fresh(const std::string& name) const {
@@ -42,7 +42,7 @@ fs::path DataFolder::kept(const std::string& name, const Make& make) const {
   return provide(root_ / name, make);
 }
 
-fs::path DataFolder::for_this_run(const std::string& name, const Make& make) const {
+fs::path DataFolder::temporary(const std::string& name, const Make& make) const {
   return provide(scratch_ / name, make);
 }
 

@@ -1,4 +1,4 @@
-"""The tables, and how their CSV files are made. Noise comes from hashes, so every run gets the same rows."""
+"""The tables, and how their CSV files are made. Noise comes from hashes, so the rows are always the same."""
 
 import subprocess
 import sysconfig

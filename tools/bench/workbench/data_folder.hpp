@@ -6,12 +6,12 @@
 
 namespace bench {
 
-/// Holds the files that are kept between runs, and a folder for this run's own, which goes when the run ends.
+/// Holds the files that are kept for next time, and a scratch folder that goes when this process ends.
 class DataFolder {
  public:
   using Make = std::function<void(const std::filesystem::path&)>;
 
-  /// Clears away what killed runs left behind.
+  /// Clears away what killed processes left behind.
   explicit DataFolder(const std::filesystem::path& root);
   DataFolder(const DataFolder&) = delete;
   DataFolder& operator=(const DataFolder&) = delete;
@@ -23,7 +23,7 @@ class DataFolder {
 
   /// Each calls `make` unless the file or folder is already there. It appears whole or not at all.
   [[nodiscard]] std::filesystem::path kept(const std::string& name, const Make& make) const;
-  [[nodiscard]] std::filesystem::path for_this_run(const std::string& name, const Make& make) const;
+  [[nodiscard]] std::filesystem::path temporary(const std::string& name, const Make& make) const;
 
  private:
   [[nodiscard]] std::filesystem::path provide(std::filesystem::path path, const Make& make) const;

@@ -77,7 +77,7 @@ def drag(page: Page, key: str) -> list[Redraw]:
         page.evaluate(TIME_NEXT_MOVE)
         page.mouse.move(*stop)
         milliseconds, batches = page.evaluate(AWAIT_MOVE)
-        replies = [json.loads(text) for _, text in batches]
+        replies = [json.loads(body) for _, body in batches]
         questions = [
             question for address, _ in batches for question in parse_qs(urlsplit(address).query)["ask"]
         ]
@@ -100,7 +100,7 @@ def drag_every_histogram(command: Path, index: Path) -> list[list[Redraw]]:
         try:
             assert server.stdout
             if not (address := server.stdout.readline()):
-                raise SystemExit(server.communicate()[1])
+                raise RuntimeError(server.communicate()[1])
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.set_default_timeout(PATIENCE_MS)
@@ -128,14 +128,14 @@ def being_written(index: Index, source: Path) -> Iterator[Path]:
 
     def write() -> None:
         while not is_over.wait(COMMIT_PAUSE_SECONDS):
-            index.run(["insert", copy, rows, "--threads=1"])
+            index.call(["insert", copy, rows, "--threads=1"])
 
     writer = threading.Thread(target=write)
     writer.start()
     try:
         yield copy
         if not writer.is_alive():
-            raise SystemExit("The writer failed")
+            raise RuntimeError("The writer failed")
     finally:
         is_over.set()
         writer.join()
@@ -173,6 +173,6 @@ def in_sql(table: Table, question: str, answer: Any) -> tuple[str, list[Any]]:
 
 
 def peer_seconds(peer: Peer, table: Table, redraw: Redraw) -> float:
-    """Stops the run unless DuckDB gives the page's answers."""
+    """Raises unless DuckDB gives the page's answers."""
     pairs = (in_sql(table, question, answer) for question, answer in redraw.answers.items())
     return sum(peer.judge_sql(sql, [str(cell) for cell in cells]) for sql, cells in pairs)
