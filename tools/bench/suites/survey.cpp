@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "measure/statistics.hpp"
 #include "ours/reading.hpp"
 #include "suites/suites.hpp"
@@ -77,7 +79,8 @@ void measure_structures(Workbench& bench, const Table& table, std::vector<Struct
 }  // namespace
 
 void survey_structures(Workbench& bench) {
-  const std::size_t largest = bench.settings().rows / 10;
+  // The smallest table must have many more rows than a small box.
+  const std::size_t largest = std::max<std::size_t>(bench.settings().rows / 10, 100'000);
   const Numbers sizes = {std::floor(largest / 100.0), std::floor(largest / 10.0),
                          static_cast<double>(largest)};
   print_paragraph(
