@@ -8,16 +8,18 @@ namespace {
 
 /// Applies a batch to the tree on x, by partial rebuilding (Lueker 1978).
 ///
-/// An *edit* is an inner row followed by a position in the y order of the old node: that of the row to
-/// delete, or of the one to insert before. Edits ascend by position. Rows are never compared on y here, as
-/// the positions cascade down like a query's.
+/// A batch either inserts or deletes all its rows. Rows here have no y: see PlaneSpec::shape(). An *edit* is
+/// such a row and one more word, a position in the y order of the old node: that of the row to delete, or of
+/// the one to insert before. Edits ascend by position, and positions cascade down like a query's.
 ///
 /// At each node:
 /// 1. Share the edits out among the children, with their positions there.
-/// 2. Find the children that would leave their bounds, and group them with enough neighbours.
+/// 2. Find the *strained* children, which would leave their bounds, and group them with enough neighbours.
 /// 3. With no such group, splice the edits into the strips, and go on in each child.
 /// 4. Otherwise BUILD new children for each group, go on in the others, and write the strips anew.
 /// 5. If a group is the whole node, or the new children do not fit, BUILD the whole subtree instead.
+/// A leaf with edits is always written anew. Its parent has made sure in step 2 that it stays one leaf, and a
+/// root becomes whatever BUILD makes of its rows.
 ///
 /// In the result, the n-th label c of a strip again stands for the n-th row of child c in y order. Old pages
 /// are only read, and each is either linked from the new tree or freed once.
@@ -31,19 +33,20 @@ class PlaneUpdate {
     if (edits.empty()) return old;
     const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
     if (level_of(page) == 0) return rebuild(old, edits);
-    Step step{PlaneNode::decode(pages_, spec_, page), edits};
-    step.child_edits = cascade(step.node, edits);
+    EditedNode edited{PlaneNode::decode(pages_, spec_, page), edits};
+    edited.child_edits = cascade(edited.node, edits);
 
-    const std::vector<ChildGroup> groups = strained_groups(step);
-    const std::size_t children = step.node.children.size();
+    const std::vector<ChildGroup> groups = strained_groups(edited);
+    const std::size_t children = edited.node.children.size();
     std::optional<PlaneNode> node;
     if (groups.empty()) {
-      node = with_same_children(step);
+      node = with_same_children(edited);
     } else if (groups.front().end - groups.front().begin < children) {
-      node = with_groups_rebuilt(step, groups);
+      node = with_groups_rebuilt(edited, groups);
     }
     if (!node) {
-      step.child_edits.clear();
+      // Step 5. It shares the edits out again, so these parts need not take up memory meanwhile.
+      edited.child_edits.clear();
       const PlaneChild rebuilt = rebuild(old, edits);
       writer_.note_rebuild(rebuilt.weight);
       return rebuilt;
@@ -54,7 +57,7 @@ class PlaneUpdate {
 
  private:
   /// An old node, with its edits and each child's part of them.
-  struct Step {
+  struct EditedNode {
     PlaneNode node;
     const Spool& edits;
     std::vector<Spool> child_edits;
@@ -64,14 +67,14 @@ class PlaneUpdate {
   [[nodiscard]] Strip strip_of(const PlaneNode& node, unsigned strip) const {
     return {pages_, spec_.strip_layout(strip, node.children.size())};
   }
-  [[nodiscard]] StripEdits strip_edits(const Step& step, unsigned strip) const {
-    return {change_, step.edits, [this, &step, strip](const Word* edit) {
+  [[nodiscard]] StripEdits strip_edits(const EditedNode& edited, unsigned strip) const {
+    return {change_, edited.edits, [this, &edited, strip](const Word* edit) {
               return spec_.strip_item(strip, edit,
-                                      child_for(step.node.firsts, PlaneSpec::x_order().of(edit)));
+                                      child_for(edited.node.firsts, PlaneSpec::x_order().of(edit)));
             }};
   }
 
-  /// Each child's edits. A position in a child is the number of its labels before the position here.
+  /// Step 1. A position in a child is the number of that child's labels before the position here.
   [[nodiscard]] std::vector<Spool> cascade(const PlaneNode& node, const Spool& edits) const {
     const unsigned width = spec_.shape().width();
     const StripLayout& layout = spec_.strip_layout(0, node.children.size());
@@ -88,13 +91,13 @@ class PlaneUpdate {
     return parts;
   }
 
-  /// The children to rebuild, from left to right. A leaf is bounded by its page, and a node by its share.
-  [[nodiscard]] std::vector<ChildGroup> strained_groups(const Step& step) const {
-    const PlaneNode& node = step.node;
+  /// Step 2, from left to right. A leaf is bounded by its page, and a node by its parent's Share.
+  [[nodiscard]] std::vector<ChildGroup> strained_groups(const EditedNode& edited) const {
+    const PlaneNode& node = edited.node;
     std::vector<RowCount> weights(node.children.size());
     std::vector<bool> strained(node.children.size());
     for (std::size_t child = 0; child < weights.size(); ++child) {
-      const Spool& edits = step.child_edits[child];
+      const Spool& edits = edited.child_edits[child];
       weights[child] = weight_after(node.children[child].weight, change_, edits.size());
       if (edits.empty()) continue;
       strained[child] = node.has_leaves() ? !stays_a_leaf(node.children[child], edits, weights[child])
@@ -117,9 +120,9 @@ class PlaneUpdate {
   [[nodiscard]] Spool edited_rows(const PlaneChild& old, const Spool& edits) const {
     const std::byte* page = read_plane_page(pages_, old.ref, old.level + 1);
     if (level_of(page) > 0) {
-      Step step{PlaneNode::decode(pages_, spec_, page), edits};
-      step.child_edits = cascade(step.node, edits);
-      return std::move(edited_rows(step, {{0, step.node.children.size()}}).front());
+      EditedNode edited{PlaneNode::decode(pages_, spec_, page), edits};
+      edited.child_edits = cascade(edited.node, edits);
+      return std::move(edited_rows(edited, {{0, edited.node.children.size()}}).front());
     }
     Spool old_rows = new_rows();
     copy_plane_leaf(pages_, page, old_rows);
@@ -127,6 +130,7 @@ class PlaneUpdate {
 
     Spool rows = new_rows();
     const StripEdits splices{change_, edits, {}};
+    // At each position, and at the end, the splicer hands over the inserts and says whether the row stays.
     Splicer splicer(splices);
     const auto keep = [&](const Word* row) { rows.append(row); };
     RowCount position = 0;
@@ -141,16 +145,16 @@ class PlaneUpdate {
 
   /// The same for each group of a node's children. Each child's rows are in y order, and the edited strip
   /// says which child has the next, so they merge without their y, which leaves do not store.
-  [[nodiscard]] std::vector<Spool> edited_rows(const Step& step,
+  [[nodiscard]] std::vector<Spool> edited_rows(const EditedNode& edited,
                                                const std::vector<ChildGroup>& groups) const {
-    const std::size_t children = step.node.children.size();
+    const std::size_t children = edited.node.children.size();
     std::vector<Spool> merged;
-    std::vector<Spool> child_rows = step.edits.parts(children, spec_.shape().format());
+    std::vector<Spool> child_rows = edited.edits.parts(children, spec_.shape().format());
     std::vector<std::optional<Spool::Reader>> readers(children);
     std::vector<std::size_t> group_of(children);
     for (const ChildGroup& group : groups) {
       for (std::size_t child = group.begin; child < group.end; ++child) {
-        child_rows[child] = edited_rows(step.node.children[child], step.child_edits[child]);
+        child_rows[child] = edited_rows(edited.node.children[child], edited.child_edits[child]);
         child_rows[child].close();
         group_of[child] = merged.size();
       }
@@ -160,8 +164,8 @@ class PlaneUpdate {
       for (std::size_t child = group.begin; child < group.end; ++child)
         readers[child].emplace(child_rows[child]);
     }
-    const StripRef& labels = step.node.strips[0];
-    for_each_edited(strip_of(step.node, 0), labels, strip_edits(step, 0), [&](StripItem item) {
+    const StripRef& labels = edited.node.strips[0];
+    for_each_edited(strip_of(edited.node, 0), labels, strip_edits(edited, 0), [&](StripItem item) {
       std::optional<Spool::Reader>& reader = readers[item.label];
       if (!reader) return;
       require(reader->front() != nullptr, pages_, pages_.address(labels.ref.number),
@@ -179,18 +183,18 @@ class PlaneUpdate {
   }
 
   /// Step 3. Each strip and each child is a task of its own, and untouched pages are linked.
-  [[nodiscard]] PlaneNode with_same_children(Step& step) const {
-    PlaneNode node = step.node;
+  [[nodiscard]] PlaneNode with_same_children(EditedNode& edited) const {
+    PlaneNode node = edited.node;
     const std::size_t strips = spec_.strips();
-    writer_.workspace().parallel(strips + node.children.size(), step.edits.size(), [&](std::size_t task) {
+    writer_.workspace().parallel(strips + node.children.size(), edited.edits.size(), [&](std::size_t task) {
       if (task < strips) {
         StripWriter strip(writer_, spec_.strip_layout(task, node.children.size()), spec_.node_size);
-        strip.copy(step.node.strips[task], strip_edits(step, task));
+        strip.copy(edited.node.strips[task], strip_edits(edited, task));
         node.strips[task] = strip.finish();
       } else {
         node.children[task - strips] =
-            apply(step.node.children[task - strips], step.child_edits[task - strips]);
-        step.child_edits[task - strips].clear();
+            apply(edited.node.children[task - strips], edited.child_edits[task - strips]);
+        edited.child_edits[task - strips].clear();
       }
     });
     return node;
@@ -205,35 +209,43 @@ class PlaneUpdate {
     std::vector<Spool> group_labels;
   };
 
+  /// Where each new child of a group begins on x: as many leaves as its rows fill, or nodes of about the old
+  /// share. Nothing if no node could hold so many.
+  [[nodiscard]] std::optional<std::vector<SortKey>> new_firsts(const PlaneNode& old, ChildGroup group,
+                                                               const Spool& rows) const {
+    const SortKey first = old.firsts[group.begin];
+    if (old.has_leaves()) return builder_.leaf_firsts(first, rows);
+    const std::size_t parts = old.share.parts_for(rows.size());
+    if (parts > spec_.max_children()) return std::nullopt;
+    return even_firsts(first, rows, PlaneSpec::x_order(), parts);
+  }
+
   /// Step 4. Nothing if the node would have too many children or only one. That is known before any page is
   /// written or freed, so that the caller can still rebuild the subtree.
-  [[nodiscard]] std::optional<PlaneNode> with_groups_rebuilt(Step& step,
+  [[nodiscard]] std::optional<PlaneNode> with_groups_rebuilt(EditedNode& edited,
                                                              const std::vector<ChildGroup>& groups) const {
-    const PlaneNode& old = step.node;
-    std::vector<Spool> group_rows = edited_rows(step, groups);
+    const PlaneNode& old = edited.node;
+    std::vector<Spool> group_rows = edited_rows(edited, groups);
     std::vector<std::vector<SortKey>> group_firsts;
     std::size_t children = old.children.size();
     for (std::size_t group = 0; group < groups.size(); ++group) {
-      const SortKey first = old.firsts[groups[group].begin];
-      const std::size_t parts = old.has_leaves() ? 0 : old.share.parts_for(group_rows[group].size());
-      if (parts > spec_.max_children()) return std::nullopt;
-      std::optional<std::vector<SortKey>> firsts =
-          old.has_leaves() ? builder_.leaf_firsts(first, group_rows[group])
-                           : even_firsts(first, group_rows[group], PlaneSpec::x_order(), parts);
+      std::optional<std::vector<SortKey>> firsts = new_firsts(old, groups[group], group_rows[group]);
       if (!firsts) return std::nullopt;
       children += firsts->size() - (groups[group].end - groups[group].begin);
       group_firsts.push_back(std::move(*firsts));
     }
     if (children > spec_.max_children() || children < 2) return std::nullopt;
 
+    // A child outside the groups is updated. One inside is freed, and after a group's last come its new ones.
     PlaneNode node{old.share};
     Relabelling relabelling{decltype(Relabelling::group_of)(old.children.size()),
-                            std::vector<unsigned>(old.children.size()), step.edits.parts(groups.size(), {1})};
+                            std::vector<unsigned>(old.children.size()),
+                            edited.edits.parts(groups.size(), {1})};
     for (std::size_t child = 0, group = 0; child < old.children.size(); ++child) {
       if (group == groups.size() || child < groups[group].begin) {
         relabelling.kept_label[child] = node.children.size();
         node.firsts.push_back(old.firsts[child]);
-        node.children.push_back(apply(old.children[child], step.child_edits[child]));
+        node.children.push_back(apply(old.children[child], edited.child_edits[child]));
         continue;
       }
       relabelling.group_of[child] = group;
@@ -244,7 +256,7 @@ class PlaneUpdate {
       ++group;
     }
     for (unsigned strip = 0; strip < spec_.strips(); ++strip) {
-      node.strips.push_back(relabelled(step, strip, relabelling, children));
+      node.strips.push_back(relabelled(edited, strip, relabelling, children));
     }
     return node;
   }
@@ -264,13 +276,14 @@ class PlaneUpdate {
 
   /// The edited strip with its new labels, which keep their missing_flag. A group's rows come in the same
   /// order here as in add_children(), so each takes the next of its group's labels.
-  [[nodiscard]] StripRef relabelled(const Step& step, unsigned strip, const Relabelling& relabelling,
+  [[nodiscard]] StripRef relabelled(const EditedNode& edited, unsigned strip, const Relabelling& relabelling,
                                     std::size_t children) const {
-    const StripRef& old = step.node.strips[strip];
+    const StripRef& old = edited.node.strips[strip];
     std::vector<Spool::Reader> labels(relabelling.group_labels.begin(), relabelling.group_labels.end());
     StripWriter rewritten(writer_, spec_.strip_layout(strip, children), spec_.node_size);
-    for_each_edited(strip_of(step.node, strip), old, strip_edits(step, strip), [&](StripItem item) {
+    for_each_edited(strip_of(edited.node, strip), old, strip_edits(edited, strip), [&](StripItem item) {
       const unsigned child = item.label % missing_flag;
+      const unsigned flag = item.label - child;
       Word label = relabelling.kept_label[child];
       if (const std::optional<std::size_t> group = relabelling.group_of[child]) {
         require(labels[*group].front() != nullptr, pages_, pages_.address(old.ref.number),
@@ -278,9 +291,9 @@ class PlaneUpdate {
         label = *labels[*group].front();
         labels[*group].pop();
       }
-      rewritten.append({static_cast<std::uint8_t>(item.label - child + label), item.value_bits});
+      rewritten.append({static_cast<std::uint8_t>(flag + label), item.value_bits});
     });
-    strip_of(step.node, strip).visit_pages(old, writer_.freeing());
+    strip_of(edited.node, strip).visit_pages(old, writer_.freeing());
     return rewritten.finish();
   }
 

@@ -7,12 +7,14 @@ namespace rangefold {
 
 namespace {
 
-/// BUILD and updates on the outer keys. Rows and batches are sorted by the last key once, and every node
-/// shares them out in that order, so that no plane sorts again.
+/// BUILD and updates on the *outer* keys: all but the last two, which are left to planes. Rows and batches
+/// are sorted by the last key once, and every node shares them out in that order, so that no plane sorts
+/// again. A tree on one key, a sorted copy, is a single bucket of any size.
 ///
 /// `depth` is the position of the key that a tree orders by. A node's children are subtrees at the same
 /// depth, and its AUXs are range trees at the next. An AUX covers one child or, with overlap, a group of
-/// neighbours, and holds exactly their rows. A spool that is `disposable` may be emptied once it is read.
+/// neighbours, and holds exactly their rows. Its rows are never read back: a rebuild takes them from the
+/// buckets below. A spool that is `disposable` may be emptied once it is read.
 ///
 /// BUILD and updates both describe a node's children as Parts, and end in write_node(). An update:
 /// 1. Shares the batch out among the old children.
@@ -35,10 +37,12 @@ class OuterWriter {
                                      unsigned depth) const {
     if (batch.empty()) return root;
     if (spec_.is_plane(depth)) return update_plane(writer_, spec_.plane(), root, change, batch);
+    // A root has no parent to bound its level.
     return {update_subtree({root.tree, any_level - 1}, change, batch, depth).ref, {}};
   }
 
  private:
+  /// Levels fall on every way down, so that no damaged page can lead a reader round in a circle.
   struct Written {
     PageRef ref;
     unsigned level;  ///< At least that of its page if it is an outer node, and 0 will do for a bucket.
@@ -49,7 +53,8 @@ class OuterWriter {
     SortKey first;
     RowCount weight;
     std::optional<std::size_t> old_child;
-    /// The old children that begin and end where this one does, if any: first, and one past the last.
+    /// If it begins where old child b did, b; and if it ends where old child e - 1 did, e. So neighbouring
+    /// parts from one with b to one with e cover the same range of the key as the old children [b, e).
     std::optional<std::size_t> old_begin;
     std::optional<std::size_t> old_end;
     /// Its rows after the batch. For an old child, they are fetched only if a new AUX covers it.
@@ -98,15 +103,15 @@ class OuterWriter {
     return all;
   }
 
-  /// `old` is null in BUILD, where every part is new. The AUXs come before the children, whose building uses
-  /// up the parts' rows.
+  /// Steps 3 and 4. `old` is null in BUILD, where every part is new. The AUXs come before the children, whose
+  /// building uses up the parts' rows.
   [[nodiscard]] Written write_node(Share share, std::vector<Part>& parts, const Old* old,
                                    unsigned depth) const {
     const std::vector<ChildGroup> groups = OuterNode::groups(parts.size(), overlap_);
     // A group that begins and ends where an old one did keeps its AUX, if that had one: without overlap, only
     // single children do. Any other AUX is built, and needs the rows of all its parts.
     std::vector<std::optional<ChildGroup>> kept(groups.size());
-    RowCount work = 0;
+    RowCount work = 0;  // In rows, to tell whether threads would pay.
     for (std::size_t group = 0; group < groups.size(); ++group) {
       const std::optional<std::size_t> begin = parts[groups[group].begin].old_begin;
       const std::optional<std::size_t> end = parts[groups[group].end - 1].old_end;
@@ -245,7 +250,7 @@ class OuterWriter {
     return write_node(node.share(), parts, &old, depth);
   }
 
-  /// The children after the batch, with strained ones cut anew; none if the whole node must be rebuilt.
+  /// Step 2: the children after the batch. None if the whole subtree must be rebuilt.
   [[nodiscard]] std::vector<Part> plan_children(const Old& old, unsigned depth) const {
     const Share share = old.node.share();
     std::vector<RowCount> weights;
@@ -267,7 +272,11 @@ class OuterWriter {
     for (std::size_t child = 0; child < weights.size();) {
       const SortKey first = old.node.child(child).first;
       if (group == groups.end() || child < group->begin) {
-        parts.push_back({first, weights[child], child, child, child + 1});
+        parts.push_back({.first = first,
+                         .weight = weights[child],
+                         .old_child = child,
+                         .old_begin = child,
+                         .old_end = child + 1});
         ++child;
         continue;
       }
@@ -276,7 +285,9 @@ class OuterWriter {
       const std::size_t first_part = parts.size();
       cut(rows, first, share.parts_for(rows.size()), depth, parts);
       parts[first_part].old_begin = group->begin;
-      parts.back().old_end = child = (group++)->end;
+      parts.back().old_end = group->end;
+      child = group->end;
+      ++group;
     }
     return parts;
   }
@@ -290,6 +301,7 @@ class OuterWriter {
 /// The tree's own rows, in the order of its last key if it has planes.
 Spool presorted(const RangeTreeSpec& spec, const Spool& table_rows) {
   const RecordFormat format = spec.shape().format();
+  // A tree with all of the table's keys and values, in their order, needs no copy of the rows.
   const bool is_same = !table_rows.format().has_payload && table_rows.format().width == format.width &&
                        std::ranges::is_sorted(spec.options().keys) &&
                        std::ranges::is_sorted(spec.options().values) && !spec.is_sorted_copy();

@@ -8,8 +8,8 @@
 namespace rangefold {
 
 /// The way down a strip to one position, a page at a time. Each step starts loading what the next will read,
-/// so stepping several cursors in turn overlaps their cache misses. Those are most of the cost, so a step
-/// asks for no line that it may not need.
+/// so stepping several cursors in turn overlaps their cache misses. Those are most of the cost, so only the
+/// likely cache lines are loaded, never a whole page. StripLayout says what the pages hold.
 ///
 /// Between steps, ref() is the page to read next, and the position counts from that page's first row. All
 /// rows before that page are accounted for. Until is_done(), a derived cursor's step() does one of these:
@@ -37,7 +37,7 @@ class StripCursor {
     level_ = strip.level;
     entries_ = strip.entries;
     if (level_ > 0) {
-      // Pages are about equally full, so the entry can be guessed.
+      // Pages are about equally full, so the entry can be guessed. The `| 1` avoids a division by 0.
       guess_ = std::min<RowCount>(position_ * entries_ / (strip.rows | 1), entries_ - 1);
       prefetch(page + StripLayout::link_at(guess_));
       prefetch(page + StripLayout::link_at(guess_ + 1));
@@ -68,7 +68,7 @@ class StripCursor {
   const StripLayout* layout_;
   RowCount position_;
   unsigned label_;
-  unsigned level_ = 0;
+  unsigned level_ = 0;  ///< Of the page to read next.
   bool is_done_;
 
  private:
@@ -77,14 +77,15 @@ class StripCursor {
   }
 
   PageRef ref_;
-  unsigned entries_ = 0;
-  unsigned guess_ = 0;
+  unsigned entries_ = 0;  ///< Of that page, if it is a directory.
+  unsigned guess_ = 0;    ///< The entry that probably has the position.
 };
 
 /// Counts the labels before a position that are below one label, and equal to it. The first are the rows to
 /// the left of that child, and the second is the position within it: one step of fractional cascading.
 ///
-/// Stored counts are of the labels up to each child, so both come from two neighbouring numbers.
+/// A stored count for child c is of the labels <= c. So less() adds up those for c - 1, and equal() is how
+/// much more those for c come to.
 class LabelCursor : public StripCursor {
  public:
   LabelCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
@@ -111,12 +112,13 @@ class LabelCursor : public StripCursor {
   [[nodiscard]] RowCount equal() const { return up_to_ - less_; }
 
  private:
-  /// A block's counts stand for its middle, so labels are added after that and taken off before it.
+  /// The half of a block that has the position. A block's counts are of the labels before its middle, so
+  /// those between there and the position are added in the second half, and taken off in the first.
   struct HalfBlock {
     const std::byte* counts;
     const std::byte* labels;
-    unsigned within;
-    unsigned is_after;
+    unsigned within;    ///< The position, from the half's first label.
+    unsigned is_after;  ///< 1 in the second half, and 0 in the first.
   };
 
   [[nodiscard]] HalfBlock half_block(const std::byte* page) const {
@@ -146,7 +148,7 @@ class LabelCursor : public StripCursor {
   void finish(const std::byte* page) {
     const HalfBlock half = half_block(page);
     add_counts<std::uint16_t>(half.counts);
-    // Which half it is cannot be predicted, so arithmetic chooses.
+    // Which half it is cannot be predicted, so arithmetic chooses [0, within) or [within, label_span).
     const unsigned is_before = 1 - half.is_after;
     const kernels::LabelCounts found =
         kernels::count_labels(reinterpret_cast<const std::uint8_t*>(half.labels), is_before * half.within,
@@ -157,7 +159,8 @@ class LabelCursor : public StripCursor {
     is_done_ = true;
   }
 
-  /// In the directory above. They are added a step late, when they have arrived.
+  /// The counts before the entry that was entered last. They are added a step late, when they are in the
+  /// cache.
   const std::byte* counts_ = nullptr;
   RowCount less_ = 0;
   RowCount up_to_ = 0;
@@ -166,7 +169,8 @@ class LabelCursor : public StripCursor {
 /// Adds up the values before a position whose label is below one label, which is above 0.
 ///
 /// A directory has running counts, but a sum for each entry alone, so those are added one by one. If the
-/// position lies in the second half of the last page, that page is added whole and its rest subtracted.
+/// position lies in the second half of its page of level 0, that page's entry is added too, and the rows from
+/// the position on are subtracted. So at most half a page of values is read.
 class SumCursor : public StripCursor {
  public:
   SumCursor(const Pages& pages, const StripLayout& layout, const StripRef& strip, RowCount position,
@@ -179,19 +183,18 @@ class SumCursor : public StripCursor {
     const std::byte* page = pages.read(ref());
     if (level_ == 0) return finish(page);
     const unsigned level = level_;
-    unsigned entries = find_entry(page);
-    const StripRef child = move_to(page, entries);
+    unsigned whole_entries = find_entry(page);
+    const StripRef child = move_to(page, whole_entries);
     end_ = position_;
-    // A page is added up from its nearer end.
     if (level == 1 && position_ > child.rows / 2) {
       begin_ = position_;
       end_ = child.rows;
-      ++entries;
+      ++whole_entries;
     }
     enter(pages, child);
-    tally_.present += layout_->count(page, level, entries, label_ - 1);
+    tally_.present += layout_->count(page, level, whole_entries, label_ - 1);
     const std::byte* sums = page + layout_->sum_at(level, 0, label_ - 1);
-    for (unsigned entry = 0; entry < entries; ++entry)
+    for (unsigned entry = 0; entry < whole_entries; ++entry)
       tally_.sum.add(load<WideSum>(sums + entry * sizeof(WideSum)), layout_->is_float());
   }
 
@@ -221,7 +224,7 @@ class SumCursor : public StripCursor {
     is_done_ = true;
   }
 
-  /// The rows of the last page to add or, if they do not begin at 0, to subtract.
+  /// The rows of the page of level 0 to add or, if they do not begin at 0, to subtract.
   unsigned begin_ = 0;
   unsigned end_;
   Tally tally_;

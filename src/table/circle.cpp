@@ -1,11 +1,13 @@
 // Conditions on a circular side, as boxes on a row's two ends and its hidden key that says whether it wraps.
 //
-// A row and a query may each have several pieces, which makes many cases for each relation. So the boxes are
-// found by trying the definition, relates(), and not worked out case by case:
+// A *piece* is a range that does not wrap round. On a circle from 0 to 360, the side 350..10 has two:
+// 350..360 and 0..10. Several conditions may leave more. That makes many cases for each relation, so the
+// boxes are found by trying the definition, relates(), and not worked out case by case:
 // 1. Reduce the conditions to pieces of the circle.
-// 2. Cut the words into *stretches* at the pieces' ends. relates() compares a row's ends with those alone,
-//    so rows whose ends lie in the same two stretches all match or all fail.
-// 3. For rows that wrap, and for those that do not, try one row from each pair of stretches.
+// 2. Cut the words into *sectors* at the pieces' ends. relates() compares a row's ends with those alone,
+//    so rows whose ends lie in the same two sectors all match or all fail.
+// 3. For rows that wrap, and for those that do not, try one row from each pair of sectors. A pair that no
+//    such row can lie in may come out either way, which does no harm.
 // 4. Join the pairs that match into boxes. A row lies in one pair, and so in at most one box.
 
 #include "table/circle.hpp"
@@ -21,7 +23,7 @@ namespace {
 
 using Pieces = std::vector<CutRange>;
 
-/// What all the conditions leave of the circle. An open end stops at the circle's.
+/// Step 1: what all the conditions leave of the circle. An unbounded end stops at the circle's.
 Pieces asked_pieces(const std::vector<detail::Condition>& conditions, CutRange circle, Type type) {
   Pieces common{CutRange{}};
   for (const detail::Condition& condition : conditions) {
@@ -60,12 +62,13 @@ bool relates(std::span<const CutRange> own, std::span<const CutRange> asked, Rel
   });
 }
 
-/// The first words of stretches within which no word compares differently with any end of a piece.
-std::vector<Word> stretch_starts(const Pieces& asked) {
+/// Step 2: each sector's first word. All words of a sector compare alike with every end of a piece.
+std::vector<Word> sector_starts(const Pieces& asked) {
   std::vector<Word> starts{0};
   for (const CutRange piece : asked) {
     for (const Cut end : {piece.low, piece.high}) {
-      // The first word at or above the end, and the first above it. They differ if the end is a word.
+      // The first word at or above the end, and the first above it: the cut of a word w is 2w. If the end is
+      // a word they differ, and it is a sector by itself.
       for (const Cut start : {(end + 1) >> 1, (end >> 1) + 1}) {
         if (start > 0 && start <= Cut{max_word}) starts.push_back(static_cast<Word>(start));
       }
@@ -76,14 +79,14 @@ std::vector<Word> stretch_starts(const Pieces& asked) {
   return starts;
 }
 
-/// Tries one row from each pair of stretches, and joins neighbouring pairs that match into boxes.
-/// A low stretch's *pattern* says which high stretches match with it. Neighbours with one pattern make a
+/// Steps 3 and 4. `matches` is asked about the first words of a sector for the low end and one for the high.
+/// A low sector's *pattern* says which high sectors match with it. Neighbours with one pattern make a
 /// band, and each unbroken series of matches in a band makes a box.
 template <class Matches>
 void add_matching(const std::vector<Word>& starts, Matches&& matches, const KeyBox& base, unsigned low_key,
                   unsigned high_key, std::vector<KeyBox>& boxes) {
-  const auto last_of = [&](std::size_t stretch) {
-    return stretch + 1 < starts.size() ? starts[stretch + 1] - 1 : max_word;
+  const auto last_of = [&](std::size_t sector) {
+    return sector + 1 < starts.size() ? starts[sector + 1] - 1 : max_word;
   };
   const auto pattern_of = [&](std::size_t low) {
     std::vector<bool> pattern;
@@ -114,7 +117,7 @@ std::vector<KeyBox> boxes_on_circle(const Table& table, const IntervalKeys& inte
   const Pieces asked = asked_pieces(conditions, circle, slot.type);
   std::vector<KeyBox> boxes;
   if (asked.empty()) return boxes;
-  const std::vector<Word> starts = stretch_starts(asked);
+  const std::vector<Word> starts = sector_starts(asked);
 
   for (const Word wraps : {0, 1}) {
     const auto matches = [&](Word low, Word high) {
