@@ -37,7 +37,7 @@ struct Data {
 struct InputOptions {
   /// Any name that iconv knows.
   std::string encoding = {};
-  /// A space stands for runs of spaces and tabs.
+  /// A space stands for any number of spaces and tabs.
   std::optional<char> separator = {};
   /// '.' or ','.
   std::optional<char> decimal = {};

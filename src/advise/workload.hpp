@@ -6,7 +6,7 @@
 
 namespace rangefold::advising {
 
-/// Stand-ins for the user's boxes, the same on every run, each on up to three dimensions. Half are wide, with
+/// Stand-ins for the user's boxes, the same every time, each on up to three dimensions. Half are wide, with
 /// corners at two rows. Half are small: about a hundred rows around one, were the keys independent.
 [[nodiscard]] std::vector<Box> make_up_boxes(const Sample& sample, Relation relation);
 

@@ -27,7 +27,7 @@ class Contenders {
   [[nodiscard]] std::vector<RowPlace> take_survivors();
 
  private:
-  /// The stretch [begin, end) of `order_`. The children of node n are 2n and 2n + 1.
+  /// The range [begin, end) of `order_`. The children of node n are 2n and 2n + 1.
   struct Node {
     std::size_t number;
     std::size_t begin;

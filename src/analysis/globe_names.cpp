@@ -8,7 +8,7 @@ namespace rangefold {
 
 namespace {
 
-/// The runs of letters in lower case, with a space on either side of each. A capital after a small letter
+/// The words of a name in lower case, with a space on either side of each. A capital after a small letter
 /// begins a word.
 std::string spaced_words(std::string_view name) {
   std::string words = " ";

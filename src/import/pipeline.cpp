@@ -61,7 +61,7 @@ void Pipeline::run(const std::function<bool(Work&)>& read, const std::function<v
     }
   };
 
-  // A run that failed may have left its batches behind.
+  // A call that failed may have left its batches behind.
   if (std::exchange(is_running_, true)) release();
   Round* busy = &rounds_.front();
   Round* other = &rounds_.back();

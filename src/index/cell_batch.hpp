@@ -8,7 +8,7 @@
 
 namespace rangefold {
 
-/// Puts a batch together cell by cell, for rows that lie in no leaf. It copies their text.
+/// Puts a batch together cell by cell, for rows that lie in no leaf. It copies their texts.
 class CellBatch {
  public:
   explicit CellBatch(std::vector<Column> columns) : columns_(std::move(columns)), outputs_(columns_.size()) {}

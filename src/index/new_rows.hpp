@@ -9,7 +9,7 @@ namespace rangefold {
 
 /// Rows on their way into an index. Their texts get codes only at the end, all at once and within the budget.
 ///
-/// Until then a text has a *ticket*. The first texts are remembered in a hash table, and keep their tickets
+/// Until then a text has a *ticket*. The first texts are remembered in a hash map, and keep their tickets
 /// however often they come; once that is full, each further cell takes a new one.
 class NewRows {
  public:

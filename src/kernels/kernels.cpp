@@ -20,12 +20,12 @@ using Tag = hn::CappedTag<Lane, overread_bytes / sizeof(Lane)>;
 
 /// For each byte, the positions of its set bits.
 constexpr auto bits_in_byte = [] {
-  std::array<std::array<std::uint16_t, 8>, 256> table{};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
+  std::array<std::array<std::uint16_t, 8>, 256> lists{};
+  for (unsigned byte = 0; byte < lists.size(); ++byte) {
     for (unsigned rest = byte, at = 0; rest != 0; rest &= rest - 1)
-      table[byte][at++] = std::countr_zero(rest);
+      lists[byte][at++] = std::countr_zero(rest);
   }
-  return table;
+  return lists;
 }();
 
 template <class D>

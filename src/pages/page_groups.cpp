@@ -114,7 +114,7 @@ void PageGroups::count_marks(unsigned slots, unsigned rows) {
     }
     if (slots % 2 == 1) rows_in_[slots - 1] = rows - counted;
   } else {
-    // Two counters a slot, so that a run of equal marks does not wait on one.
+    // Two counters a slot, so that a series of equal marks does not wait on one.
     std::array<std::array<std::uint32_t, 2>, max_slots> seen;
     std::fill_n(seen.begin(), slots, std::array<std::uint32_t, 2>{});
     if (rows == page_->rows()) {

@@ -12,8 +12,8 @@ namespace rangefold {
 
 struct RosterNode;
 
-/// A roster is a B-tree of records in the order of their first two words, which knows each record's
-/// position. The id map is one, and so is the order of a range tree's last key.
+/// A *roster* is a B-tree of records in the order of their first two words, which knows each record's
+/// position. The id map has two, and each plane one, for the order of its y.
 struct RosterShape {
   unsigned width = 2;
   NodeSize node_size;
@@ -30,7 +30,7 @@ struct RosterEntry {
 };
 
 /// Counts the records whose first word is at most a bound, a page at a time, so that the cache misses of
-/// several searches can overlap. Over a short stretch words are spread about evenly, so on the lowest levels
+/// several searches can overlap. Over a short range words are spread about evenly, so on the lowest levels
 /// it guesses where the bound falls, and loads only the lines there.
 class RosterCursor {
  public:

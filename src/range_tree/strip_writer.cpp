@@ -12,7 +12,7 @@ std::size_t strip_leaf_rows(const StripLayout& layout, NodeSize node_size) {
 }
 
 void fill_label_page(const StripLayout& layout, std::byte* page, std::vector<Tally>& by_label) {
-  // Two histograms, so that a run of equal labels does not wait on one counter.
+  // Two histograms, so that a series of equal labels does not wait on one counter.
   std::array<std::array<std::uint16_t, padding_label + 1>, 2> seen{};
   const auto* labels = reinterpret_cast<const std::uint8_t*>(page + layout.labels_at());
   for (unsigned half = 0; half < 2 * layout.blocks(); ++half) {

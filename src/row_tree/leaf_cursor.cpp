@@ -6,7 +6,7 @@ namespace rangefold {
 
 namespace {
 constexpr std::size_t widest_window = 2048;
-/// A leaf's blob is written just before it, so a gap up to this many pages between two leaves is payload.
+/// A leaf's blob is written just before it, so a gap up to this many pages between two leaves is a blob.
 constexpr storage::PageNumber longest_blob_pages = 32;
 }  // namespace
 

@@ -8,7 +8,7 @@ namespace rangefold {
 
 namespace {
 
-/// The last bytes of a leaf. Payload that is not in a blob lies just before them.
+/// The last bytes of a leaf. Payloads that are not in a blob lie just before them.
 struct PayloadLocator {
   PageRef blob;
   std::uint32_t stored_bytes;
@@ -17,7 +17,7 @@ struct PayloadLocator {
 static_assert(sizeof(PayloadLocator) == packed_trailer_bytes);
 
 constexpr std::size_t locator_at = page_bytes - sizeof(PayloadLocator);
-/// Short payload gets room in the leaf, since a blob would waste most of a page on it.
+/// Short payloads get room in the leaf, since a blob would waste most of a page on them.
 constexpr std::size_t longest_inline_bytes = 40;
 /// Fetching one row decompresses its whole block.
 constexpr std::size_t block_target_bytes = std::size_t{128} << 10;

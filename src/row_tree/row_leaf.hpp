@@ -12,7 +12,7 @@ namespace rangefold {
 /// Bytes of one row's other columns.
 inline constexpr std::size_t max_payload_bytes = std::size_t{64} << 20;
 
-/// The payload of a leaf's rows.
+/// The payloads of a leaf's rows.
 class LeafPayloads {
  public:
   [[nodiscard]] std::span<const std::byte> operator[](unsigned row) const { return rows_[row]; }
@@ -25,7 +25,7 @@ class LeafPayloads {
   std::vector<std::span<const std::byte>> rows_;
 };
 
-/// A packed page of rows. Their payload is one zstd block: in the same page if there is room, else in a blob.
+/// A packed page of rows. Their payloads are one zstd block: in the same page if they fit, else in a blob.
 class RowLeaf {
  public:
   RowLeaf(const Pages& pages, const RowShape& shape, const std::byte* page)
@@ -75,7 +75,7 @@ class RowLeaf {
   }
   /// Worked out from the rows, but for its page reference.
   [[nodiscard]] Subtree describe() const;
-  /// Appends whole records, with their payload if `into` takes payload.
+  /// Appends whole records, with their payloads if the format of `into` has them.
   void copy_rows(const Selection& selection, Spool& into) const;
 
  private:

@@ -28,8 +28,8 @@ using RecordVisitor = std::function<void(const Word*)>;
 
 [[nodiscard]] bool is_sorted(const Spool& records, SortOrder order);
 
-/// Visits the records in order, within the budget: sorts piles with vqsort, then merges them in as many
-/// passes as it takes. Records that are in order already cost one pass.
+/// Visits the records in order, within the budget. It sorts as many as fit in memory, a *pile*, with vqsort,
+/// and merges the piles in as many passes as it takes. Records that are in order already cost one pass.
 void visit_sorted(const Spool& records, SortOrder order, const RecordVisitor& visit);
 [[nodiscard]] Spool sorted(const Spool& records, SortOrder order);
 
@@ -48,7 +48,7 @@ void sort_records_by_first(std::span<const Word*> records, unsigned words);
 /// Visits about `wanted` records, chosen at random but the same each time, or all if there are no more.
 void visit_sample(const Spool& records, std::size_t wanted, const RecordVisitor& visit);
 
-/// The records that visit_sample() chooses, without their payload.
+/// The records that visit_sample() chooses, without their payloads.
 class RecordSample {
  public:
   RecordSample(const Spool& records, std::size_t wanted);

@@ -16,8 +16,8 @@
 
 namespace rangefold {
 
-/// A record is `width` words. With a *payload*, which is any bytes, their length in bytes follows, then the
-/// payload padded to whole words.
+/// A record is `width` words, and may have a *payload*: any bytes that travel with them. Then a word with the
+/// payload's length in bytes follows, and the payload itself, padded to whole words.
 struct RecordFormat {
   unsigned width = 0;
   bool has_payload = false;

@@ -167,8 +167,8 @@ std::size_t end_of_word(std::string_view operand, std::size_t from, Type type) {
 }
 
 /// Where an operand ends, and the next condition of a line begins. Times, texts and names may all hold
-/// spaces, so of the words before the next sign, the next name is the longest run that names a key, or else
-/// the last word.
+/// spaces, so of the words before the next sign, the next name is the longest phrase that names a key, or
+/// else the last word.
 std::size_t operand_length(const Schema& schema, std::string_view operand, Type type) {
   std::size_t sign = 0;
   for (std::size_t end = end_of_word(operand, 0, type); end < operand.size();) {

@@ -10,7 +10,7 @@
 
 namespace rangefold {
 
-/// A row's payload is a field for each column that has no role: 0 for a blank, or else one more than a
+/// A row's payload has a *field* for each column that has no role: 0 for a blank, or else one more than a
 /// length, and then that many bytes. A number, a time or a boolean is eight bytes.
 using PayloadField = std::optional<std::span<const std::byte>>;
 

@@ -72,7 +72,7 @@ std::optional<Word> RowEncoder::word_of(const Cell& cell, std::size_t column) co
   refuse(column, cell, fmt::format("is not of the column's type, {}", name_of(type)));
 }
 
-void RowEncoder::add_text(const Cell& cell, std::size_t column) {
+void RowEncoder::add_field(const Cell& cell, std::size_t column) {
   const Type type = table_.slots()[column].type;
   if (const auto* text = std::get_if<std::string_view>(&cell); text != nullptr && type == Type::text) {
     if (payload_.size() + text->size() > max_payload_bytes - 16 * max_columns) {
@@ -150,7 +150,7 @@ const Word* RowEncoder::encode_cells(RowId id, CellAt&& cell_at) {
     const ColumnSlot& slot = slots[column];
     const Cell& cell = cell_at(column);
     if (slot.payload_field) {
-      add_text(cell, column);
+      add_field(cell, column);
       continue;
     }
     // Most cells are of their key's type, and need none of the questions below.
@@ -222,7 +222,7 @@ std::string_view string_in(std::span<const std::byte> field) {
   return {reinterpret_cast<const char*>(field.data()), field.size()};
 }
 
-/// `text` holds the columns that have no role.
+/// `payload` holds the columns that have no role.
 void decode_cells(const Table& table, const Word* record, const CodedTexts& coded,
                   std::span<const std::byte> payload, std::vector<Cell>& cells) {
   const RowShape& shape = table.shape();

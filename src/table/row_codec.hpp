@@ -38,7 +38,7 @@ class RowEncoder {
   const Word* encode_cells(RowId id, CellAt&& cell_at);
   /// Nothing for a blank or a NaN.
   [[nodiscard]] std::optional<Word> word_of(const Cell& cell, std::size_t column) const;
-  void add_text(const Cell& cell, std::size_t column);
+  void add_field(const Cell& cell, std::size_t column);
   void note_coded_text(const Cell& cell, std::size_t column);
   void check_dimensions();
   [[noreturn]] void refuse(std::size_t column, const Cell& cell, std::string_view fault) const;
@@ -53,8 +53,8 @@ class RowEncoder {
 /// into the dictionaries.
 void decode_row(const Table& table, const Word* record, Texts& texts, std::vector<Cell>& cells);
 
-/// A *spelled* record needs no dictionary: its text begins with a field for each text key or id. Backups hold
-/// these. In a table with no such column, every record is one.
+/// A *spelled* record needs no dictionary: its payload begins with a field for each text key or id. Backups
+/// hold these. In a table with no such column, every record is one.
 [[nodiscard]] inline RecordFormat spelled_format(const Table& table) {
   return {table.shape().width(), table.shape().has_payload || !table.coded_columns().empty()};
 }

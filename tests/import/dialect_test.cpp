@@ -12,7 +12,7 @@ TEST(Dialect, TheSeparatorIsTheOneThatGivesNumbers) {
   EXPECT_EQ(read_table("start time\tx\n2020-01-01 10:00\t5\n").names, (Names{"start time", "x"}));
 }
 
-TEST(Dialect, RunsOfSpacesAndTabsAreOneSeparator) {
+TEST(Dialect, SpacesAndTabsTogetherAreOneSeparator) {
   const TextTable table = read_table("   x     y  name\n 1.5 \t 2 \"New York\" \n10.5    20  Rome\n");
   EXPECT_EQ(table.names, (Names{"x", "y", "name"}));
   EXPECT_EQ(table.rows, (TextRows{{"1.5", "2", "New York"}, {"10.5", "20", "Rome"}}));

@@ -23,9 +23,9 @@ struct Model {
 };
 
 /// Random transactions, rollbacks, old snapshots and reopenings, each compared with the oracle.
-class ModelRun {
+class ModelTrial {
  public:
-  ModelRun(const Model& model, std::uint64_t seed)
+  ModelTrial(const Model& model, std::uint64_t seed)
       : model_(model),
         random_(seed),
         oracle_{model.keys},
@@ -176,29 +176,29 @@ TEST_P(EveryLayout, AgreesWithAScanThroughRandomChanges) {
   Model model = models()[GetParam()];
   if (is_sanitized) model.steps /= 2;
   const int extra_seed = GTEST_FLAG_GET(shuffle) ? ::testing::UnitTest::GetInstance()->random_seed() : 0;
-  ModelRun run(model, GetParam() + 1000 * extra_seed);
-  run.run();
+  ModelTrial trial(model, GetParam() + 1000 * extra_seed);
+  trial.run();
   if (extra_seed != 0 || is_sanitized) return;
-  EXPECT_GT(run.total.runs_merged, 0U);
-  EXPECT_GT(run.total.pages_reused, 0U);
+  EXPECT_GT(trial.total.runs_merged, 0U);
+  EXPECT_GT(trial.total.pages_reused, 0U);
   if (model.defers) {
-    EXPECT_GT(run.commits_in_merges, 5);
+    EXPECT_GT(trial.commits_in_merges, 5);
     return;
   }
   if (model.layout.node_size != 0) {
-    EXPECT_GE(run.most_runs, 2U);
+    EXPECT_GE(trial.most_runs, 2U);
   }
   // With no range tree, the rebuilds are the row tree's. Ascending keys strain it under every split rule.
   const bool is_strained = model.layout.trees ? model.pattern == Keys::ascending : model.keys <= 4;
   if (model.layout.node_size != 0 && is_strained) {
-    EXPECT_GT(run.total.subtrees_rebuilt, 0U);
+    EXPECT_GT(trial.total.subtrees_rebuilt, 0U);
   }
   if (model.name == "two_keys" || model.name == "three_keys") {
-    EXPECT_GE(run.most_levels, 4U);
+    EXPECT_GE(trial.most_levels, 4U);
   }
   // Under the other patterns, strain reaches the upper levels first, and their rebuilds cover the lower ones.
   if (model.pattern == Keys::random || (model.keys == 2 && model.pattern != Keys::sliding_window)) {
-    EXPECT_EQ(run.rebuilt_depths.size(), run.most_levels);
+    EXPECT_EQ(trial.rebuilt_depths.size(), trial.most_levels);
   }
 }
 

@@ -122,10 +122,10 @@ TEST_F(SmallBudget, QuantilesOfAGridAreNearlyEven) {
 
 TEST(ThreadPool, RunsNestedTasksOnceEachAndPassesOnAFailure) {
   ThreadPool pool(3);
-  std::array<std::atomic<int>, 400> runs{};
+  std::array<std::atomic<int>, 400> calls{};
   pool.run(20,
-           [&](std::size_t outer) { pool.run(20, [&](std::size_t inner) { ++runs[20 * outer + inner]; }); });
-  EXPECT_TRUE(std::ranges::all_of(runs, [](const auto& count) { return count == 1; }));
+           [&](std::size_t outer) { pool.run(20, [&](std::size_t inner) { ++calls[20 * outer + inner]; }); });
+  EXPECT_TRUE(std::ranges::all_of(calls, [](const auto& count) { return count == 1; }));
 
   const auto fail_once = [](std::size_t task) {
     if (task == 7) throw Error(ErrorCode::io, "failed");

@@ -165,7 +165,7 @@ ArrayReader::ArrayReader(const ArrowSchema& schema, int depth)
 void ArrayReader::parse_nested(std::string_view format) {
   type_ = *DataType::parse(format.ends_with('L') ? "l" : "i");
   if (format == "+s") shape_ = Shape::structure;
-  if (format == "+r" && children_.size() == 2) shape_ = Shape::runs;
+  if (format == "+r" && children_.size() == 2) shape_ = Shape::run_end_encoded;
   if (const bool is_dense = format.starts_with("+ud:"); is_dense || format.starts_with("+us:")) {
     for (format.remove_prefix(4); !format.empty(); cells::take(format, ",")) {
       type_codes_.push_back(cells::parse_integer(cells::take_while(format, [](char byte) {
@@ -185,7 +185,8 @@ void ArrayReader::parse_nested(std::string_view format) {
 }
 
 const ArrayReader& ArrayReader::of_cells() const {
-  return shape_ == Shape::dictionary || shape_ == Shape::runs ? children_.back().of_cells() : *this;
+  return shape_ == Shape::dictionary || shape_ == Shape::run_end_encoded ? children_.back().of_cells()
+                                                                         : *this;
 }
 
 bool ArrayReader::is_readable() const {
@@ -215,12 +216,12 @@ Field ArrayReader::field() const {
 
 std::optional<ArrayReader::Found> ArrayReader::find(const ArrowArray& array, std::int64_t row) const {
   const std::int64_t position = array.offset + row;
-  if (shape_ == Shape::runs) {
+  if (shape_ == Shape::run_end_encoded) {
     const ArrowArray& ends = *array.children[0];
-    const std::int64_t run = *std::ranges::partition_point(
+    const std::int64_t entry = *std::ranges::partition_point(
         std::views::iota(std::int64_t{0}, ends.length),
         [&](std::int64_t at) { return integer_at(children_[0].type_, ends, ends.offset + at) <= position; });
-    return children_[1].find(*array.children[1], run);
+    return children_[1].find(*array.children[1], entry);
   }
   if (shape_ == Shape::dense_union || shape_ == Shape::sparse_union) {
     const auto child =

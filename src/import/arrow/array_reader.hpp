@@ -38,7 +38,7 @@ class ArrayReader {
   enum class Shape : std::uint8_t {
     plain,
     dictionary,
-    runs,
+    run_end_encoded,
     list,
     list_view,
     fixed_list,
@@ -60,10 +60,10 @@ class ArrayReader {
   };
 
   void parse_nested(std::string_view format);
-  /// The type of the cells, behind any dictionary or runs.
+  /// The type of the cells, behind any dictionary or run-end encoding.
   [[nodiscard]] const ArrayReader& of_cells() const;
   [[nodiscard]] bool is_readable() const;
-  /// Follows dictionaries, runs and unions to where the cell is; nothing if it is null.
+  /// Follows dictionaries, run-end encoding and unions to where the cell is; nothing if it is null.
   [[nodiscard]] std::optional<Found> find(const ArrowArray& array, std::int64_t row) const;
   /// Text that had to be made lies in `scratch`.
   [[nodiscard]] RawCell read_plain(const ArrowArray& array, std::int64_t position,

@@ -17,7 +17,7 @@ struct Place {
 };
 using LinePlaces = std::vector<Place>;
 
-/// Runs of spaces cannot mark an empty cell, so a row with a gap would shift to the left. This learns from a
+/// Spaces alone cannot mark an empty cell, so a row with a gap would shift to the left. This learns from a
 /// file's first lines where its columns stand, and puts such a row's cells back.
 class Alignment {
  public:

@@ -14,7 +14,7 @@ namespace rangefold::import {
 inline constexpr char no_separator = '\n';
 
 struct Delimiters {
-  /// A space stands for runs of spaces and tabs.
+  /// A space stands for any number of spaces and tabs.
   char separator = ',';
   /// One space after each separator belongs to it.
   bool is_padded = false;

@@ -20,7 +20,8 @@ struct LineFileOptions {
   std::optional<Utf8Mode> settled_mode = {};
 };
 
-/// A file's bytes as UTF-8: decompressed, decoded, and without a byte-order mark. Refuses what is not text.
+/// A file of lines, such as CSV or JSON, as UTF-8: decompressed, decoded, and without a byte-order mark.
+/// Refuses a binary file.
 class LineFile {
  public:
   LineFile(std::unique_ptr<Source> bytes, std::string name, LineFileOptions options);

@@ -62,7 +62,7 @@ std::size_t Utf8Source::convert(std::span<char> into, bool is_last_piece) {
   while (!rest.empty() && room() >= cells::max_character_bytes) {
     if (cells::is_ascii(rest.front())) {
       copy(count_leading_ascii(rest.substr(0, room())));
-      run_length_ = 0;
+      series_length_ = 0;
       continue;
     }
     const std::size_t size = mode_ == Utf8Mode::windows_1252 ? 0 : first_character(rest).size_bytes;
@@ -99,9 +99,9 @@ void Utf8Source::note_stray(std::size_t offset) {
   }
   // A rule of dashes is no word.
   const char byte = bytes_[offset];
-  if (run_length_ != 0 && byte == previous_stray_) return;
+  if (series_length_ != 0 && byte == previous_stray_) return;
   previous_stray_ = byte;
-  if (++run_length_ >= 3) ++evidence_.stray_bytes_in_runs;
+  if (++series_length_ >= 3) ++evidence_.stray_bytes_in_series;
 }
 
 }  // namespace rangefold::import

@@ -17,16 +17,16 @@ namespace rangefold::import {
 /// What the bytes beyond ASCII have said so far about a file that does not declare its encoding.
 struct EncodingEvidence {
   std::uint64_t utf8_characters = 0;
-  /// Bytes that are not UTF-8, and how many of them came as the third or later of a run of such bytes.
+  /// Bytes that are not UTF-8, and how many of them came as the third or later of a series of them.
   std::uint64_t stray_bytes = 0;
-  std::uint64_t stray_bytes_in_runs = 0;
+  std::uint64_t stray_bytes_in_series = 0;
   /// The text around the first of them.
   std::string example;
 
   [[nodiscard]] bool is_windows_1252() const { return stray_bytes > utf8_characters; }
   /// Western languages put accents among ASCII letters, so whole words of stray bytes are another script.
   [[nodiscard]] bool is_other_script() const {
-    return stray_bytes_in_runs >= 2 && 5 * stray_bytes_in_runs >= stray_bytes;
+    return stray_bytes_in_series >= 2 && 5 * stray_bytes_in_series >= stray_bytes;
   }
 };
 
@@ -54,7 +54,7 @@ class Utf8Source : public Source {
   Buffer bytes_;
   Utf8Mode mode_;
   EncodingEvidence& evidence_;
-  std::size_t run_length_ = 0;
+  std::size_t series_length_ = 0;
   char previous_stray_ = 0;
 };
 

@@ -36,7 +36,7 @@ struct Workbook {
   }
 };
 
-/// Gathers a cell's text from its runs, without the guides to its pronunciation.
+/// Gathers a cell's text from its styled parts, without the guides to its pronunciation.
 class RichText {
  public:
   void begin(std::string_view element);
