@@ -8,6 +8,7 @@
 #include "index/extents.hpp"
 #include "tests/support/effort.hpp"
 #include "tests/support/forgery.hpp"
+#include "tests/support/growth.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/workload.hpp"
@@ -17,8 +18,13 @@ namespace {
 
 enum class Stream : std::uint8_t { random, ascending, sliding };
 
-/// The most pages that one commit of 16 rows writes while so many more rows come as there were.
-std::uint64_t most_pages_in_a_commit(std::int64_t rows, Stream stream, const Resources& resources) {
+struct PagesWritten {
+  double most_in_a_commit = 0;
+  double per_row = 0;  ///< By commits and by the merges that follow them.
+};
+
+/// While so many more rows come as there were, 16 in each commit.
+PagesWritten pages_written_to_double(std::int64_t rows, Stream stream, const Resources& resources) {
   const Scratch folder(memory_folder());
   std::mt19937_64 random(1);
   std::int64_t made = 0;
@@ -32,30 +38,42 @@ std::uint64_t most_pages_in_a_commit(std::int64_t rows, Stream stream, const Res
                   {{.node_size = 8}});
   while (made < rows) builder.add(next_row());
   const Index index = builder.finish();
-  std::uint64_t most = 0;
+  PagesWritten written;
   while (made < 2 * rows) {
     Transaction transaction = index.write(resources);
     for (int added = 0; added < 16; ++added) transaction.insert(next_row());
     if (stream == Stream::sliding) transaction.erase(transaction.box().at_most("x", made - rows));
-    most = std::max(most, transaction.commit().pages_written);
-    index.merge(resources);
+    const auto in_commit = static_cast<double>(transaction.commit().pages_written);
+    const auto in_merges = static_cast<double>(index.merge(resources).pages_written);
+    written.most_in_a_commit = std::max(written.most_in_a_commit, in_commit);
+    written.per_row += (in_commit + in_merges) / static_cast<double>(rows);
   }
   index.read().check();
   EXPECT_LE(index.read().info().run_rows.size(), 4U);
-  return most;
+  return written;
 }
 
-TEST(SteadyWrites, TheMostWorkOfACommitDoesNotGrowWithTheTable) {
-  const std::int64_t small = is_sanitized ? 400 : 1000;
-  const auto growth = [&](Stream stream, std::uint64_t commit_merge_rows) {
-    const Resources resources{
-        .threads = 1, .commit_merge_rows = commit_merge_rows, .merges_in_background = false};
-    return static_cast<double>(most_pages_in_a_commit(8 * small, stream, resources)) /
-           static_cast<double>(most_pages_in_a_commit(small, stream, resources));
+TEST(SteadyWrites, TheMostWorkOfACommitDoesNotGrowWithTheTableAndAllWorkGrowsAsLogSquared) {
+  constexpr std::size_t many = is_sanitized ? 2048 : 8192;
+  // In a smaller table, no commit comes to the largest merge that it may do.
+  constexpr std::size_t some = 512;
+  constexpr std::size_t few = 256;
+  Resources resources{.threads = 1, .commit_merge_rows = 100, .merges_in_background = false};
+  for (const Stream stream : {Stream::random, Stream::ascending, Stream::sliding}) {
+    SCOPED_TRACE(static_cast<int>(stream));
+    const auto written = [&](std::int64_t rows) { return pages_written_to_double(rows, stream, resources); };
+    const PagesWritten on_many = written(many);
+    expect_log_to_the(0, {some, many, written(some).most_in_a_commit, on_many.most_in_a_commit});
+    // A row takes part in log n merges, and each writes it into the strips of log n levels.
+    expect_log_to_the(2, {few, many, written(few).per_row, on_many.per_row});
+  }
+
+  resources.commit_merge_rows = UINT64_MAX;
+  const auto most = [&](std::size_t rows) {
+    return pages_written_to_double(static_cast<std::int64_t>(rows), Stream::random, resources)
+        .most_in_a_commit;
   };
-  for (const Stream stream : {Stream::random, Stream::ascending, Stream::sliding})
-    EXPECT_LT(growth(stream, 100), 1.6);
-  EXPECT_GT(growth(Stream::random, UINT64_MAX), 6)
+  EXPECT_FALSE(Growth::of(most, some, 4 * some).is_within_log_to_the(2))
       << "commits that do all merges themselves should fail this";
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -20,8 +21,9 @@
 namespace rangefold::counted {
 
 /// Answers how many records it holds. Each record that is still in it when it is destroyed counts as an
-/// update, since a real structure would have to free it.
-template <class RecordType>
+/// update, since a real structure would have to free it. If it `is_slow`, each of these counts as the
+/// logarithm of its size: an extra factor, for the limits on growth to reject.
+template <class RecordType, bool is_slow = false>
 class Tally {
  public:
   using Record = RecordType;
@@ -34,23 +36,25 @@ class Tally {
   Tally() = default;
   Tally(const Tally&) = delete;
   Tally& operator=(const Tally&) = delete;
-  ~Tally() { updates += size_; }
+  ~Tally() { updates += size_ * cost(); }
 
   void insert(const Record& /*record*/) {
-    ++updates;
+    updates += cost();
     ++size_;
   }
   void erase(const Record& /*record*/) {
-    ++updates;
+    updates += cost();
     --size_;
   }
   [[nodiscard]] Answer ask(Question /*question*/) const {
-    ++questions;
+    questions += cost();
     return size_;
   }
   static Answer combine(Answer first, Answer second) { return first + second; }
 
  private:
+  [[nodiscard]] std::size_t cost() const { return is_slow ? std::bit_width(size_ + 1) : 1; }
+
   std::size_t size_ = 0;
 };
 
@@ -73,7 +77,7 @@ inline constexpr std::array workloads{Workload::ascending, Workload::descending,
   } else if (workload == Workload::zigzag) {
     for (std::size_t& key : keys) key = key % 2 == 0 ? key / 2 : count - 1 - key / 2;
   } else if (workload == Workload::random) {
-    // std::shuffle differs between standard libraries, and these counts are published.
+    // std::shuffle differs between standard libraries, and these counts must not.
     std::mt19937_64 random(1);
     for (std::size_t left = count; left > 1; --left) std::swap(keys[left - 1], keys[random() % left]);
   }
@@ -83,20 +87,21 @@ inline constexpr std::array workloads{Workload::ascending, Workload::descending,
 struct Work {
   double mean_updates = 0;
   double mean_questions = 0;
-  std::size_t largest_update = 0;
+  double largest_update = 0;
 };
 
 /// Inserts `count` keys, asks about random ranges, then erases the keys in the order they came.
-template <Balance policy>
+template <Balance policy, bool is_slow = false>
 [[nodiscard]] Work measure(Workload workload, std::size_t count) {
-  using Inner = Tally<std::size_t>;
+  using Inner = Tally<std::size_t, is_slow>;
   constexpr std::size_t queries = 2000;
   const std::vector<std::size_t> keys = keys_of(workload, count);
   RangeRestricted<Inner, std::identity, policy> tree;
   Work work;
   const auto note_update = [&] {
     work.mean_updates += static_cast<double>(Inner::updates) / static_cast<double>(2 * count);
-    work.largest_update = std::max(work.largest_update, std::exchange(Inner::updates, 0));
+    work.largest_update =
+        std::max(work.largest_update, static_cast<double>(std::exchange(Inner::updates, 0)));
   };
 
   Inner::updates = 0;
@@ -119,12 +124,5 @@ template <Balance policy>
   }
   return work;
 }
-
-inline constexpr std::size_t few_records = std::size_t{1} << 14;
-inline constexpr std::size_t many_records = std::size_t{1} << 18;
-
-// From few records to many, log n grows 1.3 times and its square 1.7 times, while n grows 16 times.
-inline constexpr double most_mean_growth = 2;
-inline constexpr double most_largest_update_growth = 3;
 
 }  // namespace rangefold::counted
