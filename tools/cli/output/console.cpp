@@ -39,10 +39,8 @@ void flush_if_possible(Output& output) {
 
 }  // namespace
 
-Console::Console() : Console({STDOUT_FILENO, "standard output", terminal_at(STDOUT_FILENO)}) {}
-
-Console::Console(Output results)
-    : results_(std::move(results)),
+Console::Console()
+    : results_(STDOUT_FILENO, "standard output", terminal_at(STDOUT_FILENO)),
       messages_(STDERR_FILENO, "standard error", terminal_at(STDERR_FILENO)),
       next_bar_(Clock::now() + first_bar_delay) {}
 

@@ -15,8 +15,6 @@ namespace rangefold::cli {
 class Console {
  public:
   Console();
-  /// With another place for results.
-  explicit Console(Output results);
 
   /// Takes the progress bar off the screen, which results may share with it.
   [[nodiscard]] Output& results();

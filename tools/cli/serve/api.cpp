@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <chrono>
 
-#include "cli/commands/commands.hpp"
 #include "cli/flags/reading.hpp"
 #include "cli/output/grid_writer.hpp"
+#include "cli/output/info_writer.hpp"
 #include "cli/output/json.hpp"
 #include "cli/output/stats_writer.hpp"
 #include "cli/serve/limits.hpp"
@@ -100,13 +100,8 @@ Rows rows_of(const Inquiry& inquiry, const Arguments& arguments, std::uint64_t l
   return inquiry.snapshot.query(box_of(inquiry, arguments), options);
 }
 
-/// The command itself, which reads a snapshot of its own.
 void answer_info(const Inquiry& inquiry, const Arguments& /*arguments*/, Output& output) {
-  Arguments::Values flags{{"--format", {"json"}}};
-  if (inquiry.source.is_frozen()) flags[frozen_flag.name] = {};
-  Console console(Output([&](std::string_view text) { output.write(text); }));
-  info_command().run({{inquiry.source.path()}, std::move(flags)}, console);
-  console.results().flush();
+  print_info_json(output, inquiry.snapshot);
 }
 
 void answer_source(const Inquiry& inquiry, const Arguments& /*arguments*/, Output& output) {
