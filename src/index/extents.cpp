@@ -18,6 +18,29 @@ RowCount first_passing(RowCount count, Test&& passes) {
   return high;
 }
 
+/// The greatest word of a key that is not missing_number, in a subtree's rows and its gone ones; 0 if there
+/// is none. Only subtrees that have both kinds of word are opened.
+Word greatest_below_missing(RowTree& tree, const std::byte* page, unsigned key) {
+  Word greatest = 0;
+  if (level_of(page) == 0) {
+    const RowLeaf leaf = tree.leaf(page);
+    const PackedColumn words = leaf.packed().column(key);
+    for (unsigned row = 0; row < leaf.rows(); ++row) {
+      if (words[row] != missing_number) greatest = std::max(greatest, words[row]);
+    }
+    return greatest;
+  }
+  const RowNode node = tree.node(page);
+  for (unsigned child = 0; child < node.children(); ++child) {
+    if (node.low(child, key) == missing_number) continue;
+    Word high = node.high(child, key);
+    if (high == missing_number)
+      high = greatest_below_missing(tree, tree.read(node.ref(child), node.level()), key);
+    greatest = std::max(greatest, high);
+  }
+  return greatest;
+}
+
 }  // namespace
 
 Word key_at_rank(const Forest& forest, Planner& planner, const Region& region, unsigned key, RowCount rank) {
@@ -87,12 +110,22 @@ Extent extent_of(const Forest& forest, unsigned key) {
   }
   const Subtree words = forest.extent();
   const Region present = forest.region(all(), 1U << key);
-  const auto at_rank = [&](RowCount rank) { return key_at_rank(forest, planner, present, key, rank); };
-  const bool has_gone_end = forest.has_gone_end(key);
-  extent.min = cell_of(has_gone_end ? at_rank(1) : words.low(key), type);
-  extent.max = cell_of(
-      has_gone_end || extent.missing > 0 ? at_rank(forest.contents.rows - extent.missing) : words.high(key),
-      type);
+  Word greatest = words.high(key);
+  if (extent.missing > 0 && !forest.contents.has_greatest) {
+    RowTree tree = forest.row_tree();
+    greatest = 0;
+    for (const RootSearch& search : forest.roots(tree))
+      greatest = std::max(greatest, greatest_below_missing(tree, search.root, key));
+  }
+  // No live row lies beyond these two words, but one may have to be searched for if none has them.
+  const bool may_be_in_no_row = extent.missing > 0 || forest.has_gone_end(key);
+  const auto end = [&](Word word, RowCount rank) {
+    if (may_be_in_no_row && planner.count(present.narrowed(key, word, word)) == 0)
+      word = key_at_rank(forest, planner, present, key, rank);
+    return cell_of(word, type);
+  };
+  extent.min = end(words.low(key), 1);
+  extent.max = end(greatest, forest.contents.rows - extent.missing);
   return extent;
 }
 
