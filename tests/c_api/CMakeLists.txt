@@ -16,7 +16,8 @@ endfunction()
 
 c_program(c_api_test c_api_test.c streams.c)
 target_link_libraries(c_api_test PRIVATE Threads::Threads)
-add_test(NAME c_api COMMAND ${in_scratch} $<TARGET_FILE:c_api_test>)
+target_compile_definitions(c_api_test PRIVATE _XOPEN_SOURCE=700)
+add_test(NAME c_api COMMAND c_api_test)
 
 # The manual's program must print what the manual shows.
 set(manual ${PROJECT_SOURCE_DIR}/docs/c-api.md)

@@ -1,6 +1,8 @@
-// Runs in an empty folder, and ends at the first claim that does not hold.
+// Works in a new folder of its own, and ends at the first claim that does not hold.
+#include <ftw.h>
 #include <math.h>
 #include <pthread.h>
+#include <unistd.h>
 
 #include "check.h"
 #include "streams.h"
@@ -252,7 +254,23 @@ static void threads_share_a_handle_and_keep_their_own_messages(void) {
   rangefold_close(index);
 }
 
+static char folder[] = "rangefold-test-XXXXXX";
+
+static int remove_entry(const char* path, const struct stat* status, int kind, struct FTW* place) {
+  (void)status;
+  (void)kind;
+  (void)place;
+  return remove(path);
+}
+
+static void remove_folder(void) {
+  if (chdir("..") == 0) nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
 int main(void) {
+  const char* temporary = getenv("TMPDIR");
+  CHECK(chdir(temporary != NULL && temporary[0] != '\0' ? temporary : "/tmp") == 0);
+  CHECK(mkdtemp(folder) != NULL && chdir(folder) == 0 && atexit(remove_folder) == 0);
   an_index_built_from_a_stream_answers_every_question();
   files_are_read_by_the_rules_of_the_command();
   changes_show_on_commit_and_never_in_an_older_snapshot();
