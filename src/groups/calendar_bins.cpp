@@ -23,14 +23,14 @@ struct TimeStep {
   std::int64_t months = 0;
 };
 
-constexpr std::array<std::pair<std::string_view, TimeStep>, 8> units{{{"second", {.seconds = 1}},
-                                                                      {"minute", {.seconds = 60}},
-                                                                      {"hour", {.seconds = 3600}},
-                                                                      {"day", {.days = 1}},
-                                                                      {"week", {.days = 7}},
-                                                                      {"month", {.months = 1}},
-                                                                      {"quarter", {.months = 3}},
-                                                                      {"year", {.months = 12}}}};
+constexpr std::array<std::pair<std::string_view, TimeStep>, 8> time_units{{{"second", {.seconds = 1}},
+                                                                           {"minute", {.seconds = 60}},
+                                                                           {"hour", {.seconds = 3600}},
+                                                                           {"day", {.days = 1}},
+                                                                           {"week", {.days = 7}},
+                                                                           {"month", {.months = 1}},
+                                                                           {"quarter", {.months = 3}},
+                                                                           {"year", {.months = 12}}}};
 
 /// Works in seconds since 1970, since every edge and every offset is a whole one.
 class CalendarBins {
@@ -135,7 +135,7 @@ Binning calendar_binning(std::string_view step, const Zone& zone) {
   const std::string_view digits = cells::take_while(step, cells::is_digit);
   const std::int64_t multiple = digits.empty() ? 1 : cells::parse_integer(digits).value_or(0);
   if (step.ends_with('s') || step.ends_with('S')) step.remove_suffix(1);
-  for (auto [name, length] : units) {
+  for (auto [name, length] : time_units) {
     if (!cells::spells(cells::trim(step), name) || multiple < 1 || multiple > seconds_per_day) continue;
     length.seconds *= multiple;
     if (length.seconds == 0 ? multiple == 1 : seconds_per_day % length.seconds == 0)
