@@ -8,7 +8,6 @@
 #include <numeric>
 #include <set>
 
-#include "cells/characters.hpp"
 #include "cells/names.hpp"
 #include "rangefold/error.hpp"
 

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "pages/roster.hpp"
 #include "rangefold/error.hpp"
 
 namespace rangefold {

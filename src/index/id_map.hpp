@@ -1,6 +1,5 @@
 #pragma once
 
-#include "pages/roster.hpp"
 #include "row_tree/row_tree.hpp"
 
 namespace rangefold {

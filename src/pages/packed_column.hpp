@@ -2,7 +2,6 @@
 
 #include <optional>
 
-#include "kernels/prefetch.hpp"
 #include "kernels/wide_sum.hpp"
 #include "pages/page_kind.hpp"
 #include "pages/selection.hpp"

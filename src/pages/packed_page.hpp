@@ -4,9 +4,9 @@
 /// page_groups.hpp adds up. Trees write through page_writer.hpp, and sequence_writer.hpp is the copy-on-write
 /// B-tree behind strips and rosters.
 
+#include "kernels/prefetch.hpp"
 #include "pages/key_box.hpp"
 #include "pages/packed_column.hpp"
-#include "pages/row_shape.hpp"
 
 namespace rangefold {
 

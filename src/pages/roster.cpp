@@ -1,5 +1,6 @@
 #include "pages/roster.hpp"
 
+#include "kernels/prefetch.hpp"
 #include "pages/roster_node.hpp"
 
 namespace rangefold {

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "kernels/prefetch.hpp"
+
 namespace rangefold {
 
 void GroupMap::clear() {

@@ -3,7 +3,6 @@
 #include <iterator>
 
 #include "kernels/kernels.hpp"
-#include "pages/packed_page.hpp"
 
 namespace rangefold {
 

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/prefetch.hpp"
 #include "row_tree/row_tree_spec.hpp"
 #include "row_tree/split.hpp"
 #include "row_tree/subtree.hpp"

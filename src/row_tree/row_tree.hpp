@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 
+#include "kernels/prefetch.hpp"
 #include "row_tree/row_leaf.hpp"
 #include "row_tree/row_node.hpp"
 

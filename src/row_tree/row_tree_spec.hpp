@@ -26,7 +26,7 @@ struct RowTreeSpec {
     return {shape.width(), is_compact,
             shape.float_keys | std::uint64_t{shape.float_values} << shape.value_word(0)};
   }
-  /// How many rows, without their payload, fit in a leaf whatever they hold.
+  /// How many rows, without their payloads, fit in a leaf whatever they hold.
   [[nodiscard]] std::size_t least_leaf_capacity() const { return node_size.cap(packing().least_capacity()); }
 
   [[nodiscard]] const std::byte* read(const Pages& pages, PageRef ref,

@@ -15,6 +15,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "table/key_scale.hpp"
 #include "table/region.hpp"
 
 namespace rangefold {

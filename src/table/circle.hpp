@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "rangefold/box.hpp"
-#include "table/key_scale.hpp"
 #include "table/table.hpp"
 
 namespace rangefold {

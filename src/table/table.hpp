@@ -9,7 +9,6 @@
 #include <span>
 #include <vector>
 
-#include "pages/roster.hpp"
 #include "range_tree/range_tree.hpp"
 #include "rangefold/options.hpp"
 #include "rangefold/schema.hpp"

@@ -1,6 +1,5 @@
 #include <optional>
 
-#include "cells/characters.hpp"
 #include "rangefold/text.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/dribble.hpp"

@@ -1,4 +1,3 @@
-#include "index/id_map.hpp"
 #include "tests/support/forgery.hpp"
 #include "tests/support/fresh_pages.hpp"
 #include "tests/support/scratch.hpp"

@@ -1,4 +1,3 @@
-#include "rollups/rollups.hpp"
 
 #include <cfloat>
 #include <numeric>

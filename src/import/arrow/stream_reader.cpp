@@ -5,7 +5,6 @@
 #include <cstring>
 #include <numeric>
 
-#include "cells/characters.hpp"
 #include "cells/names.hpp"
 #include "rangefold/error.hpp"
 

@@ -1,7 +1,6 @@
 #include "core/boxes.hpp"
 #include "core/interpreter.hpp"
 #include "core/streams.hpp"
-#include "rangefold/import.hpp"
 
 namespace rangefold::python {
 namespace {
