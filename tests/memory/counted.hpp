@@ -1,6 +1,6 @@
 #pragma once
 
-/// The work that RangeRestricted gives its inner structure, counted and not timed.
+/// The work of the in-memory containers, counted and not timed: calls on an inner structure, and comparisons.
 
 #include <algorithm>
 #include <array>
@@ -56,6 +56,17 @@ class Tally {
   [[nodiscard]] std::size_t cost() const { return is_slow ? std::bit_width(size_ + 1) : 1; }
 
   std::size_t size_ = 0;
+};
+
+struct ComparedKey {
+  static inline std::size_t comparisons = 0;
+
+  bool operator<(const ComparedKey& other) const {
+    ++comparisons;
+    return value < other.value;
+  }
+
+  std::size_t value;
 };
 
 enum class Workload : std::uint8_t { ascending, descending, zigzag, random };

@@ -18,6 +18,7 @@
 namespace rangefold::test {
 namespace {
 
+using counted::ComparedKey;
 using counted::Workload;
 using rangefold::testing::expect_log_to_the;
 using rangefold::testing::Growth;
@@ -111,17 +112,6 @@ TEST(Building, TakesEachRecordOfALogarithmicLogTimes) {
   };
   expect_log_to_the(1, Growth::of(builds_per_record, few_records, many_records));
 }
-
-struct ComparedKey {
-  static inline std::size_t comparisons = 0;
-
-  bool operator<(const ComparedKey& other) const {
-    ++comparisons;
-    return value < other.value;
-  }
-
-  std::size_t value;
-};
 
 using ComparedPoint = std::tuple<ComparedKey, ComparedKey>;
 

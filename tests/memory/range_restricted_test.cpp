@@ -112,25 +112,16 @@ TYPED_TEST(RangeRestrictedUnder, CopiesAreIndependentAndMovesLeaveItEmpty) {
   EXPECT_TRUE(original.empty());  // NOLINT(bugprone-use-after-move)
 }
 
-/// Counts the comparisons that BUILD makes for the inner level.
-struct ComparedKey {
-  static inline std::size_t comparisons = 0;
-  std::size_t value;
-  bool operator<(const ComparedKey& other) const {
-    ++comparisons;
-    return value < other.value;
-  }
-};
-
 TEST(Build, MergesForTheInnerLevelAndDoesNotSort) {
-  using Scrambled = decltype([](std::size_t record) { return ComparedKey{record * record % 10'007}; });
+  using Scrambled =
+      decltype([](std::size_t record) { return counted::ComparedKey{record * record % 10'007}; });
   using Inner = RangeRestricted<counted::Tally<std::size_t>, Scrambled>;
   constexpr std::size_t levels = 10;
   constexpr std::size_t size = std::size_t{1} << levels;
-  ComparedKey::comparisons = 0;
+  counted::ComparedKey::comparisons = 0;
   const RangeRestricted<Inner, std::identity> tree(std::views::iota(std::size_t{0}, size));
   // A step of a merge compares two records, and so their keys at most twice.
-  EXPECT_LE(ComparedKey::comparisons, 2 * size * levels);
+  EXPECT_LE(counted::ComparedKey::comparisons, 2 * size * levels);
   EXPECT_EQ(tree.ask({}), size);
 }
 
