@@ -76,9 +76,10 @@ class RowNode {
     for_each_bit(keys, [&](unsigned key) {
       const Word least = low(child, key);
       const Word greatest = high(child, key);
-      const bool is_cut = (box.listed() >> key & 1) != 0
-                              ? box.place(key, least, greatest) != Placement::inside
-                              : (least < box.low(key)) | (greatest > box.high(key));
+      const bool is_cut =
+          (box.listed() >> key & 1) != 0
+              ? box.place(key, least, greatest) != Placement::inside
+              : (static_cast<int>(least < box.low(key)) | static_cast<int>(greatest > box.high(key))) != 0;
       cutting |= static_cast<std::uint32_t>(is_cut) << key;
     });
     return cutting;
