@@ -24,7 +24,7 @@ void Draft::add(const Allotment& allotment) {
   const std::scoped_lock lock(mutex_);
   page_count_ = std::max(page_count_, allotment.page_count);
   for (const PageStretch stretch : allotment.stretches) {
-    own_.insert_stretch(stretch);
+    account_.own.insert_stretch(stretch);
     unused_.push_back(stretch);
   }
 }
@@ -38,7 +38,7 @@ PageStretch Draft::reserve(std::uint64_t wanted) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
       continue;
     }
-    add(refill_.commit(std::max(own_.size() / 4, std::min(own_.size(), least_refill_pages))));
+    add(refill_.commit(std::max(account_.own.size() / 4, std::min(account_.own.size(), least_refill_pages))));
   }
 }
 
@@ -70,24 +70,22 @@ Pages Draft::pages() {
 
 void Draft::free(PageRef ref) {
   const std::scoped_lock lock(mutex_);
-  const bool was_in_use = own_.contains(ref.number)
-                              ? recyclable_.insert(ref.number)
-                              : ref.number != 0 && ref.number < page_count_ && replaced_.insert(ref.number);
-  if (!was_in_use) file_->view(0).report_damage(ref.number, "it is being freed, but is not in use");
+  if (!account_.free(ref.number, ref.number < page_count_))
+    file_->view(0).report_damage(ref.number, "it is being freed, but is not in use");
 }
 
 void Draft::recycle() {
   const std::scoped_lock lock(mutex_);
-  recyclable_.for_each_stretch([&](PageStretch stretch) { unused_.push_back(stretch); });
-  recyclable_ = {};
+  account_.recyclable.for_each_stretch([&](PageStretch stretch) { unused_.push_back(stretch); });
+  account_.recyclable = {};
 }
 
 std::vector<PageStretch> Draft::finish() {
   output_.sync();
   recycle();
-  for (const PageStretch stretch : unused_) replaced_.insert_stretch(stretch);
+  for (const PageStretch stretch : unused_) account_.replaced.insert_stretch(stretch);
   std::vector<PageStretch> left;
-  replaced_.for_each_stretch([&](PageStretch stretch) { left.push_back(stretch); });
+  account_.replaced.for_each_stretch([&](PageStretch stretch) { left.push_back(stretch); });
   return left;
 }
 

@@ -63,9 +63,7 @@ class Draft final : public PageSupply {
   std::mutex mutex_;
   std::uint64_t page_count_ = 0;
   std::deque<PageStretch> unused_;
-  PageSet own_;         ///< All that was set aside.
-  PageSet recyclable_;  ///< Of those, the freed ones.
-  PageSet replaced_;    ///< Committed pages that were freed.
+  PageAccount account_;
   std::uint64_t pages_written_ = 0;
 };
 

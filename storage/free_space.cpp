@@ -58,15 +58,6 @@ std::vector<PageStretch> decode_stretches(ByteReader reader, std::uint64_t page_
   return stretches;
 }
 
-/// Puts a stretch after the others, as part of the last if they touch.
-void append_stretch(std::vector<PageStretch>& stretches, PageStretch stretch) {
-  if (!stretches.empty() && stretches.back().end() == stretch.first) {
-    stretches.back().count += stretch.count;
-  } else {
-    stretches.push_back(stretch);
-  }
-}
-
 /// Both are ascending, and share no page.
 void add_stretches(std::vector<PageStretch>& stretches, const std::vector<PageStretch>& more) {
   std::vector<PageStretch> all;

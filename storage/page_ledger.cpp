@@ -31,7 +31,7 @@ PageStretch PageLedger::reserve(std::uint64_t wanted) {
   PageAllocator& pages = allocator();
   ++open_reservations_;  // First, so that a failure below cannot leak pages into a commit.
   const PageStretch stretch = pages.take(wanted);
-  own_.insert_stretch(stretch);
+  account_.own.insert_stretch(stretch);
   may_have_grown_ = may_have_grown_ || stretch.end() > committed_pages_;
   return stretch;
 }
@@ -42,7 +42,7 @@ void PageLedger::write(PageStretch reserved, std::span<const PageBuffer> pages) 
   file_->file().write(used.first * page_bytes, std::as_bytes(pages));
 
   std::unique_lock lock(mutex_);
-  own_.erase_stretch(unused);
+  account_.own.erase_stretch(unused);
   allocator().give_back(unused);
   --open_reservations_;
   file_pages_ = std::max(file_pages_, used.end());
@@ -63,9 +63,7 @@ Allotment PageLedger::set_aside(std::uint64_t pages) {
     const PageStretch stretch =
         allocator().take(std::min(std::bit_ceil(pages - taken), longest_set_aside_pages));
     taken += stretch.count;
-    !stretches.empty() && stretches.back().end() == stretch.first
-        ? void(stretches.back().count += stretch.count)
-        : stretches.push_back(stretch);
+    append_stretch(stretches, stretch);
   }
   if (page_count() > file_pages_) {
     may_have_grown_ = true;
@@ -78,11 +76,8 @@ Allotment PageLedger::set_aside(std::uint64_t pages) {
 void PageLedger::free(PageNumber number) {
   const std::scoped_lock lock(mutex_);
   allocator();
-  const bool was_in_use = own_.contains(number)
-                              ? recyclable_.insert(number)
-                              : number != 0 && number < committed_pages_ &&
-                                    !free_space_->reusable().contains(number) && freed_.insert(number);
-  if (!was_in_use) file_->view(0).report_damage(number, "it is being freed, but is not in use");
+  if (!account_.free(number, number < committed_pages_ && !free_space_->reusable().contains(number)))
+    file_->view(0).report_damage(number, "it is being freed, but is not in use");
 }
 
 void PageLedger::recycle() {
@@ -90,11 +85,11 @@ void PageLedger::recycle() {
   if (open_reservations_ != 0) {
     throw Error(ErrorCode::misuse, "a transaction cannot go on while some of its pages are unwritten");
   }
-  recyclable_.for_each_stretch([&](PageStretch stretch) {
-    own_.erase_stretch(stretch);
+  account_.recyclable.for_each_stretch([&](PageStretch stretch) {
+    account_.own.erase_stretch(stretch);
     allocator().give_back(stretch);
   });
-  recyclable_ = {};
+  account_.recyclable = {};
 }
 
 Pages PageLedger::view() {
@@ -105,7 +100,7 @@ Pages PageLedger::view() {
 void PageLedger::finish(std::uint64_t commit) {
   recycle();
   if (!free_space_) return;
-  free_space_->add_waiting(commit, freed_);
+  free_space_->add_waiting(commit, account_.replaced);
   if (file_pages_ > page_count()) file_->file().truncate(page_count() * page_bytes);
 }
 

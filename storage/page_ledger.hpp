@@ -43,7 +43,7 @@ class PageLedger {
   [[nodiscard]] std::uint64_t page_count() const {
     return allocator_ ? allocator_->page_count() : committed_pages_;
   }
-  [[nodiscard]] std::uint64_t pages_freed() const { return freed_.size(); }
+  [[nodiscard]] std::uint64_t pages_freed() const { return account_.replaced.size(); }
   [[nodiscard]] WriteCounts counts() const { return counts_; }
   /// Gives back what was added to the end of the file. Only if the commit has certainly not been made.
   void roll_back() const;
@@ -58,9 +58,7 @@ class PageLedger {
   std::mutex mutex_;
   std::optional<FreeSpace> free_space_;
   std::optional<PageAllocator> allocator_;
-  PageSet own_;         ///< Reserved by this transaction.
-  PageSet recyclable_;  ///< Of those, the freed ones: no reader has ever seen them.
-  PageSet freed_;       ///< Committed pages that it freed.
+  PageAccount account_;
   std::uint64_t open_reservations_ = 0;
   std::uint64_t file_pages_;
   bool may_have_grown_ = false;

@@ -8,7 +8,7 @@
 
 namespace rangefold::storage {
 
-/// The pages [first, first + count).
+/// A *stretch* is some pages in a row: [first, first + count).
 struct PageStretch {
   std::uint64_t first = 0;
   std::uint64_t count = 0;
@@ -17,6 +17,15 @@ struct PageStretch {
   explicit operator bool() const { return count != 0; }
   bool operator==(const PageStretch&) const = default;
 };
+
+/// Puts a stretch after the others, as part of the last if they touch.
+inline void append_stretch(std::vector<PageStretch>& stretches, PageStretch stretch) {
+  if (!stretches.empty() && stretches.back().end() == stretch.first) {
+    stretches.back().count += stretch.count;
+  } else {
+    stretches.push_back(stretch);
+  }
+}
 
 /// A set of page numbers, at one bit for each page up to the highest that it has held.
 class PageSet {

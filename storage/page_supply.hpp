@@ -8,6 +8,19 @@
 
 namespace rangefold::storage {
 
+/// Which pages a PageSupply has taken, and which it has freed.
+struct PageAccount {
+  PageSet own;
+  PageSet recyclable;  ///< Of its own, the freed ones: no reader has ever seen them.
+  PageSet replaced;    ///< Committed pages that it freed.
+
+  /// False if the page was not in use. Unless it is one of its own, it must be `is_committed`.
+  [[nodiscard]] bool free(PageNumber number, bool is_committed) {
+    return own.contains(number) ? recyclable.insert(number)
+                                : number != 0 && is_committed && replaced.insert(number);
+  }
+};
+
 /// Where a PageSink gets its places: a WriteTransaction, or a Draft. Safe from many threads.
 class PageSupply {
  public:

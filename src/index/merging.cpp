@@ -11,18 +11,22 @@ namespace {
 constexpr RowCount rebuild_ratio = 3;
 
 void add_due_merges(const Manifest& manifest, const std::vector<Run>& runs, std::vector<MergeJob>& due) {
-  MergeJob job;
+  std::vector<const Run*> job;
+  RowCount rows = 0;
   const auto close_job = [&] {
-    if (job.runs.size() > 1 || (!job.runs.empty() && run_ratio * job.runs[0].gone_rows() > job.rows()))
-      due.push_back(job);
-    job.runs.clear();
+    if (job.size() > 1 || (!job.empty() && run_ratio * job[0]->gone_rows() > rows)) {
+      due.push_back({job[0]->kind});
+      for (const Run* run : job) due.back().runs.push_back(*run);
+    }
+    job.clear();
+    rows = 0;
   };
   for (auto run = runs.rbegin(); run != runs.rend(); ++run) {
     if (manifest.is_being_merged(*run)) continue;
     // A much larger third run waits for a merge of its own, during which readers then have fewer to search.
-    if (run->size() >= (job.runs.size() > 1 ? 2 : run_ratio) * job.rows()) close_job();
-    job.kind = run->kind;
-    job.runs.push_back(*run);
+    if (run->size() >= (job.size() > 1 ? 2 : run_ratio) * rows) close_job();
+    job.push_back(&*run);
+    rows += run->size();
   }
   close_job();
 }
