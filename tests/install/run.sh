@@ -22,6 +22,7 @@ try_command() {
   printf 'x,y\n1,2\n3,4\n5,6\n' | "$1" build piped.rf - --keys x,y
   expect 2 "$("$1" count piped.rf 'x>1')"
   "$1" grid piped.rf --bins x:2,y:2 --png grid.png
+  expect 2 "$(python3 "$here/explore.py" "$1" piped.rf)"
 }
 
 # try_parquet COMMAND

@@ -72,7 +72,7 @@ export function spelled({ type }, bound) {
  * @param {{ type: string }} key
  * @param {number} bound
  */
-export function exact(key, bound) {
+function exact(key, bound) {
   if (key.type === "time") return spelled(key, bound).replace(/T(\d\d:\d\d)(?::00(?=Z))?(.*)Z/, " $1$2");
   if (Math.abs(bound) >= 1e21 || (bound !== 0 && Math.abs(bound) < 1e-6)) return String(bound);
   // A year takes no comma.
