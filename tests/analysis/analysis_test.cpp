@@ -64,7 +64,7 @@ TEST_P(Analysis, TopGivesTheBestRowsInOrder) {
       }
       std::ranges::sort(expected,
                         [&](double a, double b) { return order == Order::largest ? a > b : a < b; });
-      expected.resize(std::min<std::size_t>(expected.size(), 12));
+      while (expected.size() > 12) expected.pop_back();
       std::vector<double> found;
       for (const RowView row : now.top(box, "f", 12, order)) {
         EXPECT_TRUE(PlainRow::of(row, 3) == matches.at(row.id()));

@@ -16,7 +16,7 @@ configure() {
 # build_and_test FOLDER SUITE...: builds the command, and runs the tests of those folders of tests/.
 build_and_test() {
   local suites=("${@:2}")
-  cmake --build "$1" --parallel "$job_count" --target rangefold_cli "${suites[@]/%/_test}"
+  cmake --build "$1" --parallel "$job_count" --target rangefold_cli "${suites[@]/%/_test}" -- -k 0
   local IFS='|'
   ctest --test-dir "$1" --parallel "$job_count" --output-on-failure --no-tests=error --tests-regex "^(${suites[*]})\$"
 }
