@@ -95,7 +95,7 @@ struct Resources {
   ProgressCallback progress = {};
   /// A commit merges runs of up to this many rows itself, or half as many again as it changes. Larger merges
   /// follow it, without the write lock.
-  std::uint64_t commit_merge_rows = std::uint64_t{1} << 15;
+  std::uint64_t commit_merge_rows = std::uint64_t{1} << 16;
   /// Whether threads of the Index do those. If not they are left to Index::merge(), or at last to some
   /// commit.
   bool merges_in_background = true;

@@ -16,7 +16,7 @@ namespace {
 /// One for each level of runs, so that small merges go on during large ones.
 constexpr std::size_t most_workers = 4;
 /// With more merges than this due or under way, the writer is too quick for them.
-constexpr std::size_t usual_merges = 3;
+constexpr std::size_t usual_merges = 2;
 constexpr std::chrono::steady_clock::duration longest_pause = std::chrono::milliseconds(250);
 /// A merge that has failed would most likely fail again at once.
 constexpr auto rest_after_failure = std::chrono::seconds(5);

@@ -18,7 +18,7 @@ constexpr Flag fanout_flag{
     "--fanout", "N",
     "Children of a node on a tree's outer keys: 2 is fast and large, 64 slow and small "
     "(default 8)"};
-constexpr Flag overlap_flag{"--overlap", "", "Index every run of those children: faster, and much larger"};
+constexpr Flag overlap_flag{"--overlap", "", "Index every span of those children: faster, and much larger"};
 constexpr Flag no_overlap_flag{"--no-overlap", "", "Do not (default)"};
 
 constexpr std::string_view nothing_word = "none";
