@@ -14,7 +14,7 @@ with subprocess.Popen([sys.argv[1], "serve", sys.argv[2]], stdout=subprocess.PIP
         opener = build_opener(ProxyHandler({}))
         opener.addheaders = [("Authorization", f"Bearer {address.partition('token=')[2]}")]
 
-        def get(path):
+        def get(path: str) -> str:
             return opener.open(urljoin(address, path), timeout=60).read().decode()
 
         files = re.findall(r'(?:src|href)="([\w.-]+)"', get(""))
