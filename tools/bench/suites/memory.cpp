@@ -15,8 +15,8 @@ namespace {
 
 using LatticeIndex = Workbench::LatticeIndex;
 
-/// Of the huge index to the RAM, at the standard number of rows.
-constexpr double huge_share_of_ram = 1.12;
+/// The least size of the huge index over the RAM, at the standard number of rows.
+constexpr double huge_share_of_ram = 1.1;
 
 void print_builds(const std::vector<LatticeIndex>& indexes) {
   std::vector<Line> lines;
