@@ -39,7 +39,9 @@ void sweep_dictionaries(PageWriter& writer, const std::shared_ptr<const Table>& 
   const RowCount rows = manifest.stored_rows(*table);
   for (unsigned number = 0; number < manifest.dictionaries.size(); ++number) {
     Dictionary& dictionary = manifest.dictionaries[number];
-    dictionary.most_unused = std::min(dictionary.most_unused + rows_gone, dictionary.size);
+    // Each live row has an id of its own, so rows that were only replaced leave none unused.
+    const RowCount surely_used = table->coded_columns()[number].is_id ? manifest.rows(*table) : 0;
+    dictionary.most_unused = std::min(dictionary.most_unused + rows_gone, dictionary.size - surely_used);
     if (dictionary.most_unused <= rows / 4 + unused_texts_let_be) continue;
 
     writer.workspace().begin_stage("sweeping texts", rows);

@@ -35,6 +35,26 @@ TEST_F(TextColumns, ThatNoRowUsesDoNotPileUp) {
   EXPECT_EQ(sales_in(index_.read().fetch(fmt::format("{:0100}", 3599))).size(), 0U);
 }
 
+TEST_F(TextColumns, OfIdsAreSweptAfterDeletesAndNotAfterReplacements) {
+  bool has_swept = false;
+  const Resources watched{.progress = [&](const Progress& progress) {
+    has_swept = has_swept || progress.stage == "sweeping texts";
+    return true;
+  }};
+  for (int round = 0; round < 4; ++round) {
+    Transaction transaction = index_.write(watched);
+    for (int row = 0; row < 1000; ++row) transaction.replace({std::to_string(row), "a name", row + round});
+    transaction.commit();
+    index_.read().check();
+  }
+  EXPECT_FALSE(has_swept);
+  Transaction transaction = index_.write(watched);
+  transaction.erase(transaction.box().below("x", 600));
+  transaction.commit();
+  index_.read().check();
+  EXPECT_TRUE(has_swept);
+}
+
 TEST_F(TextColumns, AreFoundByRangeAfterBatchesThatInterleave) {
   constexpr int batches = 7;
   for (int batch = 0; batch < batches; ++batch) {
