@@ -77,6 +77,29 @@ TEST(SteadyWrites, TheMostWorkOfACommitDoesNotGrowWithTheTableAndAllWorkGrowsAsL
       << "commits that do all merges themselves should fail this";
 }
 
+TEST(SteadyWrites, AnIdleReaderOfASlidingWindowKeepsOnlyItsOwnCommit) {
+  constexpr std::int64_t rows = 2000;
+  const Scratch folder(memory_folder());
+  Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<std::int64_t>("y"),
+                  {{.node_size = 8}});
+  for (std::int64_t row = 0; row < rows; ++row) builder.add({row, row * 7919 % rows});
+  const Index index = builder.finish();
+  const Snapshot idle = index.read();
+  const std::uint64_t fresh_bytes = idle.info().file_bytes;
+  std::uint64_t written_bytes = 0;
+  for (std::int64_t end = rows; end < 3 * rows; end += 100) {
+    Transaction transaction = index.write(deferring);
+    for (std::int64_t row = end; row < end + 100; ++row) transaction.insert({row, row * 7919 % rows});
+    transaction.erase(transaction.box().below("x", end + 100 - rows));
+    written_bytes += (transaction.commit().pages_written + index.merge(deferring).pages_written) * page_bytes;
+  }
+  EXPECT_GT(written_bytes, 12 * fresh_bytes) << "too little was written to show anything";
+  EXPECT_LT(index.read().info().file_bytes, 6 * fresh_bytes);
+  EXPECT_EQ(idle.count(idle.box().below("x", rows)), static_cast<std::uint64_t>(rows));
+  idle.check();
+  index.read().check();
+}
+
 TEST(SteadyWrites, ASlidingWindowDoesNotReadItsGoneTailAgain) {
   const Scratch folder(memory_folder());
   Builder builder(folder / "t.rf", Schema().key<std::int64_t>("x").key<std::int64_t>("y"),
