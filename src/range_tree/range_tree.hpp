@@ -1,7 +1,7 @@
 #pragma once
 
-/// This folder counts and sums a box without visiting its matches. On two keys the cost grows with log n. On
-/// three it grows about as n^0.5 at practical sizes, since small subtrees are k-d trees.
+/// This folder counts and sums a box without visiting its matches. On k keys it visits O(log^k n) pages,
+/// since each strip has a directory of its own. Subtrees that are k-d trees hide that bound on three keys.
 ///
 /// docs/architecture.md works a count by hand. Start here, and go on to plane.hpp, strip.hpp and
 /// plane_search.cpp. BUILD and updates begin in range_tree_writer.cpp.

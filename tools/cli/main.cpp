@@ -1,3 +1,7 @@
+/// This folder is the command. Start here, and go on to commands/, which has each one's flags and work.
+/// flags/ has the flags that several share, output/ and heat_map/ print the answers, and serve/ is the
+/// explorer.
+
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
