@@ -119,7 +119,7 @@ TEST_P(Analysis, NearestGivesTheClosestRowsWithinTheRadius) {
     for (const auto& [id, row] : matches) expected.push_back(std::hypot(row.keys[0] - x, row.keys[1] - 2.5));
     std::erase_if(expected, [&](double distance) { return distance > radius; });
     std::ranges::sort(expected);
-    expected.resize(std::min<std::size_t>(expected.size(), 9));
+    while (expected.size() > 9) expected.pop_back();
     std::size_t rank = 0;
     for (const RowView row : now.nearest(box, {{{"k0", x}, {"k1", 2.5}}, 9, radius})) {
       EXPECT_DOUBLE_EQ(row.distance(), expected.at(rank++));
