@@ -102,15 +102,15 @@ TEST_F(Command, ASecondWriterSaysOnceThatItWaitsAndCanBeInterrupted) {
 }
 
 TEST_F(Command, FinishesItsMergesAfterItsCommitOrLeavesThemToTheNext) {
-  build_line(40'000);
+  build_line(80'000);
   const auto runs = [&] { return Index::open(folder() / "line.rf").read().info().run_rows; };
   // The limit on the file's size leaves room for the new rows, and not for merging them.
   const std::uintmax_t limit_blocks = file_size(folder() / "line.rf" / "pages-1") * 3 / 2 / 512;
-  const Outcome full = run("head -n 6001 line.csv > more.csv; ulimit -f " + std::to_string(limit_blocks) +
+  const Outcome full = run("head -n 12001 line.csv > more.csv; ulimit -f " + std::to_string(limit_blocks) +
                            "; rangefold insert line.rf more.csv");
   EXPECT_EQ(full.status, 0);
   EXPECT_THAT(full.err, HasSubstr("the change is stored, but a later command must finish merging it"));
-  EXPECT_EQ(runs(), (std::vector<std::uint64_t>{40'000, 6'000}));
+  EXPECT_EQ(runs(), (std::vector<std::uint64_t>{80'000, 12'000}));
 
   // Nor does a merge in the background stop the commits that follow it.
   const Outcome steps =
@@ -120,7 +120,7 @@ TEST_F(Command, FinishesItsMergesAfterItsCommitOrLeavesThemToTheNext) {
   EXPECT_THAT(steps.err, HasSubstr("merg"));
 
   EXPECT_THAT(run("rangefold delete line.rf x=7 --explain").err, HasSubstr("merged 2 runs"));
-  EXPECT_EQ(runs(), std::vector<std::uint64_t>{45'998});
+  EXPECT_EQ(runs(), std::vector<std::uint64_t>{91'998});
   EXPECT_THAT(output_of("rangefold info line.rf"), ::testing::Not(HasSubstr("merging")));
   output_of("rangefold check line.rf");
 }

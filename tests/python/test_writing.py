@@ -69,15 +69,15 @@ def test_without_an_id_column_rows_are_replaced_by_their_numbers(path: Path) -> 
 
 
 def test_merge_finishes_what_a_closed_index_gave_up(path: Path) -> None:
-    index = rangefold.build(path, {"k": range(40_000)}, keys="k")
+    index = rangefold.build(path, {"k": range(80_000)}, keys="k")
     with index.write() as transaction:
-        transaction.delete(k=(0, 5_999))
+        transaction.delete(k=(0, 11_999))
     del transaction  # It keeps the handle.
     index.close()
     index = rangefold.open(path)
     index.merge()
     assert not {"deleted rows", "merging"} & set(index.info().bytes_by_part)
-    assert index.count(k=(0, 9_999)) == 4_000
+    assert index.count(k=(0, 15_999)) == 4_000
     index.check()
 
 
