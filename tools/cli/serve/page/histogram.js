@@ -9,7 +9,7 @@ import { clamp } from "./steps.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
 
 /** @typedef {import("./table.js").Span} Span */
-/** @typedef {[number, number]} Run The first and the last of some bins. */
+/** @typedef {[number, number]} Band The first and the last of some bins. */
 
 const MARGIN = { left: 42, right: 4, top: 8, bottom: 22 };
 /** How near to an end of the selection a drag takes hold of it. */
@@ -23,7 +23,7 @@ export class Histogram {
   #shown = null;
   #width = 0;
   #height = 0;
-  /** @type {{ start: number, runAt: (bin: number) => Run } | null} The selection wherever a drag may go. */
+  /** @type {{ start: number, bandAt: (bin: number) => Band } | null} The selection wherever a drag may go. */
   #drag = null;
 
   #note = html("span", { class: "note" });
@@ -166,18 +166,18 @@ export class Histogram {
     this.#zoomOut.hidden = !this.#zoomed();
   }
 
-  /** @returns {Run | undefined} */
-  #selectedRun() {
+  /** @returns {Band | undefined} */
+  #selectedBand() {
     const ends = this.#selected();
     if (!ends || !this.#shown) return undefined;
     const first = Math.min(Math.floor(ends[0]), this.#shown.bins.length - 1);
     return [first, Math.max(first, Math.ceil(ends[1]) - 1)];
   }
 
-  /** @param {Run | undefined} run */
-  #select(run) {
+  /** @param {Band | undefined} band */
+  #select(band) {
     const filter = this.#view.selection(this.#key);
-    const conditions = run && this.#shown ? rangeConditions(this.#key, this.#shown.bins.rangeOf(...run)) : [];
+    const conditions = band && this.#shown ? rangeConditions(this.#key, this.#shown.bins.rangeOf(...band)) : [];
     if (String(conditions) !== String(filter?.conditions ?? [])) this.#view.replace(filter, conditions);
   }
 
@@ -199,9 +199,9 @@ export class Histogram {
   }
 
   /**
-   * @param {Run} run
+   * @param {Band} band
    * @param {number} distance
-   * @returns {Run}
+   * @returns {Band}
    */
   #shifted([first, last], distance) {
     const by = clamp(distance, -first, (this.#shown?.bins.length ?? 1) - 1 - last);
@@ -212,12 +212,12 @@ export class Histogram {
   #press(event) {
     if (event.button !== 0 || !this.#shown) return;
     const { bin: start, part } = this.#aim(event);
-    const run = this.#selectedRun() ?? [start, start];
-    const anchor = part === "left" ? run[1] : part === "right" ? run[0] : start;
-    /** @type {(bin: number) => Run} */
-    const runAt = (bin) =>
-      part === "whole" ? this.#shifted(run, bin - start) : [Math.min(anchor, bin), Math.max(anchor, bin)];
-    this.#drag = { start, runAt };
+    const band = this.#selectedBand() ?? [start, start];
+    const anchor = part === "left" ? band[1] : part === "right" ? band[0] : start;
+    /** @type {(bin: number) => Band} */
+    const bandAt = (bin) =>
+      part === "whole" ? this.#shifted(band, bin - start) : [Math.min(anchor, bin), Math.max(anchor, bin)];
+    this.#drag = { start, bandAt };
     this.#plot.setPointerCapture(event.pointerId);
     hideTooltip();
   }
@@ -228,7 +228,7 @@ export class Histogram {
     const { bin, part } = this.#aim(event);
     if (this.#drag) {
       this.#view.isMoving ||= bin !== this.#drag.start;
-      if (this.#view.isMoving) this.#select(this.#drag.runAt(bin));
+      if (this.#view.isMoving) this.#select(this.#drag.bandAt(bin));
       return;
     }
     const { bins, tallies, measure } = this.#shown;
@@ -244,7 +244,7 @@ export class Histogram {
   #release(event) {
     if (!this.#drag || this.#view.isMoving) return;
     const { bin } = this.#aim(event);
-    this.#select(this.#selectedRun()?.every((end) => end === bin) ? undefined : [bin, bin]);
+    this.#select(this.#selectedBand()?.every((end) => end === bin) ? undefined : [bin, bin]);
   }
 
   #endDrag() {
@@ -258,9 +258,9 @@ export class Histogram {
     const distance = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!distance || !this.#shown || event.altKey || event.metaKey) return;
     event.preventDefault();
-    const run = this.#selectedRun();
+    const band = this.#selectedBand();
     const last = this.#shown.bins.length - 1;
-    if (!run) return this.#select(distance > 0 ? [0, 0] : [last, last]);
-    this.#select(event.shiftKey ? [run[0], clamp(run[1] + distance, run[0], last)] : this.#shifted(run, distance));
+    if (!band) return this.#select(distance > 0 ? [0, 0] : [last, last]);
+    this.#select(event.shiftKey ? [band[0], clamp(band[1] + distance, band[0], last)] : this.#shifted(band, distance));
   }
 }
