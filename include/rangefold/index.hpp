@@ -29,7 +29,7 @@ struct RebuildOptions {
 ///
 /// Threads of the handle do large merges after a commit. When its last copy and transaction are gone they
 /// give up, and a later writer begins again. If one fails, no commit is harmed, and the next write() or
-/// merge() throws its error, once.
+/// merge() throws its error, once: see Resources::merge_failed.
 class Index {
  public:
   [[nodiscard]] static Index open(const std::filesystem::path& path, const OpenOptions& options = {});

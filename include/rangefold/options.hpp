@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "rangefold/error.hpp"
+
 namespace rangefold {
 
 /// How rows are grouped on disk: the split rule of the row tree.
@@ -99,6 +101,9 @@ struct Resources {
   /// Whether threads of the Index do those. If not they are left to Index::merge(), or at last to some
   /// commit.
   bool merges_in_background = true;
+  /// If such a thread has failed, Index::write() and merge() throw its error. If this is set they pass it
+  /// here instead, and go on.
+  std::function<void(const Error&)> merge_failed = {};
 };
 
 struct BuildOptions {

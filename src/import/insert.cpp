@@ -61,14 +61,11 @@ class Inserter {
   Transaction& transaction() {
     if (options_.transaction != nullptr) return *options_.transaction;
     if (transaction_) return *transaction_;
-    try {
-      transaction_ = index_.write(survey_.resources_for_writing());
-    } catch (const Error& error) {
-      if (committed_rows_ == 0 || error.code() == ErrorCode::cancelled) throw;
-      // That may be the news of a merge in the background, which is told once and stops no writer.
-      transaction_ = index_.write(survey_.resources_for_writing());
-      merge_failure_ = error.message().marked();
-    }
+    Resources resources = survey_.resources_for_writing();
+    // A merge that fails in the background stops no load.
+    if (!resources.merge_failed)
+      resources.merge_failed = [this](const Error& error) { merge_failure_ = error.message().marked(); };
+    transaction_ = index_.write(resources);
     if (transaction_->schema() != schema_) {
       throw Error(ErrorCode::bad_input, "the index was rebuilt with other columns while the input was read");
     }

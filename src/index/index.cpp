@@ -64,7 +64,7 @@ Snapshot Index::read() const {
 
 Transaction Index::write(const Resources& resources) const {
   return guarded([&] {
-    held(state_, "index").merger().throw_failure();
+    held(state_, "index").merger().tell_failure(resources);
     return Transaction(std::make_unique<detail::TransactionState>(state_, resources));
   });
 }

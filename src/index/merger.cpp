@@ -77,6 +77,7 @@ class Merger::Crew {
     const std::scoped_lock lock(mutex_);
     if (std::chrono::steady_clock::now() < resting_until_) return 0;
     resources_ = resources;
+    resources_.merge_failed = {};
     resources_.progress = [this](const Progress&) { return !is_stopping_; };
     // The writer keeps a core.
     resources_.threads = std::max(resources.threads == 0 ? core_count() : resources.threads, 2U) - 1;
@@ -160,14 +161,22 @@ class Merger::Crew {
         worker.bytes = 0;
       }
     } catch (...) {
+      // No other thread starts from now on, and of those that fail together only the first is told of.
+      const bool is_first = begin_rest();
       if (!is_stopping_) clear_up(index_, waiting);
       lock.lock();
-      failure_ = explained(std::current_exception());
-      resting_until_ = std::chrono::steady_clock::now() + rest_after_failure;
+      if (is_first) failure_ = explained(std::current_exception());
     }
     worker.bytes = 0;
     worker.is_running = false;
     ended_.notify_all();
+  }
+
+  /// Returns false if it was resting already.
+  bool begin_rest() {
+    const std::scoped_lock lock(mutex_);
+    const auto now = std::chrono::steady_clock::now();
+    return std::exchange(resting_until_, now + rest_after_failure) <= now;
   }
 
   [[nodiscard]] static std::exception_ptr explained(const std::exception_ptr& failure) noexcept {
@@ -210,8 +219,11 @@ Merger::Crew& Merger::crew() {
   }
 }
 
-void Merger::throw_failure() {
+void Merger::tell_failure(const Resources& resources) try {
   crew().throw_failure();
+} catch (const Error& error) {
+  if (!resources.merge_failed) throw;
+  resources.merge_failed(error);
 }
 
 Resources Merger::left_of(Resources resources) {
@@ -239,7 +251,7 @@ WriteCost Merger::finish(const Resources& resources) {
   if (crew().is_working()) static_cast<void>(Revision(index_, waiting));
   watcher.begin_stage("merging", 0);
   crew().wait([&] { watcher.advance(); });
-  throw_failure();
+  tell_failure(resources);
   // With nothing to do, there is no need to wait for another writer.
   const std::shared_ptr<const Contents> newest = index_.snapshot()->contents;
   if (newest->manifest.merges.empty() && due_merges(newest->manifest).empty()) return {};

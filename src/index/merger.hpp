@@ -20,8 +20,8 @@ class Merger {
   /// Its threads give up what they are doing.
   ~Merger();
 
-  /// Throws, once, the error that one of its threads has met.
-  void throw_failure();
+  /// Tells, once, of the error that one of its threads has met: see Resources::merge_failed.
+  void tell_failure(const Resources& resources);
   /// Less the memory that its threads have. They take none while the caller holds the write lock.
   [[nodiscard]] Resources left_of(Resources resources);
   /// Starts a thread if the commit has left work. If merges are falling behind, it pauses for a multiple of

@@ -192,8 +192,10 @@ TEST_F(Failure, OfAnyAllocationChangesNothing) {
 /// A disk that is full for every thread but the one that made it.
 class FullInTheBackground : public CallWatcher {
  public:
+  explicit FullInTheBackground(Call refused) : refused_(refused) {}
+
   int refusal(Call call) override {
-    if (call != Call::write || std::this_thread::get_id() == owner_) return 0;
+    if (call != refused_ || std::this_thread::get_id() == owner_) return 0;
     has_struck = true;
     return ENOSPC;
   }
@@ -201,6 +203,7 @@ class FullInTheBackground : public CallWatcher {
   std::atomic<bool> has_struck = false;
 
  private:
+  Call refused_;
   std::thread::id owner_ = std::this_thread::get_id();
 };
 
@@ -211,7 +214,7 @@ TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
   performer.options.resources.commit_merge_rows = 0;
   performer.perform(steps[0]);
   {
-    FullInTheBackground disk;
+    FullInTheBackground disk(CallWatcher::Call::write);
     const Watching watching(disk);
     performer.perform(steps[1]);
     std::optional<Error> told;
@@ -231,6 +234,36 @@ TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
   EXPECT_GT(index.merge().runs_merged, 0U);
   EXPECT_EQ(index.read().info().run_rows.size(), 1U);
   EXPECT_TRUE(checked_parcels_at(performer.path) == steps[1].after);
+}
+
+// The commits start further threads while the first is failing, and those fail too.
+TEST(FailureInTheBackground, OfSeveralThreadsIsToldOnceAndStopsNoWriterThatAsksForIt) {
+  const Scratch scratch(memory_folder());
+  Workload workload(9);
+  workload.build(60).change(12, 0);
+  for (int commit = 0; commit < 30; ++commit) workload.change(1, 0);
+  const std::span<const Step> steps = workload.steps();
+  int rounds_struck = 0;
+  for (int round = 0; round < 40; ++round) {
+    int told = 0;
+    Performer performer{scratch / "index.rf"};
+    performer.options.resources.commit_merge_rows = 0;
+    performer.options.resources.merge_failed = [&](const Error& error) {
+      ++told;
+      EXPECT_TRUE(is_refused(ErrorCode::io, {"a merge", "No space left"}, [&] { throw error; }));
+    };
+    performer.perform(steps[0]);
+    {
+      FullInTheBackground disk(CallWatcher::Call::other);
+      const Watching watching(disk);
+      for (const Step& step : steps.subspan(1)) performer.perform(step);
+      performer.index->merge(performer.options.resources);
+      ASSERT_EQ(told, disk.has_struck ? 1 : 0);
+      rounds_struck += told;
+    }
+    EXPECT_TRUE(checked_parcels_at(performer.path) == steps.back().after);
+  }
+  EXPECT_GT(rounds_struck, 0);
 }
 
 }  // namespace
