@@ -26,17 +26,16 @@ void Dictionary::add(PageWriter& writer, unsigned number, NodeSize node_size, co
     if (++seen % 4096 == 0) writer.workspace().advance(4096);
   });
   size += fresh.size();
-  by_code = extend_text_tree(writer, by_code, TextOrder::by_code, number, node_size, fresh);
-  by_text = extend_text_tree(writer, by_text, TextOrder::by_text, number, node_size, fresh);
+  by_code = update_text_tree(writer, by_code, TextOrder::by_code, number, node_size, Change::insert, fresh);
+  by_text = update_text_tree(writer, by_text, TextOrder::by_text, number, node_size, Change::insert, fresh);
 }
 
-void Dictionary::keep_only(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& kept) {
-  visit_pages(writer.pages(), writer.freeing());
-  size = kept.size();
-  by_code = extend_text_tree(writer, {}, TextOrder::by_code, number, node_size, kept);
-  Spool in_order = kept.empty_like(coded_text_format);
-  visit_sorted_by_payload(kept, [&](const Word* record) { in_order.append(record); });
-  by_text = extend_text_tree(writer, {}, TextOrder::by_text, number, node_size, in_order);
+void Dictionary::remove(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& texts) {
+  size -= texts.size();
+  by_code = update_text_tree(writer, by_code, TextOrder::by_code, number, node_size, Change::erase, texts);
+  Spool in_order = texts.empty_like(coded_text_format);
+  visit_sorted_by_payload(texts, [&](const Word* record) { in_order.append(record); });
+  by_text = update_text_tree(writer, by_text, TextOrder::by_text, number, node_size, Change::erase, in_order);
 }
 
 void Dictionary::visit_pages(const Pages& pages, const PageVisitor& visit) const {

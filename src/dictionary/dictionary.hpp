@@ -27,19 +27,21 @@ struct Dictionary {
   Word next_code = first_code;
   /// At most so many of its texts are in no row: each row that is deleted may leave one.
   RowCount most_unused = 0;
+  /// The code at which the search for those goes on.
+  Word sweep_from = first_code;
 
   /// Gives a code to each text that has none, and calls `coded` with each of `texts` and its code. A record
   /// of `texts` is a word of the caller's and a text; they may repeat, and come in any order.
   void add(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& texts,
            const std::function<void(Word own, Word code)>& coded);
-  /// Writes both trees anew with the texts of `kept`, which are some of their own, in the order of codes.
-  void keep_only(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& kept);
+  /// `texts` are some of its own with their codes, in the order of those.
+  void remove(PageWriter& writer, unsigned number, NodeSize node_size, const Spool& texts);
 
   void visit_pages(const Pages& pages, const PageVisitor& visit) const;
   /// Verifies each tree, and that both hold the same.
   void check(const Pages& pages, unsigned number) const;
 };
-static_assert(sizeof(Dictionary) == 40);
+static_assert(sizeof(Dictionary) == 48);
 
 /// Turns the codes of an index's rows into texts, which are views into the pages. One serves one thread.
 class Texts {

@@ -121,11 +121,26 @@ void TextTree::visit_links(const std::function<void(const TextLink&, unsigned)>&
 }
 
 void TextTree::for_each(const TextVisitor& visit) const {
-  visit_links([&](const TextLink& link, unsigned level) {
-    if (level > 0) return;
-    const TextLeaf leaf(*pages_, read(link.ref, 1));
-    for (unsigned entry = 0; entry < leaf.size(); ++entry) visit({leaf.code(entry), leaf.text(entry)});
+  walk_from(0, [&](CodedText entry) {
+    visit(entry);
+    return true;
   });
+}
+
+bool TextTree::walk_from(Word code, const std::function<bool(CodedText)>& visit) const {
+  const auto walk = [&](const auto& self, const std::byte* page) -> bool {
+    if (level_of(page) > 0) {
+      return std::ranges::all_of(links_in(*pages_, page), [&](const TextLink& link) {
+        return link.greatest_code < code || self(self, read(link.ref, level_of(page)));
+      });
+    }
+    const TextLeaf leaf(*pages_, page);
+    for (unsigned entry = 0; entry < leaf.size(); ++entry) {
+      if (leaf.code(entry) >= code && !visit({leaf.code(entry), leaf.text(entry)})) return false;
+    }
+    return true;
+  };
+  return !root_ || walk(walk, read(root_));
 }
 
 void TextTree::visit_pages(const PageVisitor& visit) const {

@@ -48,6 +48,9 @@ class TextTree {
   [[nodiscard]] CodedText at(RowCount position) const;
 
   void for_each(const TextVisitor& visit) const;
+  /// In the order of codes, from the first that is not below `code`, until `visit` returns false. Returns
+  /// whether it came to the end.
+  bool walk_from(Word code, const std::function<bool(CodedText)>& visit) const;
   void visit_pages(const PageVisitor& visit) const;
   /// Visits the texts, and verifies their order and every link.
   void check(TextOrder order, unsigned dictionary, const TextVisitor& visit) const;
@@ -64,9 +67,9 @@ class TextTree {
   std::optional<TextLeaf> last_leaf_;
 };
 
-/// Copies a tree with more texts, which come in its order and are new to it, and frees the pages that it
-/// replaces.
-[[nodiscard]] PageRef extend_text_tree(PageWriter& writer, PageRef root, TextOrder order, unsigned dictionary,
-                                       NodeSize node_size, const Spool& texts);
+/// Copies a tree with texts that are new to it, or without some of its own, and frees the pages that it
+/// replaces. They come in its order.
+[[nodiscard]] PageRef update_text_tree(PageWriter& writer, PageRef root, TextOrder order, unsigned dictionary,
+                                       NodeSize node_size, Change change, const Spool& texts);
 
 }  // namespace rangefold

@@ -1,5 +1,6 @@
 #include "dictionary/text_tree.hpp"
 #include "pages/sequence_writer.hpp"
+#include "storage/failure.hpp"
 
 namespace rangefold {
 
@@ -11,18 +12,19 @@ struct TextEntry : TextLink {
 
 class TextTreeWriter final : public SequenceWriter<TextEntry> {
  public:
-  TextTreeWriter(PageWriter& writer, TextOrder order, unsigned dictionary, NodeSize node_size,
+  TextTreeWriter(PageWriter& writer, TextOrder order, unsigned dictionary, NodeSize node_size, Change change,
                  const Spool& texts)
       : SequenceWriter(writer),
         old_(writer.pages(), {}),
         order_(order),
         dictionary_(dictionary),
         node_size_(node_size),
-        new_texts_(texts) {}
+        change_(change),
+        edits_(texts) {}
 
-  PageRef extend(PageRef root) {
+  PageRef update(PageRef root) {
     if (root) rewrite({old_.link_to(root), level_of(old_.read(root))}, 0, nullptr);
-    while (new_texts_.front() != nullptr) take_new();
+    while (edits_.front() != nullptr) insert_next();
     return finish().ref;
   }
 
@@ -33,8 +35,11 @@ class TextTreeWriter final : public SequenceWriter<TextEntry> {
   [[nodiscard]] std::size_t fanout(unsigned /*level*/) const override {
     return node_size_.cap(text_node_capacity);
   }
-  /// No text is ever taken out of a leaf, so none shrinks.
-  [[nodiscard]] bool leaf_is_short() const override { return false; }
+  [[nodiscard]] bool leaf_is_short() const override {
+    constexpr std::size_t usual_bytes_beside_a_text = 4;
+    return !waiting_.empty() && 4 * waiting_.size() < node_size_.cap(page_bytes) &&
+           4 * (waiting_text_.size() + usual_bytes_beside_a_text * waiting_.size()) < page_bytes;
+  }
   void flush_leaves() override { write_leaves(0); }
 
   TextEntry write_node(unsigned level, std::span<const TextEntry> children) override {
@@ -54,33 +59,38 @@ class TextTreeWriter final : public SequenceWriter<TextEntry> {
     return children;
   }
 
-  [[nodiscard]] CodedText next_new() const {
-    return {*new_texts_.front(), coded_text_format.string_of(new_texts_.front())};
+  [[nodiscard]] CodedText next_edit() const {
+    return {*edits_.front(), coded_text_format.string_of(edits_.front())};
   }
 
   [[nodiscard]] bool has_edit_before(RowCount /*end*/, const TextEntry* next) const override {
-    if (new_texts_.front() == nullptr) return false;
+    if (edits_.front() == nullptr) return false;
     if (next == nullptr) return true;
-    return order_ == TextOrder::by_code ? next_new().code < next->least_code
-                                        : old_.starts_above(*next, next_new().text);
+    return order_ == TextOrder::by_code ? next_edit().code < next->least_code
+                                        : old_.starts_above(*next, next_edit().text);
   }
 
   void rewrite_leaf(const TextEntry& entry, RowCount /*start*/, const TextEntry* next) override {
     const TextLeaf leaf(writer().pages(), old_.read(entry.ref, 1));
     for (unsigned at = 0; at < leaf.size(); ++at) {
       const CodedText old{leaf.code(at), leaf.text(at)};
-      while (new_texts_.front() != nullptr &&
-             (order_ == TextOrder::by_code ? next_new().code < old.code : next_new().text < old.text)) {
-        take_new();
+      while (edits_.front() != nullptr &&
+             (order_ == TextOrder::by_code ? next_edit().code < old.code : next_edit().text < old.text)) {
+        insert_next();
       }
-      append(old);
+      const bool is_erased =
+          change_ == Change::erase && edits_.front() != nullptr && next_edit().code == old.code;
+      is_erased ? edits_.pop() : append(old);
     }
-    while (has_edit_before(0, next)) take_new();
+    while (has_edit_before(0, next)) insert_next();
   }
 
-  void take_new() {
-    append(next_new());
-    new_texts_.pop();
+  /// For an edit that no old entry matches.
+  void insert_next() {
+    if (change_ == Change::erase)
+      storage::throw_damaged("a dictionary of the index", "its two trees disagree about its texts");
+    append(next_edit());
+    edits_.pop();
   }
 
   void append(CodedText entry) {
@@ -119,7 +129,8 @@ class TextTreeWriter final : public SequenceWriter<TextEntry> {
   TextOrder order_;
   unsigned dictionary_;
   NodeSize node_size_;
-  Spool::Reader new_texts_;
+  Change change_;
+  Spool::Reader edits_;
   /// Entries that have no leaf yet: each one's code and length, and their texts one after another.
   std::vector<std::pair<Word, std::size_t>> waiting_;
   std::string waiting_text_;
@@ -127,9 +138,10 @@ class TextTreeWriter final : public SequenceWriter<TextEntry> {
 
 }  // namespace
 
-PageRef extend_text_tree(PageWriter& writer, PageRef root, TextOrder order, unsigned dictionary,
-                         NodeSize node_size, const Spool& texts) {
-  return texts.empty() ? root : TextTreeWriter(writer, order, dictionary, node_size, texts).extend(root);
+PageRef update_text_tree(PageWriter& writer, PageRef root, TextOrder order, unsigned dictionary,
+                         NodeSize node_size, Change change, const Spool& texts) {
+  return texts.empty() ? root
+                       : TextTreeWriter(writer, order, dictionary, node_size, change, texts).update(root);
 }
 
 }  // namespace rangefold

@@ -36,7 +36,7 @@ Changes::Changes(std::shared_ptr<IndexState> index, const Resources& resources)
 
 void Changes::hold(bool replaces) {
   const Word* row = encoder_.record();
-  has_changes_ = true;
+  ++rows_changed_;
   ++rows_ever_;
   if (table_->schema().id_column()) {
     const std::array<Word, 2> claim{row[table_->shape().id_word()], 2 * waiting_.size() + (replaces ? 1 : 0)};
@@ -79,7 +79,7 @@ bool Changes::erase(RowId id) {
   if (doomed_.empty()) doomed_ = editor_.no_rows();
   if (!editor_.doom(id, doomed_)) return false;
   doomed_ids_[id] = false;
-  has_changes_ = true;
+  ++rows_changed_;
   return true;
 }
 
@@ -90,7 +90,7 @@ RowCount Changes::erase(const Box& box) {
   const Region region = around_live_rows(forest, forest.region(box));
   RowCount erased = 0;
   for (const KeyBox& part : region.boxes()) erased += editor_.erase(part);
-  has_changes_ |= erased > 0;
+  rows_changed_ += erased;
   return erased;
 }
 
@@ -167,9 +167,9 @@ void Changes::flush() {
 WriteCost Changes::commit() {
   const auto start = std::chrono::steady_clock::now();
   flush();
-  if (!has_changes_) return {};
+  if (rows_changed_ == 0) return {};
   editor_.do_small_merges();
-  sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.stored_rows(*table_));
+  sweep_dictionaries(writer_, table_, manifest_, rows_ever_ - manifest_.stored_rows(*table_), rows_changed_);
   workspace_.begin_stage("committing", 0);
   const WriteCost cost = writer_.cost(revision_.commit());
   index_->merger().follow(revision_, resources_, std::chrono::steady_clock::now() - start);

@@ -53,7 +53,7 @@ class Changes {
   PageWriter writer_;
   Editor editor_;
   RowEncoder encoder_;
-  bool has_changes_ = false;
+  RowCount rows_changed_ = 0;
   /// The rows at the start and all that came since, which tells how many left the trees.
   RowCount rows_ever_;
 

@@ -62,7 +62,7 @@ WriteCost DeferredMerge::finish() try {
   const RowCount rows_before = manifest.stored_rows(*table_);
   manifest.replace(job_.names(), std::move(merged));
   PageWriter sweeper(revision->transaction, workspace_);
-  sweep_dictionaries(sweeper, table_, manifest, rows_before - manifest.stored_rows(*table_));
+  sweep_dictionaries(sweeper, table_, manifest, rows_before - manifest.stored_rows(*table_), 0);
   WriteCost cost = writer.cost({draft_->pages_written()});
   return cost += sweeper.cost(revision->commit());
 } catch (const Overtaken&) {

@@ -4,10 +4,13 @@
 
 namespace rangefold {
 
-/// Notes that some rows have left the trees, and takes the texts that no row has out of each dictionary that
-/// may hold too many such: more than a quarter of the rows, and a few. A sweep reads one column of all rows,
-/// so its cost is a constant for each row that was deleted since the last.
+/// Notes that `rows_gone` have left the trees, and takes texts that no row has out of each dictionary that
+/// holds too many such: more than a quarter of the rows, and a few.
+///
+/// The id maps tell whether an id is in use, so each commit sweeps a slice of the ids, in proportion to its
+/// `rows_changed`. For a key, one column of all rows must be read, so its dictionary is swept whole. That
+/// costs a constant for each row that was deleted since the last time.
 void sweep_dictionaries(PageWriter& writer, const std::shared_ptr<const Table>& table, Manifest& manifest,
-                        RowCount rows_gone);
+                        RowCount rows_gone, RowCount rows_changed);
 
 }  // namespace rangefold

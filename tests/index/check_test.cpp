@@ -139,8 +139,8 @@ TEST_F(ForgedCommit, CheckFindsTextsThatAreWrongOrLost) {
                   }),
                   "disagrees with its parent");
   EXPECT_MENTIONS(complaint_about([](PageWriter& writer, const Table&, Manifest& manifest) {
-                    manifest.dictionaries[0].keep_only(writer, 0, {},
-                                                       Spool(writer.workspace(), coded_text_format));
+                    manifest.dictionaries[0].visit_pages(writer.pages(), writer.freeing());
+                    manifest.dictionaries[0] = {};
                   }),
                   "lacks the text of a row");
 }

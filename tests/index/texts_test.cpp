@@ -1,3 +1,8 @@
+#include <deque>
+
+#include "tests/support/effort.hpp"
+#include "tests/support/growth.hpp"
+#include "tests/support/merges.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/shop_table.hpp"
@@ -7,10 +12,7 @@ namespace {
 
 class TextColumns : public ::testing::Test {
  protected:
-  [[nodiscard]] std::uint64_t text_bytes() const {
-    const Info info = index_.read().info();
-    return std::ranges::find(info.parts, "texts", &Info::Part::name)->bytes;
-  }
+  [[nodiscard]] std::uint64_t text_bytes() const { return bytes_of(index_.read(), "texts"); }
 
   Scratch folder_{memory_folder()};
   Schema schema_ = Schema().id("id", Type::text).key<std::string>("name").key<std::int64_t>("x");
@@ -53,6 +55,56 @@ TEST_F(TextColumns, OfIdsAreSweptAfterDeletesAndNotAfterReplacements) {
   transaction.commit();
   index_.read().check();
   EXPECT_TRUE(has_swept);
+}
+
+/// The most pages that a commit writes, if each replaces 16 rows by others, whose text ids are in no order.
+/// Either the oldest go, or any, and then some of their ids come back. A merge that sweeps is cancelled.
+double most_pages_written_to_turn_over(std::size_t rows, bool oldest_go) {
+  const Scratch folder(memory_folder());
+  std::mt19937_64 random(rows);
+  std::deque<std::string> live;
+  std::vector<std::string> deleted;
+  const auto next_id = [&] {
+    if (!oldest_go && !deleted.empty() && random() % 8 == 0) {
+      std::swap(deleted[random() % deleted.size()], deleted.back());
+      live.push_back(deleted.back());
+      deleted.pop_back();
+    } else {
+      live.push_back(fmt::format("{:>{}}", random(), random() % 2 * 50));
+    }
+    return live.back();
+  };
+  Builder builder(folder / "t.rf", Schema().id("id", Type::text).key<std::int64_t>("x"), {{.node_size = 8}});
+  while (live.size() < rows) builder.add({next_id(), 0});
+  const Index index = builder.finish();
+  const std::uint64_t fresh_bytes = bytes_of(index.read(), "texts");
+  const Resources resources{.threads = 1, .commit_merge_rows = 100, .merges_in_background = false};
+  std::uint64_t most_pages = 0;
+  for (std::size_t turned = 0; turned < 2 * rows; turned += 16) {
+    Transaction transaction = index.write(resources);
+    for (int row = 0; row < 16; ++row) {
+      if (!oldest_go) std::swap(live.front(), live[random() % rows]);
+      EXPECT_TRUE(transaction.erase(deleted.emplace_back(live.front())));
+      live.pop_front();
+      transaction.insert({next_id(), static_cast<std::int64_t>(turned)});
+    }
+    most_pages = std::max(most_pages, transaction.commit().pages_written);
+    index.merge({.threads = 1,
+                 .progress = [](const Progress& progress) { return progress.stage != "sweeping texts"; }});
+  }
+  const Snapshot now = index.read();
+  EXPECT_LT(bytes_of(now, "texts"), 5 * fresh_bytes / 2);
+  now.check();
+  for (const std::string& id : live) EXPECT_EQ(sales_in(now.fetch(id)).size(), 1U) << id;
+  for (const std::string& id : deleted) EXPECT_EQ(sales_in(now.fetch(id)).size(), 0U) << id;
+  return static_cast<double>(most_pages);
+}
+
+TEST(TextIds, AreSweptInSlicesThatGrowOnlyWithTheHeightOfTheirTrees) {
+  for (const bool oldest_go : {true, false}) {
+    const auto most = [&](std::size_t rows) { return most_pages_written_to_turn_over(rows, oldest_go); };
+    expect_log_to_the(1, Growth::of(most, 512, is_sanitized ? 2048 : 4096));
+  }
 }
 
 TEST_F(TextColumns, AreFoundByRangeAfterBatchesThatInterleave) {
