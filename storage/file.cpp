@@ -212,6 +212,11 @@ bool File::punch(std::uint64_t offset, std::uint64_t size_bytes) const noexcept 
   return ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset, size_bytes) == 0;
 }
 
+bool File::is_hole(std::uint64_t offset, std::uint64_t size_bytes) const noexcept {
+  const off_t data = ::lseek(descriptor_, static_cast<off_t>(offset), SEEK_DATA);
+  return data < 0 ? errno == ENXIO : static_cast<std::uint64_t>(data) >= offset + size_bytes;
+}
+
 bool File::try_lock(std::uint64_t byte, Lock lock) const {
   struct flock range = byte_range(lock == Lock::shared ? F_RDLCK : F_WRLCK, byte, 1);
   if (::fcntl(descriptor_, F_OFD_SETLK, &range) == 0) return true;

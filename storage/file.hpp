@@ -91,6 +91,8 @@ class File {
   void reserve(std::uint64_t size_bytes) const;
   /// Gives the range's blocks back. False if the file system would not.
   bool punch(std::uint64_t offset, std::uint64_t size_bytes) const noexcept;
+  /// Whether the range is known to have no blocks. Asking costs a small part of what punching again would.
+  [[nodiscard]] bool is_hole(std::uint64_t offset, std::uint64_t size_bytes) const noexcept;
 
   /// Byte locks belong to this open file, not to the process, and end with it.
   enum class Lock : std::uint8_t { shared, exclusive };

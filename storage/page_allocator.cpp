@@ -12,7 +12,7 @@ PageAllocator::PageAllocator(PageSet& reusable, std::uint64_t page_count)
 }
 
 PageStretch PageAllocator::take(std::uint64_t wanted) {
-  const std::size_t classes = reusable_.size() > page_count_ / 8 ? class_pages.size() : 1;
+  const std::size_t classes = reusable_.size() > page_count_ / 16 ? class_pages.size() : 1;
   for (std::size_t stretch_class = 0; stretch_class < classes; ++stretch_class) {
     if (const PageStretch stretch = take_from_class(stretch_class, wanted)) return stretch;
   }

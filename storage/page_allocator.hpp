@@ -11,8 +11,8 @@
 namespace rangefold::storage {
 
 /// Chooses where pages go: in the lowest long stretch of reusable pages, else at the end of the file.
-/// Scattered writes cost several times more, so short stretches are taken only once an eighth of the file is
-/// reusable.
+/// Scattered writes cost several times more, so short stretches are taken only once a sixteenth of the file
+/// is reusable. That is before trim_page_file() would punch them out, which costs more still.
 class PageAllocator {
  public:
   static constexpr std::uint64_t long_stretch_pages = 16;

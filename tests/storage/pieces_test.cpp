@@ -93,12 +93,12 @@ TEST(PageAllocator, TakesTheLowestLongStretchThenGrowsInAlignedStretches) {
   EXPECT_EQ(allocator.take(32), (PageStretch{120, 20}));
 }
 
-TEST(PageAllocator, TakesShortStretchesOnlyWhileAnEighthIsFree) {
+TEST(PageAllocator, TakesShortStretchesOnlyWhileASixteenthIsFree) {
   PageSet reusable;
   for (PageNumber page = 1; page < 300; page += 2) reusable.insert(page);
-  PageAllocator allocator(reusable, 800);
+  PageAllocator allocator(reusable, 1600);
   for (PageNumber page = 1; page < 100; page += 2) ASSERT_EQ(allocator.take(16), (PageStretch{page, 1}));
-  EXPECT_EQ(allocator.take(16), (PageStretch{800, 16}));
+  EXPECT_EQ(allocator.take(16), (PageStretch{1600, 16}));
 }
 
 TEST(PageAllocator, RefusesToPassTheLastPageNumber) {
