@@ -95,7 +95,7 @@ void Attachment::prepare_for_writing() {
   try {
     catalog_->file().sync();
   } catch (const Error& error) {
-    refuse_writes();
+    refuse_writes(error.what());
     throw Error(error.code(), fmt::format("{}. Nothing was changed: reopen the index", error.what()));
   }
   best_effort([&] {
@@ -107,13 +107,20 @@ void Attachment::prepare_for_writing() {
   is_prepared_ = true;
 }
 
+void Attachment::refuse_writes(std::string_view cause) noexcept {
+  if (refuses_writes_) return;
+  best_effort([&] { cause_of_refusal_ = cause; });
+  refuses_writes_ = true;
+}
+
 void Attachment::require_writable() const {
   if (mode_ == OpenMode::frozen) {
     throw Error(ErrorCode::misuse, directory_.native() + " was opened frozen, for reading only");
   }
   if (refuses_writes_) {
-    throw Error(ErrorCode::misuse, "a sync of " + directory_.native() +
-                                       " failed, so this handle no longer writes: reopen the index");
+    throw Error(ErrorCode::misuse,
+                fmt::format("a sync of {} failed ({}), so this handle no longer writes: reopen the index",
+                            directory_.native(), cause_of_refusal_));
   }
 }
 

@@ -49,8 +49,9 @@ class Attachment {
   void prepare_for_writing();
   /// Open for writing, once this is prepared or if it is being created.
   [[nodiscard]] const File& note_file() const { return *note_file_; }
-  /// After a failed sync the kernel's cache may hold what the disk does not.
-  void refuse_writes() { refuses_writes_ = true; }
+  /// After a failed sync the kernel's cache may hold what the disk does not. Later writers are told the
+  /// `cause`, since a merge may have met it on another thread.
+  void refuse_writes(std::string_view cause) noexcept;
   [[nodiscard]] bool refuses_writes() const { return refuses_writes_; }
   void require_writable() const;
 
@@ -75,6 +76,7 @@ class Attachment {
   std::optional<File> note_file_;
   std::atomic<bool> is_prepared_ = false;
   std::atomic<bool> refuses_writes_ = false;
+  std::string cause_of_refusal_;  ///< Set once, before that.
 };
 
 }  // namespace rangefold::storage

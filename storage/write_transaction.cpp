@@ -1,6 +1,7 @@
 #include "storage/write_transaction.hpp"
 
 #include <fmt/format.h>
+#include <lmdb.h>
 
 #include <functional>
 #include <random>
@@ -165,7 +166,7 @@ void WriteTransaction::State::sync_pages() {
       ledger_->file()->file().sync();
     if (has_new_file_) sync_folder(attachment_->directory());
   } catch (const Error& error) {
-    attachment_->refuse_writes();
+    attachment_->refuse_writes(error.what());
     throw Error(error.code(),
                 fmt::format("{}. Nothing was committed: reopen the index to write again", error.what()));
   }
@@ -189,7 +190,7 @@ void WriteTransaction::State::commit_catalog(const CommitRecord& record,
     return;
   }
   if (!outcome.sync_may_have_failed) throw catalog_failure("write", catalog.file().path(), outcome.status);
-  attachment_->refuse_writes();
+  attachment_->refuse_writes(mdb_strerror(outcome.status));
   const std::string cause = catalog_failure("write", catalog.file().path(), outcome.status).what();
   if (outcome.may_be_stored) {
     throw Error(ErrorCode::commit_unknown,

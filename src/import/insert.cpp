@@ -62,7 +62,7 @@ class Inserter {
     if (options_.transaction != nullptr) return *options_.transaction;
     if (transaction_) return *transaction_;
     Resources resources = survey_.resources_for_writing();
-    // A merge that fails in the background stops no load.
+    // A merge that has failed in the background is only worth a warning.
     if (!resources.merge_failed)
       resources.merge_failed = [this](const Error& error) { merge_failure_ = error.message().marked(); };
     transaction_ = index_.write(resources);

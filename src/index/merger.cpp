@@ -161,7 +161,7 @@ class Merger::Crew {
         worker.bytes = 0;
       }
     } catch (...) {
-      // No other thread starts from now on, and of those that fail together only the first is told of.
+      // No other thread starts during the rest, and of those that fail together only the first is told of.
       const bool is_first = begin_rest();
       if (!is_stopping_) clear_up(index_, waiting);
       lock.lock();

@@ -219,9 +219,9 @@ TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
     performer.perform(steps[1]);
     std::optional<Error> told;
     for (int tries = 0; !told && tries < 60'000; ++tries) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
       try {
         static_cast<void>(performer.index->write());
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
       } catch (const Error& error) {
         // The merge's own commit has failed, so a call that comes just before the news is told to reopen.
         if (error.code() != ErrorCode::misuse) told = error;
@@ -229,6 +229,8 @@ TEST(FailureInTheBackground, IsToldOnceToTheNextWriter) {
     }
     EXPECT_TRUE(disk.has_struck);
     EXPECT_TRUE(is_refused(ErrorCode::io, {"a merge", "No space left"}, [&] { throw told.value(); }));
+    EXPECT_TRUE(
+        is_refused(ErrorCode::misuse, {"No space left", "reopen"}, [&] { return performer.index->write(); }));
   }
   const Index index = Index::open(performer.path);
   EXPECT_GT(index.merge().runs_merged, 0U);
@@ -256,9 +258,12 @@ TEST(FailureInTheBackground, OfSeveralThreadsIsToldOnceAndStopsNoWriterThatAsksF
     {
       FullInTheBackground disk(CallWatcher::Call::other);
       const Watching watching(disk);
+      const auto start = std::chrono::steady_clock::now();
       for (const Step& step : steps.subspan(1)) performer.perform(step);
       performer.index->merge(performer.options.resources);
-      ASSERT_EQ(told, disk.has_struck ? 1 : 0);
+      // After five seconds a merge is tried again.
+      ASSERT_LE(told, 1 + (std::chrono::steady_clock::now() - start) / std::chrono::seconds(5));
+      ASSERT_EQ(told > 0, disk.has_struck);
       rounds_struck += told;
     }
     EXPECT_TRUE(checked_parcels_at(performer.path) == steps.back().after);

@@ -16,8 +16,10 @@ using storage::page_bytes;
 /// Counts the holes that are punched. A file system takes far longer for one than for writing a page.
 class HoleCounter : public CallWatcher {
  public:
-  void wrote(int, std::uint64_t offset, std::string_view bytes, bool) override {
-    holes_.erase_stretch({offset / page_bytes, bytes.size() / page_bytes});
+  void wrote(int descriptor, std::uint64_t offset, std::string_view bytes, bool) override {
+    const std::filesystem::path file =
+        std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor));
+    if (file.filename() == "pages-1") holes_.erase_stretch({offset / page_bytes, bytes.size() / page_bytes});
   }
   void punched(int, std::uint64_t offset, std::uint64_t size_bytes) override {
     const std::uint64_t before = holes_.size();

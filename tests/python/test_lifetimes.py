@@ -84,17 +84,20 @@ def test_other_threads_run_while_one_waits(index: rangefold.Index) -> None:
     "endless",
     [
         "index.write()",
-        "rangefold.build(sys.argv[1] + '.new', duckdb.sql('from range(1000000000000)'), keys='range')",
+        "rangefold.build(sys.argv[1] + '.new', stream, keys='range')",
         "index.count_many({'x': (np.zeros(10**7), 50)}, *['y>-40'] * 100, plan='rows')",
     ],
 )
 def test_ctrl_c_interrupts(index: rangefold.Index, endless: str) -> None:
     script = f"""
-        import os, signal, sys, threading, duckdb, numpy as np, rangefold
+        import os, signal, sys, threading, types, duckdb, numpy as np, rangefold
         signal.signal(signal.SIGINT, signal.default_int_handler)
         index = rangefold.open(sys.argv[1])
-        threading.Timer(0.3, os.kill, (os.getpid(), {signal.SIGINT:d})).start()
+        # DuckDB has an error of its own for a signal that comes while it starts.
+        capsule = duckdb.sql("from range(1000000000000)").__arrow_c_stream__()
+        stream = types.SimpleNamespace(__arrow_c_stream__=lambda *_, **__: capsule)
         try:
+            threading.Timer(0.3, os.kill, (os.getpid(), {signal.SIGINT:d})).start()
             {endless}
         except KeyboardInterrupt:
             print("interrupted")
