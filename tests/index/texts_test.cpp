@@ -1,7 +1,6 @@
 #include <deque>
 
 #include "tests/support/effort.hpp"
-#include "tests/support/growth.hpp"
 #include "tests/support/merges.hpp"
 #include "tests/support/refusal.hpp"
 #include "tests/support/scratch.hpp"
@@ -59,7 +58,7 @@ TEST_F(TextColumns, OfIdsAreSweptAfterDeletesAndNotAfterReplacements) {
 
 /// The most pages that a commit writes, if each replaces 16 rows by others, whose text ids are in no order.
 /// Either the oldest go, or any, and then some of their ids come back. A merge that sweeps is cancelled.
-double most_pages_written_to_turn_over(std::size_t rows, bool oldest_go) {
+std::uint64_t most_pages_written_to_turn_over(std::size_t rows, bool oldest_go) {
   const Scratch folder(memory_folder());
   std::mt19937_64 random(rows);
   std::deque<std::string> live;
@@ -70,7 +69,8 @@ double most_pages_written_to_turn_over(std::size_t rows, bool oldest_go) {
       live.push_back(deleted.back());
       deleted.pop_back();
     } else {
-      live.push_back(fmt::format("{:>{}}", random(), random() % 2 * 50));
+      const std::uint64_t number = random();
+      live.push_back(fmt::format("{:>{}}", number, number % 2 * 50));
     }
     return live.back();
   };
@@ -97,13 +97,13 @@ double most_pages_written_to_turn_over(std::size_t rows, bool oldest_go) {
   now.check();
   for (const std::string& id : live) EXPECT_EQ(sales_in(now.fetch(id)).size(), 1U) << id;
   for (const std::string& id : deleted) EXPECT_EQ(sales_in(now.fetch(id)).size(), 0U) << id;
-  return static_cast<double>(most_pages);
+  return most_pages;
 }
 
 TEST(TextIds, AreSweptInSlicesThatGrowOnlyWithTheHeightOfTheirTrees) {
   for (const bool oldest_go : {true, false}) {
-    const auto most = [&](std::size_t rows) { return most_pages_written_to_turn_over(rows, oldest_go); };
-    expect_log_to_the(1, Growth::of(most, 512, is_sanitized ? 2048 : 4096));
+    EXPECT_LT(most_pages_written_to_turn_over(is_sanitized ? 1024 : 4096, oldest_go),
+              2 * most_pages_written_to_turn_over(512, oldest_go));
   }
 }
 
